@@ -1,0 +1,1 @@
+//! Charts and self-contained pages for allocade's plans and studies.

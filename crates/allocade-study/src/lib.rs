@@ -1,0 +1,1 @@
+//! Simulated markets, experiments and statistics for allocade's policies.

@@ -1,0 +1,1 @@
+//! Reads people's tables into allocade's types, and writes plans to files.

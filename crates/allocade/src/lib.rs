@@ -1,1 +1,51 @@
-//! Splits a budget over units whose response to spend is unknown and noisy.
+//! Splits a budget over units whose response to spend is unknown and noisy, and learns from each period.
+//!
+//! A plan is a pure function of a [`History`] and a [`Request`]. This crate reads no files and prints nothing.
+//!
+//! ```
+//! use allocade::{History, Limits, Period, Request, UnitLimits, next_plan};
+//!
+//! let mut rows = History::builder();
+//! rows.record(Period::Number(1), "North", 500.0, 2100.0)?;
+//! rows.record(Period::Number(1), "South", 500.0, 1200.0)?;
+//! rows.record(Period::Number(2), "North", 600.0, 2350.0)?;
+//! rows.record(Period::Number(2), "South", 400.0, 1150.0)?;
+//! let history = rows.build()?;
+//!
+//! let limits = Limits::new().units([UnitLimits::new("North"), UnitLimits::new("South").min(350.0)]).step(10.0);
+//! let plan = next_plan(&history, &Request::new().budget(1000.0).limits(limits))?;
+//!
+//! assert_eq!(plan.units[0].spend + plan.units[1].spend, 1000.0);
+//! assert!(plan.units[1].spend >= 350.0);
+//! # Ok::<(), allocade::Error>(())
+//! ```
+//!
+//! [`Policy`] lists the ways to decide, and [`optimize`] splits a budget over [`Curve`]s that are known.
+
+mod adaptive;
+mod binding;
+mod curve;
+mod error;
+mod history;
+mod limits;
+mod optimize;
+mod plan;
+mod policy;
+mod problem;
+mod region;
+mod remarks;
+mod request;
+mod solve;
+mod step;
+mod words;
+
+pub use adaptive::Adaptive;
+pub use binding::{BindingLimit, LimitKind};
+pub use curve::Curve;
+pub use error::Error;
+pub use history::{History, HistoryBuilder, Observation, Period, Series, UnitKey};
+pub use limits::{GroupLimits, Limits, UnitLimits};
+pub use optimize::optimize;
+pub use plan::{Estimate, Plan, UnitPlan};
+pub use policy::{CustomPolicy, GahlerHruschka, Policy, Switch};
+pub use request::{Request, next_plan, next_split};

@@ -1,0 +1,130 @@
+//! The limits that a plan runs into, and what they cost.
+
+use std::fmt;
+
+use crate::problem::Problem;
+use crate::region::{Bounds, Region};
+use crate::solve::{Response, total_value};
+
+/// Which limit binds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LimitKind {
+    /// A unit's minimum.
+    Minimum,
+    /// A unit's maximum.
+    Maximum,
+    /// A unit's minimum and maximum, which are equal.
+    Pin,
+    /// A group's minimum.
+    GroupMinimum,
+    /// A group's maximum.
+    GroupMaximum,
+    /// The largest change, counted once for all the units that it holds back.
+    MaxChange,
+}
+
+impl fmt::Display for LimitKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Minimum => "minimum",
+            Self::Maximum => "maximum",
+            Self::Pin => "pin",
+            Self::GroupMinimum => "group minimum",
+            Self::GroupMaximum => "group maximum",
+            Self::MaxChange => "largest change",
+        })
+    }
+}
+
+/// A limit that the plan has reached.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct BindingLimit {
+    /// Which limit it is.
+    pub kind: LimitKind,
+    /// The unit or group. Empty for the largest change.
+    pub name: String,
+    /// The limit: an amount, or a percentage for the largest change.
+    pub amount: f64,
+    /// The expected sales (contribution, with margins) that lifting this limit alone would add per period.
+    ///
+    /// Only policies with curves know it, and only for the first 24 limits: the largest change, then groups,
+    /// then units by falling amount.
+    pub cost: Option<f64>,
+}
+
+/// Each cost takes a solve of the whole problem.
+const PRICED_LIMITS: usize = 24;
+
+/// The limit of its own that a unit's amount lies on.
+pub(crate) fn unit_limit(problem: &Problem<'_>, unit: usize, steps: i64) -> Option<LimitKind> {
+    let stated = Bounds::stated(&problem.units[unit], problem.step);
+    let reachable = Bounds::reachable(&problem.units[unit], problem.limits, problem.step);
+    if stated.low == stated.high {
+        Some(LimitKind::Pin)
+    } else if steps == stated.high {
+        Some(LimitKind::Maximum)
+    } else if steps == stated.low && steps > 0 {
+        Some(LimitKind::Minimum)
+    } else {
+        (steps == reachable.high || steps == reachable.low && steps > 0).then_some(LimitKind::MaxChange)
+    }
+}
+
+pub(crate) fn binding_limits(problem: &Problem<'_>, split: &[i64]) -> Vec<BindingLimit> {
+    let limit = |kind, name: &str, amount| BindingLimit { kind, name: name.to_owned(), amount, cost: None };
+    let (mut found, mut of_units) = (Vec::new(), Vec::new());
+    for (index, (unit, &steps)) in problem.units.iter().zip(split).enumerate() {
+        match (unit_limit(problem, index, steps), problem.limits.max_change) {
+            (Some(LimitKind::MaxChange), Some(percent)) => found = vec![limit(LimitKind::MaxChange, "", percent)],
+            (Some(kind), _) => of_units.push(limit(kind, unit.name, problem.step.amount(steps))),
+            (None, _) => {}
+        }
+    }
+    for group in &problem.region.groups {
+        let total: i64 = group.members.iter().map(|&unit| split[unit]).sum();
+        if total == group.bounds.high {
+            found.push(limit(LimitKind::GroupMaximum, &group.name, problem.step.amount(total)));
+        } else if total == group.bounds.low && total > 0 {
+            found.push(limit(LimitKind::GroupMinimum, &group.name, problem.step.amount(total)));
+        }
+    }
+    of_units.sort_by(|a, b| b.amount.total_cmp(&a.amount));
+    found.extend(of_units);
+    found
+}
+
+/// Fills in costs by solving again without each limit. `best` is the maximum of `responses` with all limits.
+pub(crate) fn price_limits(
+    binding: &mut [BindingLimit],
+    problem: &Problem<'_>,
+    responses: &[impl Response],
+    best: &[i64],
+    solve: impl Fn(&Region) -> Vec<i64>,
+) {
+    let value = total_value(responses, best);
+    for limit in binding.iter_mut().take(PRICED_LIMITS) {
+        limit.cost = Some((total_value(responses, &solve(&without(limit, problem))) - value).max(0.0));
+    }
+}
+
+fn without(limit: &BindingLimit, problem: &Problem<'_>) -> Region {
+    let mut region = problem.region.clone();
+    let affordable = Bounds { low: 0, high: region.budget };
+    let units = region.units.iter_mut().zip(&problem.units);
+    match limit.kind {
+        LimitKind::MaxChange => {
+            units.for_each(|(bounds, unit)| *bounds = Bounds::stated(unit, problem.step).within(affordable));
+        }
+        LimitKind::Minimum | LimitKind::Maximum | LimitKind::Pin => {
+            for (bounds, unit) in units.filter(|(_, unit)| unit.name == limit.name) {
+                *bounds = Bounds::reachable(unit, problem.limits, problem.step).within(affordable);
+            }
+        }
+        LimitKind::GroupMinimum | LimitKind::GroupMaximum => {
+            region.groups.iter_mut().filter(|g| g.name == limit.name).for_each(|group| group.bounds = Bounds::OPEN);
+        }
+    }
+    region
+}

@@ -1,0 +1,78 @@
+//! Asking for the next period's plan.
+
+use crate::error::Result;
+use crate::history::History;
+use crate::limits::Limits;
+use crate::plan::Plan;
+use crate::policy::Policy;
+use crate::problem::Problem;
+use crate::remarks::notes_on_history;
+
+/// Everything but the history that a plan depends on.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Request {
+    /// The total to split. Without one, what the latest period spent.
+    pub budget: Option<f64>,
+    /// How to decide.
+    pub policy: Policy,
+    /// What the plan must keep.
+    pub limits: Limits,
+    /// The seed of any random choice.
+    pub seed: u64,
+}
+
+impl Request {
+    /// The default policy, the latest period's total as the budget, and no limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the total to split.
+    #[must_use]
+    pub fn budget(self, budget: f64) -> Self {
+        Self { budget: Some(budget), ..self }
+    }
+
+    /// Sets how to decide.
+    #[must_use]
+    pub fn policy(self, policy: impl Into<Policy>) -> Self {
+        Self { policy: policy.into(), ..self }
+    }
+
+    /// Sets what the plan must keep.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sets the seed of any random choice.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+/// The plan for the period after the history's last. The same arguments always give the same plan.
+///
+/// # Errors
+/// If a setting is out of range, there is no unit or no budget, or the limits cannot be met.
+pub fn next_plan(history: &History, request: &Request) -> Result<Plan> {
+    let problem = Problem::new(history, request.budget, &request.limits)?;
+    let decision = request.policy.decide(&problem, request.seed)?;
+    let mut plan = Plan::new(request.policy.name(), &problem, decision.split());
+    plan.notes.extend(notes_on_history(&problem, request.budget.is_some()));
+    decision.explain(&problem, &mut plan);
+    plan.note_limits(&problem, decision.split());
+    Ok(plan)
+}
+
+/// The amounts of [`next_plan`] in the same order, without the work of explaining them.
+///
+/// # Errors
+/// As [`next_plan`].
+pub fn next_split(history: &History, request: &Request) -> Result<Vec<f64>> {
+    let problem = Problem::new(history, request.budget, &request.limits)?;
+    let decision = request.policy.decide(&problem, request.seed)?;
+    Ok(decision.split().iter().map(|&steps| problem.step.amount(steps)).collect())
+}

@@ -1,0 +1,108 @@
+//! Finds the price of money at which the units together ask for exactly the budget.
+//!
+//! That price is the Lagrange multiplier of the budget. A group at one of its limits has a price of its own.
+
+use super::Demand;
+use crate::region::Region;
+
+/// What to do with money that several units value equally.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ties {
+    Share,
+    /// Fill one unit after the other, so that few are left half way up a convex stretch.
+    InTurn,
+}
+
+/// A unit that got an amount between two that it likes equally well.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Straddle {
+    pub unit: usize,
+    pub below: i64,
+    pub above: i64,
+}
+
+#[derive(Debug)]
+pub(super) struct Clearing {
+    pub split: Vec<i64>,
+    pub straddles: Vec<Straddle>,
+}
+
+/// Maximises the objective's concave envelope over a region that is not empty.
+pub(super) fn clear(demands: &[impl Demand], region: &Region, ties: Ties) -> Clearing {
+    let of_unit = |unit: usize, price| demands[unit].best(price, region.units[unit]);
+    let mut clearing = Clearing { split: vec![0; demands.len()], straddles: Vec::new() };
+    let mut settle = |members: &[usize], total| {
+        let ask = |member: usize, price| of_unit(members[member], price);
+        for (share, &unit) in divide(members.len(), total, ties, ask).iter().zip(members) {
+            clearing.split[unit] = share.amount;
+            if share.below < share.amount && share.amount < share.above {
+                clearing.straddles.push(Straddle { unit, below: share.below, above: share.above });
+            }
+        }
+    };
+    if region.groups.is_empty() {
+        settle(&region.ungrouped, region.budget);
+        return clearing;
+    }
+    let members = |pool: usize| region.groups.get(pool).map_or(&region.ungrouped, |group| &group.members);
+    let of_pool = |pool: usize, price| {
+        let asked = members(pool).iter().fold(0_i64, |sum, &unit| sum.saturating_add(of_unit(unit, price)));
+        region.groups.get(pool).map_or(asked, |group| group.bounds.clamp(asked)).min(region.budget)
+    };
+    for (pool, share) in divide(region.groups.len() + 1, region.budget, ties, of_pool).iter().enumerate() {
+        settle(members(pool), share.amount);
+    }
+    clearing
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Share {
+    below: i64,
+    amount: i64,
+    above: i64,
+}
+
+/// No response is this steep, so at this price every unit asks for its least, and at its negative for its most.
+const EXTREME_PRICE: f64 = 1e280;
+
+/// Doubles in their order as whole numbers. Halving these finds a price of any size in 64 rounds.
+fn price_at(rank: i64) -> f64 {
+    f64::from_bits(rank.unsigned_abs()).copysign(rank as f64)
+}
+
+fn divide(count: usize, total: i64, ties: Ties, ask: impl Fn(usize, f64) -> i64) -> Vec<Share> {
+    let mut dear = EXTREME_PRICE.to_bits() as i64;
+    let mut cheap = -dear;
+    while cheap + 1 < dear {
+        let middle = cheap.midpoint(dear);
+        let price = price_at(middle);
+        let asked = (0..count).fold(0_i64, |sum, member| sum.saturating_add(ask(member, price)));
+        if asked >= total {
+            cheap = middle;
+        }
+        if asked <= total {
+            dear = middle;
+        }
+    }
+    let share = |member| {
+        let below = ask(member, price_at(dear));
+        Share { below, amount: below, above: ask(member, price_at(cheap)).max(below) }
+    };
+    let mut shares: Vec<Share> = (0..count).map(share).collect();
+    let mut left = total - shares.iter().map(|share| share.below).sum::<i64>();
+    if left > 0 && ties == Ties::Share {
+        let room: i128 = shares.iter().map(|share| i128::from(share.above - share.below)).sum();
+        let to_share = i128::from(left);
+        for share in &mut shares {
+            let extra = (i128::from(share.above - share.below) * to_share / room.max(1)) as i64;
+            share.amount += extra;
+            left -= extra;
+        }
+    }
+    for share in &mut shares {
+        let extra = (share.above - share.amount).min(left).min(if ties == Ties::Share { 1 } else { i64::MAX });
+        share.amount += extra;
+        left -= extra;
+    }
+    shares
+}

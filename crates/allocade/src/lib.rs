@@ -39,7 +39,7 @@ mod solve;
 mod step;
 mod words;
 
-pub use adaptive::Adaptive;
+pub use adaptive::{Adaptive, Change, Model, UnitModel};
 pub use binding::{BindingLimit, LimitKind};
 pub use curve::Curve;
 pub use error::Error;
@@ -48,4 +48,4 @@ pub use limits::{GroupLimits, Limits, UnitLimits};
 pub use optimize::optimize;
 pub use plan::{Estimate, Plan, UnitPlan};
 pub use policy::{CustomPolicy, GahlerHruschka, Policy, Switch};
-pub use request::{Request, next_plan, next_split};
+pub use request::{Request, next_plan, next_plan_with_model, next_split};

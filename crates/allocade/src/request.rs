@@ -1,10 +1,11 @@
 //! Asking for the next period's plan.
 
+use crate::adaptive::Model;
 use crate::error::Result;
 use crate::history::History;
 use crate::limits::Limits;
 use crate::plan::Plan;
-use crate::policy::Policy;
+use crate::policy::{Decision, Policy};
 use crate::problem::Problem;
 use crate::remarks::notes_on_history;
 
@@ -18,7 +19,7 @@ pub struct Request {
     pub policy: Policy,
     /// What the plan must keep.
     pub limits: Limits,
-    /// The seed of any random choice.
+    /// The seed of any random choice. None of the built-in policies makes one.
     pub seed: u64,
 }
 
@@ -59,12 +60,28 @@ impl Request {
 /// If a setting is out of range, there is no unit or no budget, or the limits cannot be met.
 pub fn next_plan(history: &History, request: &Request) -> Result<Plan> {
     let problem = Problem::new(history, request.budget, &request.limits)?;
-    let decision = request.policy.decide(&problem, request.seed)?;
-    let mut plan = Plan::new(request.policy.name(), &problem, decision.split());
-    plan.notes.extend(notes_on_history(&problem, request.budget.is_some()));
-    decision.explain(&problem, &mut plan);
-    plan.note_limits(&problem, decision.split());
-    Ok(plan)
+    Ok(explained(&*request.policy.decide(&problem)?, &problem, request))
+}
+
+/// [`next_plan`] and [`Model::learn`] together. For the adaptive policy it learns only once.
+///
+/// # Errors
+/// As [`next_plan`].
+pub fn next_plan_with_model(history: &History, request: &Request) -> Result<(Plan, Model)> {
+    let Policy::Adaptive(settings) = &request.policy else {
+        return Ok((next_plan(history, request)?, Model::learn(history, request)?));
+    };
+    let problem = Problem::new(history, request.budget, &request.limits)?;
+    let decision = settings.decide(&problem)?;
+    Ok((explained(&decision, &problem, request), decision.model))
+}
+
+fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) -> Plan {
+    let mut plan = Plan::new(request.policy.name(), problem, decision.split());
+    plan.notes.extend(notes_on_history(problem, request.budget.is_some()));
+    decision.explain(problem, &mut plan);
+    plan.note_limits(problem, decision.split());
+    plan
 }
 
 /// The amounts of [`next_plan`] in the same order, without the work of explaining them.
@@ -73,6 +90,6 @@ pub fn next_plan(history: &History, request: &Request) -> Result<Plan> {
 /// As [`next_plan`].
 pub fn next_split(history: &History, request: &Request) -> Result<Vec<f64>> {
     let problem = Problem::new(history, request.budget, &request.limits)?;
-    let decision = request.policy.decide(&problem, request.seed)?;
+    let decision = request.policy.decide(&problem)?;
     Ok(decision.split().iter().map(|&steps| problem.step.amount(steps)).collect())
 }

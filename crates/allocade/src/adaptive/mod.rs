@@ -1,7 +1,19 @@
 //! The adaptive policy.
 
+mod belief;
+mod decide;
+mod interval;
+mod lanes;
+mod learn;
+mod model;
+mod shapes;
+mod statistics;
+mod tune;
+
+pub use belief::Change;
+pub use model::{Model, UnitModel};
+
 use crate::error::{Error, Result, require_amount, require_elasticity_range};
-use crate::policy::Decision;
 use crate::problem::Problem;
 
 /// The settings of the adaptive policy. It needs none.
@@ -42,9 +54,17 @@ impl Adaptive {
         Self { elasticity: Some((low, high)), ..self }
     }
 
-    pub(crate) fn decide(&self, _problem: &Problem<'_>, _seed: u64) -> Result<Box<dyn Decision>> {
+    fn validate(&self) -> Result<()> {
+        if !(1..=10_000).contains(&self.horizon) {
+            return Err(Error::Setting(format!("the horizon must be from 1 to 10000 periods, not {}", self.horizon)));
+        }
         require_amount(self.explore, || "the weight of exploration".into())?;
-        require_elasticity_range(self.elasticity.unwrap_or_default(), || "the elasticity range".into())?;
-        Err(Error::Setting("the adaptive policy is not built yet; choose another".into()))
+        require_elasticity_range(self.elasticity.unwrap_or_default(), || "the elasticity range".into())
+    }
+
+    pub(crate) fn decide(&self, problem: &Problem<'_>) -> Result<decide::AdaptiveDecision> {
+        let (history, budget) = (problem.history, Some(problem.budget()));
+        let model = Model::of_units(history, &problem.units, history.next_period(), budget, self)?;
+        Ok(decide::decide(self, model, problem))
     }
 }

@@ -144,6 +144,10 @@ impl History {
         Self { cadence: Cadence::of(&periods), periods, units: units.collect() }
     }
 
+    pub(crate) fn cadence(&self) -> Cadence {
+        self.cadence
+    }
+
     pub(crate) fn index_of(&self, name: &str) -> Option<usize> {
         self.units.binary_search_by(|series| series.name.as_str().cmp(name)).ok()
     }

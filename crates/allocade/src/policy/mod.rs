@@ -80,9 +80,9 @@ impl Policy {
         }
     }
 
-    pub(crate) fn decide(&self, problem: &Problem<'_>, seed: u64) -> Result<Box<dyn Decision>> {
+    pub(crate) fn decide(&self, problem: &Problem<'_>) -> Result<Box<dyn Decision>> {
         Ok(match self {
-            Self::Adaptive(settings) => settings.decide(problem, seed)?,
+            Self::Adaptive(settings) => Box::new(settings.decide(problem)?),
             Self::GahlerHruschka(settings) => settings.decide(problem)?,
             Self::Albers => Box::new(albers::decide(problem)),
             Self::LastSales => Box::new(Rule::LastSales.decide(problem)),

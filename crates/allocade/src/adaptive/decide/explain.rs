@@ -1,0 +1,175 @@
+//! Says what the plan expects and why.
+
+use super::{AdaptiveDecision, kept_split, solve};
+use crate::adaptive::belief::{Belief, Moments};
+use crate::adaptive::interval::symmetric;
+use crate::adaptive::model::UnitModel;
+use crate::binding::price_limits;
+use crate::plan::Plan;
+use crate::policy::Decision;
+use crate::problem::Problem;
+use crate::words::{count, list, percent};
+
+/// A change of less than this share of a unit's spend is not called a move or a test.
+const SLIGHT: f64 = 0.05;
+
+/// A move is backed by evidence if its gain is this many standard deviations above zero: nine chances in ten.
+const CONVINCING: f64 = 1.28;
+
+/// A change this many periods back or fewer is still news.
+const RECENT: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Motive {
+    Test,
+    Evidence,
+    Guess,
+    Keep,
+}
+
+fn differs(a: f64, b: f64) -> bool {
+    (a - b).abs() > SLIGHT * a.max(b)
+}
+
+impl AdaptiveDecision {
+    /// `amounts` are the kept share, the best guess and the plan.
+    fn reason(&self, unit: &UnitModel, belief: &Belief, [kept, best, spend]: [f64; 3]) -> (Motive, &'static str) {
+        if unit.spend_seen().is_none_or(|(_, most)| most == 0.0) && spend > 0.0 {
+            return (Motive::Test, "test: its first spend, judged by the other units");
+        }
+        if differs(spend, best) {
+            let text = if spend > best {
+                "test: above the best guess, to learn"
+            } else {
+                "test: below the best guess, to learn"
+            };
+            return (Motive::Test, text);
+        }
+        if !differs(spend, kept) {
+            return (
+                Motive::Keep,
+                match (spend > 0.0, unit.is_informed()) {
+                    (false, _) => "keep: money is expected to earn more elsewhere",
+                    (true, true) => "keep: no move is expected to gain",
+                    (true, false) => "keep: its data cannot tell yet",
+                },
+            );
+        }
+        let gain = belief.difference(kept, spend).times(unit.margin());
+        let is_clear = gain.mean - self.price * (spend - kept) > CONVINCING * gain.variance.sqrt();
+        match (is_clear && unit.is_informed(), unit.is_informed(), spend > kept) {
+            (true, _, true) => (Motive::Evidence, "evidence: extra money earns more here"),
+            (true, _, false) => (Motive::Evidence, "evidence: the money earns more elsewhere"),
+            (_, true, true) => (Motive::Guess, "best guess: extra money may earn more here"),
+            (_, true, false) => (Motive::Guess, "best guess: the money may earn more elsewhere"),
+            (_, false, true) => (Motive::Guess, "best guess: more; its own data cannot tell yet"),
+            (_, false, false) => (Motive::Guess, "best guess: less; its own data cannot tell yet"),
+        }
+    }
+
+    fn remark(&self, problem: &Problem<'_>, plan: &mut Plan) {
+        let (units, periods) = (self.model.units(), problem.history.periods());
+        let names =
+            |applies: &dyn Fn(&UnitModel) -> bool| list(units.iter().filter(|u| applies(u)).map(UnitModel::name));
+        let since = periods[periods.len().saturating_sub(RECENT)];
+        let changed =
+            units.iter().filter_map(|unit| Some((unit, unit.changes().last().filter(|c| c.period >= since)?)));
+        let changed: Vec<_> = changed.collect();
+        for (unit, change) in changed.iter().take(5) {
+            let (direction, size) =
+                (if change.factor > 1.0 { "rose" } else { "fell" }, percent((change.factor - 1.0).abs()));
+            plan.warnings.push(format!(
+                "Sudden change: at the same spend, the sales of \"{}\" {direction} by about {size} from period {}. \
+                 What came before now counts for less, and its curve is being learnt again.",
+                unit.name(),
+                change.period
+            ));
+        }
+        if let Some(names) = list(changed.iter().skip(5).map(|(unit, _)| unit.name())) {
+            plan.warnings.push(format!("There were sudden changes too in {names}."));
+        }
+        if let Some(names) = names(&|unit| unit.outliers().last().is_some_and(|last| Some(last) == periods.last())) {
+            plan.warnings.push(format!(
+                "The latest sales are far from what was expected for {names}. Check them: \
+                 they count for little until later periods show whether this lasts."
+            ));
+        }
+        let outliers: usize = units.iter().map(|unit| unit.outliers().len()).sum();
+        if let Some(names) = names(&|unit| !unit.outliers().is_empty()) {
+            plan.notes.push(format!("{} set aside as outliers or outages, in {names}.", count(outliers, "value")));
+        }
+        if let Some(names) = names(&|unit| unit.belief.as_ref().is_some_and(|belief| belief.noise.drift > 0.5)) {
+            plan.notes.push(format!("Sales drift over time, so recent periods count for more: {names}."));
+        }
+        if let Some(names) = names(&|unit| unit.is_informed() && unit.carry_over() > 0.3) {
+            plan.notes
+                .push(format!("Much of the effect of spend comes in later periods, and the plan counts it: {names}."));
+        }
+        if let Some(names) = names(&|unit| !unit.is_informed()) {
+            plan.notes.push(format!(
+                "The data cannot tell yet how sales respond to spend for {names}: \
+                 their figures rest on the other units and on assumptions."
+            ));
+        }
+        let beyond = units
+            .iter()
+            .zip(&plan.units)
+            .filter(|(unit, row)| unit.spend_seen().is_some_and(|(_, most)| most > 0.0 && row.spend > 2.5 * most));
+        if let Some(names) = list(beyond.map(|(unit, _)| unit.name())) {
+            plan.warnings
+                .push(format!("The plan goes far above any spend seen for {names}, so their figures are guesses."));
+        }
+    }
+}
+
+impl Decision for AdaptiveDecision {
+    fn split(&self) -> &[i64] {
+        &self.split
+    }
+
+    fn explain(&self, problem: &Problem<'_>, plan: &mut Plan) {
+        if self.model.is_blank() {
+            plan.stage = "starting: no sales to learn from yet".into();
+            plan.units.iter_mut().for_each(|row| row.reason = "nothing to go by yet: an even start".into());
+            return;
+        }
+        let kept = kept_split(problem);
+        let (mut gain, mut motives) = (Moments::default(), Vec::new());
+        // If no unit ever had spend, nothing says what money does, and any figure would be invented.
+        let has_figures = problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0);
+        for (index, (row, unit)) in plan.units.iter_mut().zip(self.model.units()).enumerate() {
+            let Some(belief) = &unit.belief else { continue };
+            let (motive, reason) =
+                self.reason(unit, belief, [kept[index], problem.step.amount(self.best[index]), row.spend]);
+            motives.push(motive);
+            row.reason = reason.into();
+            if has_figures {
+                let (forecast, slope, sales) =
+                    (unit.forecast(row.spend), unit.marginal_return(row.spend).mean, unit.sales(row.spend).mean);
+                (row.expected_sales, row.sales_low, row.sales_high) =
+                    (Some(forecast.mean), Some(forecast.low), Some(forecast.high));
+                row.marginal_return = Some(slope);
+                row.elasticity = Some(if sales > 0.0 { slope * row.spend / sales } else { 0.0 });
+            }
+            let part = belief.difference(kept[index], row.spend).times(unit.margin());
+            gain = Moments { mean: gain.mean + part.mean, variance: gain.variance + part.variance };
+        }
+        let had_spend = problem.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0));
+        plan.gain = had_spend.then(|| symmetric(gain));
+        let tests = motives.iter().filter(|&&motive| motive == Motive::Test).count();
+        plan.stage = match tests {
+            0 => "using what it has learnt, with no tests".into(),
+            _ => format!("learning, with tests in {tests} of {}", count(motives.len(), "unit")),
+        };
+        if plan.gain.is_some_and(|gain| gain.mean < 0.0) && tests > 0 {
+            plan.notes
+                .push("The tests cost more this period than the moves gain; they are meant to pay back later.".into());
+        } else if plan.gain.is_some_and(|gain| gain.low < 0.0) {
+            plan.notes.push("The data cannot tell yet whether this plan beats the current split.".into());
+        }
+        self.remark(problem, plan);
+        price_limits(&mut plan.binding, problem, &self.tables, &self.best, |region| {
+            solve(&self.tables, region, Some(self.best.clone()))
+        });
+    }
+}

@@ -1,0 +1,65 @@
+//! A unit's objective as a table of amounts, with straight lines between them.
+
+use crate::region::Bounds;
+use crate::solve::{Demand, Response, best_of};
+
+#[derive(Debug, Clone)]
+pub(super) struct Table {
+    /// Rising amounts in steps, with their values.
+    knots: Vec<(i64, f64)>,
+    /// The corners of the concave envelope, each with the slope that follows it.
+    envelope: Vec<(i64, f64)>,
+}
+
+impl Table {
+    pub fn new(knots: Vec<(i64, f64)>) -> Self {
+        let slope = |from: (i64, f64), to: (i64, f64)| (to.1 - from.1) / (to.0 - from.0) as f64;
+        let mut corners: Vec<(i64, f64)> = Vec::with_capacity(knots.len());
+        for &knot in &knots {
+            while let [.., before, last] = corners[..]
+                && slope(before, last) <= slope(last, knot)
+            {
+                corners.pop();
+            }
+            corners.push(knot);
+        }
+        let following =
+            |index: usize| corners.get(index + 1).map_or(f64::NEG_INFINITY, |&next| slope(corners[index], next));
+        Self { envelope: (0..corners.len()).map(|index| (corners[index].0, following(index))).collect(), knots }
+    }
+
+    /// The same table with something added to each value.
+    pub fn plus(&self, extra: impl Fn(i64) -> f64) -> Self {
+        Self::new(self.knots.iter().map(|&(steps, value)| (steps, value + extra(steps))).collect())
+    }
+}
+
+impl Demand for Table {
+    fn best(&self, price: f64, bounds: Bounds) -> i64 {
+        let free = self.envelope[self.envelope.partition_point(|&(_, slope)| slope > price)].0;
+        if bounds.contains(free) {
+            return free;
+        }
+        let edge = best_of(self, price, bounds.low, [bounds.high]);
+        let mut best = (edge, self.value(edge));
+        let first = self.knots.partition_point(|knot| knot.0 <= bounds.low);
+        for &(steps, value) in self.knots[first..].iter().take_while(|knot| knot.0 < bounds.high) {
+            if value - best.1 > price * (steps - best.0) as f64 {
+                best = (steps, value);
+            }
+        }
+        best.0
+    }
+}
+
+impl Response for Table {
+    fn value(&self, steps: i64) -> f64 {
+        let above = self.knots.partition_point(|knot| knot.0 < steps).min(self.knots.len() - 1);
+        let (to, from) = (self.knots[above], self.knots[above.saturating_sub(1)]);
+        if steps >= to.0 || above == 0 {
+            to.1
+        } else {
+            from.1 + (to.1 - from.1) * (steps - from.0) as f64 / (to.0 - from.0) as f64
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! 90% intervals from a mean and a variance.
+
+use super::belief::Moments;
+use crate::plan::Estimate;
+
+/// The 95th percentile of the standard normal distribution.
+pub(super) const Z_95: f64 = 1.644_853_6;
+
+pub(super) fn symmetric(Moments { mean, variance }: Moments) -> Estimate {
+    let reach = Z_95 * variance.sqrt();
+    Estimate { mean, low: mean - reach, high: mean + reach }
+}
+
+/// For a quantity that is not negative: `skew` runs from 0, a normal distribution cut at zero, to 1, a gamma.
+pub(super) fn positive(Moments { mean, variance }: Moments, z: f64, skew: f64) -> Estimate {
+    let (mean, spread) = (mean.max(0.0), variance.sqrt());
+    // Wilson and Hilferty's cube fails for a spread beyond about twice the mean, so the mean is lifted to meet it.
+    let centre = mean.max(0.5 * spread).max(f64::MIN_POSITIVE);
+    let third = spread / centre / 3.0;
+    let quantile = |z: f64| {
+        let gamma = centre * (1.0 - third * third + z * third).max(0.0).powi(3);
+        (skew * gamma + (1.0 - skew) * (mean + z * spread)).max(0.0)
+    };
+    Estimate { mean, low: quantile(-z).min(mean), high: quantile(z).max(mean) }
+}

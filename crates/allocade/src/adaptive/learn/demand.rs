@@ -1,0 +1,178 @@
+//! The season and trend that all units share.
+
+use super::series::{Reading, analyse};
+use super::smoother::Fit;
+use super::track::Track;
+use crate::adaptive::statistics::{mean, median};
+use crate::adaptive::tune::t;
+use crate::history::{Cadence, History};
+
+/// Demand is taken to stay within this factor of its mean, in logarithms.
+const WIDEST_SWING: f64 = 3.0;
+
+/// The periods on a scale of time, and the one that is planned.
+#[derive(Debug, Clone)]
+pub(super) struct Timeline {
+    pub times: Vec<i64>,
+    pub planned: i64,
+    cycles: &'static [usize],
+}
+
+impl Timeline {
+    pub fn new(history: &History, planned: crate::Period) -> Self {
+        let (cadence, periods) = (history.cadence(), history.periods());
+        let mut time = 0;
+        let mut times = vec![0; periods.len()];
+        for (index, pair) in periods.windows(2).enumerate() {
+            time += cadence.distance(pair[0], pair[1]);
+            times[index + 1] = time;
+        }
+        let cycles: &[usize] = match cadence {
+            Cadence::Days(1) => &[7],
+            Cadence::Days(7) => &[52],
+            Cadence::Months(1) => &[12],
+            Cadence::Months(3) => &[4],
+            Cadence::Numbers(_) => &[4, 7, 12, 52],
+            _ => &[],
+        };
+        Self { times, planned: periods.last().map_or(0, |&last| time + cadence.distance(last, planned)), cycles }
+    }
+}
+
+/// A logarithm's forecast for the planned period.
+#[derive(Debug, Clone, Copy, Default)]
+pub(in crate::adaptive) struct Outlook {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Demand {
+    /// The logarithm of the shared factor, per period.
+    pub season: Vec<f64>,
+    /// Per period, how far a unit of precision one moves the estimate of the season by its own error.
+    pub doubt: Vec<f64>,
+    pub outlook: Outlook,
+    pub cycle: Option<usize>,
+    /// The logarithm of the portfolio's spend per period, about its mean.
+    pub budget: Vec<f64>,
+    /// What that would be in the planned period if it went on as before.
+    pub budget_outlook: Outlook,
+}
+
+impl Demand {
+    /// Level demand, and the path of the budget.
+    pub fn new(tracks: &[Track], timeline: &Timeline) -> Self {
+        let periods = timeline.times.len();
+        // Comparing with the usual spend of the units present keeps new and closed units out of the index.
+        let mut totals = vec![(0.0, 0.0); periods];
+        for track in tracks {
+            for point in &track.points {
+                totals[point.period].0 += point.spend * track.usual_spend;
+                totals[point.period].1 += track.usual_spend;
+            }
+        }
+        let mut budget: Vec<f64> = totals.iter().map(|(spent, usual)| (spent / usual + 0.15).ln() * 1.15).collect();
+        let centre = mean(budget.iter().copied()).unwrap_or(0.0);
+        budget.iter_mut().for_each(|log| *log -= centre);
+        let mut budget_outlook = Outlook::default();
+        if budget.iter().all(|log| log.abs() < 0.01) {
+            budget.fill(0.0);
+        } else {
+            let reading = |(&time, &value)| Reading { time, value, variance: 1e-4 };
+            let readings: Vec<Reading> = timeline.times.iter().zip(&budget).map(reading).collect();
+            let analysis = analyse(&readings, timeline.planned, timeline.cycles, false);
+            budget_outlook = Outlook { mean: analysis.forecast, variance: analysis.forecast_variance };
+        }
+        let (season, doubt) = (vec![0.0; periods], vec![0.0; periods]);
+        Self { season, doubt, outlook: Outlook::default(), cycle: None, budget, budget_outlook }
+    }
+
+    pub fn budget_varies(&self) -> bool {
+        self.budget.iter().any(|&log| log != 0.0)
+    }
+
+    /// Moves what the units' errors and drifts have in common into the shared factor.
+    pub fn update(&mut self, tracks: &mut [Track], fits: &[Fit], timeline: &Timeline) {
+        let selling = || tracks.iter().zip(fits).filter(|(track, _)| track.has_sales);
+        let is_alone = selling().count() < 2;
+        let following = if is_alone { None } else { median(selling().map(|(_, fit)| fit.following)) };
+        let mut votes = vec![Vec::new(); self.season.len()];
+        for (track, fit) in selling() {
+            cast_votes(track, fit, &mut votes);
+        }
+        let readings: Vec<Reading> = (votes.iter().enumerate())
+            .map(|(period, votes)| {
+                let (excess, variance) = consensus(votes);
+                let change = excess.max(-0.9).ln_1p() + following.unwrap_or(0.0) * self.budget[period];
+                Reading { time: timeline.times[period], value: self.season[period] + change, variance }
+            })
+            .collect();
+        let analysis = analyse(&readings, timeline.planned, timeline.cycles, is_alone);
+        let centre = median(analysis.smoothed.iter().take(8).copied()).unwrap_or(0.0);
+        let bounded = |log: f64| (log - centre).clamp(-WIDEST_SWING, WIDEST_SWING);
+        self.season = analysis.smoothed.iter().map(|&log| bounded(log)).collect();
+        self.doubt = analysis.leverage.iter().zip(&readings).map(|(leverage, r)| leverage * r.variance).collect();
+        self.outlook = Outlook { mean: bounded(analysis.forecast), variance: analysis.forecast_variance.min(1.0) };
+        self.cycle = analysis.cycle;
+        for (track, fit) in tracks.iter_mut().zip(fits) {
+            track.season_loading = (track.season_loading + fit.loading * t!("LOAD", 1.0)).clamp(-1.0, 1.0);
+        }
+        self.apply(tracks, timeline);
+    }
+
+    /// The logarithm of a unit's demand, given the shared one.
+    pub fn of_unit(track: &Track, season: f64, time: i64) -> f64 {
+        let own = if track.own_cycle.is_empty() { 0.0 } else { track.own_cycle[time as usize % track.own_cycle.len()] };
+        season * (1.0 + track.season_loading) + own
+    }
+
+    pub fn apply(&self, tracks: &mut [Track], timeline: &Timeline) {
+        for track in tracks {
+            for index in 0..track.points.len() {
+                let period = track.points[index].period;
+                track.points[index].demand = Self::of_unit(track, self.season[period], timeline.times[period]).exp();
+            }
+        }
+    }
+}
+
+/// Adds, per period, the share by which the unit's sales exceed a fit without drift, and that share's variance.
+fn cast_votes(track: &Track, fit: &Fit, votes: &mut [Vec<(f64, f64)>]) {
+    let mut path = 0.0;
+    let drifted = |(point, smoothed): (&super::track::Point, &super::smoother::Smoothed)| {
+        path += track.drift_variance(point) * smoothed.shift.pull / point.level;
+        path
+    };
+    let path: Vec<f64> = track.points.iter().zip(&fit.points).map(drifted).collect();
+    let centre = mean(path.iter().copied()).unwrap_or(0.0);
+    for (point, drifted) in track.points.iter().zip(path) {
+        if !point.outage && point.fitted > 0.05 * track.noise.typical_sales * point.demand {
+            let excess = point.sales / point.fitted * (drifted - centre).clamp(-2.0, 2.0).exp() - 1.0;
+            let variance = track.noise.variance * point.spread / (point.fitted * point.fitted);
+            votes[point.period].push((excess, variance + t!("VOTE", 0.002)));
+        }
+    }
+}
+
+/// A weighted mean that gives little weight to votes far from the rest, and its variance.
+fn consensus(votes: &[(f64, f64)]) -> (f64, f64) {
+    const NO_KNOWLEDGE: f64 = 100.0;
+    let sharpest = votes.iter().fold(f64::INFINITY, |least, vote| least.min(vote.1));
+    let reliable = votes.iter().filter(|vote| vote.1 < (8.0 * sharpest).max(0.1)).map(|vote| vote.0);
+    // Zero joins the median, so that one unit of two cannot carry the day.
+    let Some(mut centre) = median(reliable.chain([0.0])).filter(|_| !votes.is_empty()) else {
+        return (0.0, NO_KNOWLEDGE);
+    };
+    let mut total = 0.0;
+    for _ in 0..3 {
+        let mut sum = 0.0;
+        total = 0.0;
+        for &(value, variance) in votes {
+            let weight = 1.0 / variance.max((value - centre).powi(2) / (6.0 + 10.0 * variance));
+            (sum, total) = (sum + weight * value, total + weight);
+        }
+        centre = sum / total;
+    }
+    (centre, (1.0 / total).min(NO_KNOWLEDGE))
+}

@@ -1,0 +1,171 @@
+//! Learns the units' curves from a history.
+//!
+//! Two things alternate. A flexible fit per unit finds what disturbs the curves: season, noise, drift, outliers and
+//! jumps. Given those, a bank of filters weighs the candidate curves, with priors that the units share.
+
+mod bank;
+mod demand;
+mod events;
+mod noise;
+mod prior;
+mod series;
+mod smoother;
+mod track;
+
+use rayon::prelude::*;
+
+pub(super) use bank::{Bank, CARRIES, mean_carry};
+pub(super) use demand::Outlook;
+pub(super) use events::Surprise;
+pub(super) use noise::Noise;
+
+use super::belief::{Belief, Change};
+use super::statistics::{mean, median};
+use super::tune::t;
+use crate::history::{History, Observation, Period};
+use crate::problem::Unit;
+use demand::{Demand, Timeline};
+use events::Rates;
+use prior::Member;
+use smoother::Fit;
+use track::{Track, Typical, Usual};
+
+/// What was learnt about the planned units, in their order.
+pub(super) struct Learnt {
+    pub beliefs: Vec<Belief>,
+    /// The shared factor per period, relative to the planned one.
+    pub demand: Vec<f64>,
+}
+
+pub(super) struct Lesson<'a> {
+    pub history: &'a History,
+    pub units: &'a [Unit<'a>],
+    pub period: Period,
+    pub budget: Option<f64>,
+    pub elasticity: Option<(f64, f64)>,
+}
+
+/// `None` if no unit has sold anything yet, so that nothing gives sales a scale.
+pub(super) fn learn(lesson: &Lesson<'_>) -> Option<Learnt> {
+    let Lesson { history, units, .. } = *lesson;
+    // Units that are not planned still teach the others. They come last.
+    let is_planned = |name: &str| units.binary_search_by_key(&name, |unit| unit.name).is_ok();
+    let others = history.units().iter().filter(|series| !is_planned(series.name())).map(|series| series.observations());
+    let observations: Vec<&[Observation]> = units.iter().map(|unit| unit.observations).chain(others).collect();
+    let usual: Vec<Usual> = observations.par_iter().map(|observations| Usual::of(observations)).collect();
+    let typical = Typical::of(&usual, lesson.budget)?;
+    let timeline = Timeline::new(history, lesson.period);
+    let track = |(observations, usual): (&&[Observation], Usual)| {
+        let mut track = Track::new(observations, usual, typical, &timeline.times);
+        track.start();
+        track.update_spreads();
+        track
+    };
+    let mut tracks: Vec<Track> = observations.par_iter().zip(usual).map(track).collect();
+    let member = |(index, track): (usize, &Track)| {
+        let range = units.get(index).and_then(Unit::stated_elasticity).or(lesson.elasticity);
+        let recent = || median(track.points.iter().rev().map(|point| point.spend).filter(|&spend| spend > 0.0).take(4));
+        Member { generosity: track.generosity, stated: range.map(|range| (range, recent().unwrap_or(1.0))) }
+    };
+    let members: Vec<Member> = tracks.iter().enumerate().map(member).collect();
+    let has_owner = !began_equal(&observations);
+
+    let mut demand = Demand::new(&tracks, &timeline);
+    let budget_varies = demand.budget_varies();
+    let weigh = |tracks: &[Track], demand: &Demand| {
+        let mut banks: Vec<_> = tracks.par_iter().map(|track| bank::filter(track, demand, budget_varies)).collect();
+        prior::weigh(&mut banks, &members, has_owner);
+        banks
+    };
+    let fits: Vec<Fit> = tracks.par_iter().map(|track| track.clone().smooth(&demand)).collect();
+    let mut rough = tracks.clone();
+    rough.par_iter_mut().for_each(|track| drop(track.smooth(&demand)));
+    demand.update(&mut rough, &fits, &timeline);
+    drop((rough, fits));
+    demand.apply(&mut tracks, &timeline);
+    fit_disturbances(&mut tracks, &mut demand, &timeline);
+    let mut banks = weigh(&tracks, &demand);
+    for _ in 0..t!("ROUNDS", 1.0) as usize {
+        tracks.par_iter_mut().zip(banks).for_each(|(track, bank)| {
+            track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 0.4));
+        });
+        fit_disturbances(&mut tracks, &mut demand, &timeline);
+        banks = weigh(&tracks, &demand);
+    }
+
+    let rates = Rates::of(&tracks);
+    tracks.truncate(units.len());
+    let belief =
+        |(track, bank): (&Track, Box<Bank>)| conclude(track, bank, &demand, &timeline, rates, history.periods());
+    let beliefs = tracks.par_iter().zip(banks).map(belief).collect();
+    Some(Learnt { beliefs, demand: demand.season.iter().map(|log| (log - demand.outlook.mean).exp()).collect() })
+}
+
+fn fit_disturbances(tracks: &mut [Track], demand: &mut Demand, timeline: &Timeline) {
+    let find_events = |tracks: &mut [Track], demand: &Demand| -> Vec<Fit> {
+        let rates = Rates::of(tracks);
+        tracks.par_iter_mut().map(|track| track.find_events(demand, rates)).collect()
+    };
+    let fits = find_events(tracks, demand);
+    noise::pool_variances(tracks, &fits, demand);
+    demand.update(tracks, &fits, timeline);
+    noise::choose_drift_and_power(tracks, demand);
+    let fits = find_events(tracks, demand);
+    noise::pool_variances(tracks, &fits, demand);
+}
+
+fn began_equal(units: &[&[Observation]]) -> bool {
+    let first =
+        || units.iter().filter_map(|unit| unit.first()).filter(|first| first.period == 0).map(|first| first.spend);
+    mean(first()).is_none_or(|equal| first().all(|spend| (spend - equal).abs() <= 0.05 * equal))
+}
+
+/// Carries a unit's filters forward to the planned period, and keeps what explaining it takes.
+fn conclude(
+    track: &Track,
+    mut bank: Box<Bank>,
+    demand: &Demand,
+    timeline: &Timeline,
+    rates: Rates,
+    periods: &[Period],
+) -> Belief {
+    if let Some(last) = track.points.last() {
+        let elapsed = (timeline.planned - timeline.times[last.period]) as f64;
+        let drift = track.drift_variance(&track::Point { elapsed, ..*last }).min(last.level * last.level);
+        let absent = (periods.len() - 1 - last.period).min(100) as i32;
+        for (filters, carry) in bank.iter_mut().zip(CARRIES) {
+            filters.loosen(drift as f32, 0.0);
+            filters.stock *= carry.powi(absent);
+        }
+    }
+    let changes = track.points.windows(2).filter(|pair| pair[1].jump > 0.0);
+    let outliers = track.points.iter().filter(|point| point.outage || point.outlier > 0.0);
+    let season = Demand::of_unit(track, demand.outlook.mean, timeline.planned);
+    Belief {
+        usual_spend: track.usual_spend,
+        scale: track.scale,
+        season: Outlook { mean: season, variance: demand.outlook.variance * (1.0 + track.season_loading).powi(2) },
+        noise: track.noise,
+        surprise: track.surprise(rates),
+        outlier_rate: rates.outlier,
+        elasticity_error: elasticity_error(track, demand),
+        changes: changes
+            .map(|pair| Change { period: periods[pair[1].period], factor: pair[1].level / pair[0].level })
+            .collect(),
+        outliers: outliers.map(|point| periods[point.period]).collect(),
+        bank,
+    }
+}
+
+/// The standard error of an elasticity from the unit's own changes in spend, less those that the whole budget made.
+fn elasticity_error(track: &Track, demand: &Demand) -> f64 {
+    let kept = || track.points.iter().filter(|point| !point.outage && point.outlier == 0.0);
+    let own = |point: &track::Point| 1.15 * (point.spend + 0.15).ln();
+    let centre = (mean(kept().map(own)).unwrap_or(0.0), mean(kept().map(|p| demand.budget[p.period])).unwrap_or(0.0));
+    let [mut xx, mut xb, mut bb] = [1e-12, 0.0, 1e-9];
+    for point in kept() {
+        let (x, b) = (own(point) - centre.0, demand.budget[point.period] - centre.1);
+        (xx, xb, bb) = (xx + x * x, xb + x * b, bb + b * b);
+    }
+    track.noise.variance.sqrt() / track.noise.typical_sales / (xx - xb * xb / bb).max(1e-12).sqrt()
+}

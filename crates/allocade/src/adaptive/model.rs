@@ -1,0 +1,212 @@
+//! The adaptive policy's beliefs, open to questions.
+
+use super::belief::{Belief, Change, Moments};
+use super::interval::{Z_95, positive, symmetric};
+use super::learn::{Lesson, learn, mean_carry};
+use super::tune::t;
+use super::{Adaptive, decide};
+use crate::error::{Error, Result};
+use crate::history::{History, Period};
+use crate::limits::Limits;
+use crate::plan::Estimate;
+use crate::policy::Policy;
+use crate::problem::{Problem, Unit, planned_units};
+use crate::request::Request;
+
+/// A unit's own data count as telling when they fix its elasticity to within this standard error.
+const TELLING_ERROR: f64 = 0.15;
+
+/// What the adaptive policy believes about one unit. All intervals are 90% intervals.
+///
+/// In a [blank](Model::is_blank) model every estimate is zero and means nothing.
+#[derive(Debug, Clone)]
+pub struct UnitModel {
+    name: String,
+    margin: f64,
+    spend_seen: Option<(f64, f64)>,
+    pub(super) belief: Option<Belief>,
+}
+
+impl UnitModel {
+    /// The unit's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The contribution of one unit of its sales.
+    pub fn margin(&self) -> f64 {
+        self.margin
+    }
+
+    fn estimate(&self, of: impl FnOnce(&Belief) -> Estimate) -> Estimate {
+        self.belief.as_ref().map(of).unwrap_or_default()
+    }
+
+    /// The curve: expected sales per period once this spend is kept up, at the planned period's demand.
+    pub fn sales(&self, spend: f64) -> Estimate {
+        self.estimate(|belief| positive(belief.sustained(spend.max(0.0)), Z_95, 1.0))
+    }
+
+    /// The sales that will be observed in the planned period at this spend, noise and all.
+    pub fn forecast(&self, spend: f64) -> Estimate {
+        self.estimate(|belief| {
+            let mut sales = belief.next(spend.max(0.0)).blurred(belief.season.variance);
+            sales.variance += belief.noise_variance(sales.mean);
+            // Student's quantile to first order, widened for the outliers that will fall outside anyway.
+            let z = Z_95 * (1.0 + 0.93 / belief.noise.freedom.max(2.0) + 2.5 * belief.outlier_rate) * t!("ZF", 1.0);
+            positive(sales, z, belief.noise.power.min(1.0))
+        })
+    }
+
+    /// The sales that one more unit of spend brings, later periods included, before the margin.
+    pub fn marginal_return(&self, spend: f64) -> Estimate {
+        self.estimate(|belief| {
+            let slope = belief.slope(spend.max(0.0));
+            // Nearly all candidate curves rise, so a wide spread about a positive mean lies mostly upwards.
+            let (rising, plain) = (positive(slope, Z_95, 1.0), symmetric(slope));
+            if slope.mean > 0.6 * slope.variance.sqrt() { rising } else { plain }
+        })
+    }
+
+    /// The least and the most that the unit has had in a period.
+    pub fn spend_seen(&self) -> Option<(f64, f64)> {
+        self.spend_seen
+    }
+
+    /// Whether its own spend has varied enough, for its noise, to show the effect of spend.
+    ///
+    /// If not, its curve rests mostly on the other units and on assumptions.
+    pub fn is_informed(&self) -> bool {
+        self.belief.as_ref().is_some_and(|belief| belief.elasticity_error < TELLING_ERROR)
+    }
+
+    /// The expected share of the effect of spend that comes in later periods.
+    pub fn carry_over(&self) -> f64 {
+        self.belief.as_ref().map_or(0.0, |belief| mean_carry(&belief.bank))
+    }
+
+    /// The sudden changes found, earliest first.
+    pub fn changes(&self) -> &[Change] {
+        self.belief.as_ref().map_or(&[], |belief| &belief.changes)
+    }
+
+    /// The periods whose sales were set aside as outliers or outages, earliest first.
+    pub fn outliers(&self) -> &[Period] {
+        self.belief.as_ref().map_or(&[], |belief| &belief.outliers)
+    }
+}
+
+/// What the adaptive policy has learnt from a history.
+#[derive(Debug, Clone)]
+pub struct Model {
+    units: Vec<UnitModel>,
+    demand: Vec<f64>,
+}
+
+impl Model {
+    /// Learns about the units that `request` plans, for the period after the history's last.
+    ///
+    /// It uses the request's adaptive settings, or the default ones if the request names another policy.
+    ///
+    /// # Errors
+    /// If there is no unit or a setting is out of range.
+    pub fn learn(history: &History, request: &Request) -> Result<Self> {
+        Self::learn_for(history, request, history.next_period())
+    }
+
+    /// As [`Model::learn`], for any period after the history's last.
+    ///
+    /// # Errors
+    /// Also if the period is not after the history's last.
+    pub fn learn_for(history: &History, request: &Request, period: Period) -> Result<Self> {
+        if let Some(last) = history.periods().last()
+            && period != history.next_period()
+            && (period <= *last || std::mem::discriminant(last) != std::mem::discriminant(&period))
+        {
+            return Err(Error::Setting(format!("the period to plan must come after {last}; {period} does not")));
+        }
+        let settings = if let Policy::Adaptive(settings) = request.policy { settings } else { Adaptive::new() };
+        Self::of_units(history, &planned_units(history, &request.limits)?, period, request.budget, &settings)
+    }
+
+    pub(super) fn of_units(
+        history: &History,
+        units: &[Unit<'_>],
+        period: Period,
+        budget: Option<f64>,
+        settings: &Adaptive,
+    ) -> Result<Self> {
+        settings.validate()?;
+        let learnt = learn(&Lesson { history, units, period, budget, elasticity: settings.elasticity });
+        let (beliefs, demand) =
+            learnt.map_or((Vec::new(), vec![1.0; history.periods().len()]), |l| (l.beliefs, l.demand));
+        let mut beliefs = beliefs.into_iter();
+        let unit = |unit: &Unit<'_>| UnitModel {
+            name: unit.name.to_owned(),
+            margin: unit.margin(),
+            spend_seen: unit
+                .observations
+                .iter()
+                .map(|o| (o.spend, o.spend))
+                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+            belief: beliefs.next(),
+        };
+        Ok(Self { units: units.iter().map(unit).collect(), demand })
+    }
+
+    /// Whether no unit has sold anything yet. The model then knows nothing.
+    pub fn is_blank(&self) -> bool {
+        self.units.iter().all(|unit| unit.belief.is_none())
+    }
+
+    /// The planned units, sorted by name as in a plan.
+    pub fn units(&self) -> &[UnitModel] {
+        &self.units
+    }
+
+    /// The unit of exactly this name.
+    pub fn unit(&self, name: &str) -> Option<&UnitModel> {
+        self.units.binary_search_by_key(&name, |unit| unit.name()).ok().map(|index| &self.units[index])
+    }
+
+    /// The season and trend that the units share: a factor for each period of the history, 1 being the planned one.
+    pub fn demand(&self) -> &[f64] {
+        &self.demand
+    }
+
+    /// The best guess at the best split of this budget, with no tests. `history` is the one learnt from.
+    ///
+    /// # Errors
+    /// If the limits cannot be met at this budget, or name other units than the model has.
+    pub fn best_split(&self, history: &History, budget: f64, limits: &Limits) -> Result<Vec<f64>> {
+        let problem = Problem::new(history, Some(budget), limits)?;
+        if !problem.units.iter().map(|unit| unit.name).eq(self.units.iter().map(UnitModel::name)) {
+            return Err(Error::Setting("the limits name other units than the model was learnt for".into()));
+        }
+        Ok(decide::best_guess(self, &problem).into_iter().map(|steps| problem.step.amount(steps)).collect())
+    }
+
+    /// The total of [`UnitModel::sales`] at one amount per unit.
+    pub fn total_sales(&self, split: &[f64]) -> Estimate {
+        self.total(split, |_| 1.0)
+    }
+
+    /// The same, with each unit's sales times its margin.
+    pub fn total_contribution(&self, split: &[f64]) -> Estimate {
+        self.total(split, UnitModel::margin)
+    }
+
+    fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64) -> Estimate {
+        let (mut level, mut season) = (Moments::default(), 0.0);
+        let mut moves = Vec::new();
+        for (unit, &spend) in self.units.iter().zip(split) {
+            let Some(belief) = &unit.belief else { continue };
+            let sales = belief.sustained(spend.max(0.0)).times(weight(unit));
+            level = Moments { mean: level.mean + sales.mean, variance: level.variance + sales.variance };
+            season += sales.mean * belief.season.variance.sqrt();
+            moves.push((belief.usual_spend, spend.max(0.0)));
+        }
+        level.variance += season * season;
+        positive(level, Z_95, 1.0)
+    }
+}

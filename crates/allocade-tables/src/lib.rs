@@ -1,1 +1,40 @@
 //! Reads people's tables into allocade's types, and writes plans to files.
+//!
+//! A download from an ad platform or a sheet kept by hand gives the same history as a clean file. Where a file can be
+//! read in two ways, the [`Error`] names the option that settles it. What was assumed or skipped is in the notes and
+//! warnings, which are safe to print.
+//!
+//! ```
+//! use allocade_tables::{Format, ReadOptions, Source, read_history, write_history};
+//!
+//! let file = "Datum;Kampagne;Kosten;Umsatz\n02.03.2026;Köln;380,62 €;1.997,22 €\n";
+//! let read = read_history(&[Source::bytes("export.csv", file)], &ReadOptions::new())?;
+//!
+//! let clean = write_history(&read, Format::Csv)?;
+//! assert_eq!(clean, "period,unit,spend,sales\n2026-03-02,Köln,380.62,1997.22\n".as_bytes());
+//! # Ok::<(), allocade_tables::Error>(())
+//! ```
+
+mod container;
+mod error;
+#[expect(dead_code)]
+mod header;
+mod history;
+mod names;
+mod options;
+mod remarks;
+mod side;
+#[expect(dead_code)]
+mod size;
+mod source;
+mod text;
+mod value;
+mod write;
+
+pub use error::{Error, ErrorKind};
+pub use history::{Histories, Portfolio, Preview, inspect, read_history};
+pub use options::{Every, Flag, ReadOptions};
+pub use side::{Curves, Groups, Units, read_curves, read_groups, read_units};
+pub use source::{Column, Source};
+pub use text::terminal_text;
+pub use write::{Format, Table, Value, check_output, format_amount, save, write_fill_in, write_history, write_plans};

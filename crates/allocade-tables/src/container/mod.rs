@@ -1,0 +1,279 @@
+//! The rows of any file, whatever its format.
+
+mod decode;
+mod delimited;
+mod json;
+mod markup;
+mod workbook;
+
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+use jiff::civil::Date;
+
+use crate::error::{Error, Result};
+use crate::options::ReadOptions;
+use crate::remarks::Remarks;
+use crate::size;
+use crate::source::{Column, Content, Source, Values};
+use crate::text::{fold, quoted, some_of, tidy};
+use crate::value::is_blank;
+
+/// How many rows that are not empty are looked at to find the header and the kind of each column.
+const HEAD_ROWS: usize = 300;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Cell<'a> {
+    Empty,
+    /// Trimmed, and never empty.
+    Text(Cow<'a, str>),
+    Number(f64),
+    Date(Date),
+}
+
+impl<'a> Cell<'a> {
+    pub fn from_text(text: impl Into<Cow<'a, str>>) -> Self {
+        let text = match text.into() {
+            Cow::Borrowed(text) => Cow::Borrowed(trim(text)),
+            Cow::Owned(text) if trim(&text).len() == text.len() => Cow::Owned(text),
+            Cow::Owned(text) => Cow::Owned(trim(&text).to_owned()),
+        };
+        if text.is_empty() { Self::Empty } else { Self::Text(text) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty)
+    }
+
+    pub fn text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Empty => Cow::Borrowed(""),
+            Self::Text(text) => Cow::Borrowed(text),
+            Self::Number(number) => Cow::Owned(number.to_string()),
+            Self::Date(date) => Cow::Owned(date.to_string()),
+        }
+    }
+
+    /// The cell as the name of something.
+    pub fn name(&self) -> String {
+        tidy(&self.text()).into_owned()
+    }
+
+    pub fn to_static(&self) -> Cell<'static> {
+        match self {
+            Self::Empty => Cell::Empty,
+            Self::Text(text) => Cell::Text(Cow::Owned(text.to_string())),
+            Self::Number(number) => Cell::Number(*number),
+            Self::Date(date) => Cell::Date(*date),
+        }
+    }
+}
+
+fn trim(text: &str) -> &str {
+    match text.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
+        _ => text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}' | '\u{200b}')),
+    }
+}
+
+/// The cell in a column of a row that may end before it.
+pub(crate) fn cell_at<'r, 'a>(cells: &'r [Cell<'a>], column: usize) -> &'r Cell<'a> {
+    cells.get(column).unwrap_or(&Cell::Empty)
+}
+
+/// The names in these columns, joined. It is empty if all of them are blank.
+pub(crate) fn joined_name(cells: &[Cell], columns: &[usize]) -> String {
+    let named = columns.iter().map(|&column| cell_at(cells, column)).filter(|cell| !is_blank(cell));
+    named.map(Cell::name).collect::<Vec<_>>().join(" / ")
+}
+
+/// Whether the cell could be part of a line drawn across a table, or of a code fence around it.
+pub(crate) fn is_rule(cell: &Cell) -> bool {
+    let text = cell.text();
+    text.starts_with("```") || text.chars().all(|c| matches!(c, '-' | '=' | '_' | ':' | '+'))
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub number: u32,
+    pub cells: Vec<Cell<'static>>,
+}
+
+/// What wrote the cells, which tells how far their text can be trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Delimited(u8),
+    Json,
+    Grid,
+}
+
+enum Body<'a> {
+    Text(Cow<'a, str>, u8),
+    Rows(Vec<Row>),
+    Columns(&'a [Column]),
+}
+
+/// One table: a text file, a data frame, or a sheet of a workbook.
+pub(crate) struct Sheet<'a> {
+    pub name: Option<String>,
+    pub hidden: bool,
+    pub dialect: Dialect,
+    /// The first rows that are not empty.
+    pub head: Vec<Row>,
+    /// What had to be assumed to get at the cells.
+    pub remarks: Remarks,
+    body: Body<'a>,
+    looks: workbook::Looks,
+}
+
+impl<'a> Sheet<'a> {
+    fn new(body: Body<'a>, dialect: Dialect) -> Result<Self> {
+        let mut sheet = Self {
+            name: None,
+            hidden: false,
+            dialect,
+            head: Vec::new(),
+            remarks: Remarks::default(),
+            body,
+            looks: workbook::Looks::default(),
+        };
+        let (mut head, mut cells_kept) = (Vec::new(), 0);
+        sheet.scan(0, |number, cells| {
+            head.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
+            cells_kept += cells.len();
+            let enough = head.len() == HEAD_ROWS || (cells_kept > 1_000_000 && head.len() >= 20);
+            Ok(if enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        sheet.head = head;
+        Ok(sheet)
+    }
+
+    /// Visits the rows that are not empty, leaving out the first `skip` of them.
+    pub fn scan(&self, skip: usize, mut visit: impl FnMut(u32, &[Cell]) -> Result<ControlFlow<()>>) -> Result<()> {
+        let mut seen = 0;
+        let mut filter = |number: u32, cells: &[Cell]| {
+            if cells.iter().all(Cell::is_empty) {
+                return Ok(ControlFlow::Continue(()));
+            }
+            seen += 1;
+            if seen <= skip { Ok(ControlFlow::Continue(())) } else { visit(number, cells) }
+        };
+        match &self.body {
+            Body::Text(text, separator) => delimited::scan(text, *separator, filter),
+            Body::Rows(rows) => {
+                for row in rows {
+                    if filter(row.number, &row.cells)?.is_break() {
+                        break;
+                    }
+                }
+                Ok(())
+            }
+            Body::Columns(columns) => scan_columns(columns, filter),
+        }
+    }
+
+    /// Refuses a row that has more cells than the header: a separator inside a cell has shifted those after it.
+    pub fn refuse_extra_cells(&self, cells: &[Cell], width: usize) -> Result<()> {
+        match self.dialect {
+            Dialect::Delimited(separator) if cells.iter().skip(width).any(|cell| !cell.is_empty()) => {
+                let separator = char::from(separator).escape_default();
+                Err(Error::input(format!("this row has {} cells, and the header has {width}", cells.len()))
+                    .advise(format!("Put names and numbers that contain \"{separator}\" in quotation marks.")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses a number that is merged over rows in one of these columns: it may hold for each row, or for all together.
+    pub fn refuse_merged_numbers(&self, columns: &[usize]) -> Result<()> {
+        match self.looks.merged_numbers.iter().find(|(_, column)| columns.contains(column)) {
+            Some(&(row, _)) => Err(Error::input("a number is merged over several rows")
+                .advise("Unmerge it, and give each row its own.")
+                .at_row(row)),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether a workbook shows this number as a percentage.
+    pub fn shows_percent(&self, row: u32, column: usize) -> bool {
+        self.looks.percentages.contains(&(row, column))
+    }
+
+    /// The file and the sheet, for the start of a note.
+    pub fn place(&self, file: &str) -> String {
+        self.name.as_ref().map_or_else(|| file.to_owned(), |name| format!("{file}, sheet \"{name}\""))
+    }
+}
+
+fn scan_columns(columns: &[Column], mut visit: impl FnMut(u32, &[Cell]) -> Result<ControlFlow<()>>) -> Result<()> {
+    let lengths = columns.iter().map(|column| match &column.values {
+        Values::Text(values) => values.len(),
+        Values::Numbers(values) => values.len(),
+        Values::Dates(values) => values.len(),
+    });
+    let length = lengths.max().unwrap_or(0);
+    size::ROWS.check(length)?;
+    let mut cells: Vec<Cell> = columns.iter().map(|column| Cell::from_text(column.header.as_str())).collect();
+    for index in 0..=length {
+        if visit(index as u32, &cells)?.is_break() {
+            break;
+        }
+        for (cell, column) in cells.iter_mut().zip(columns) {
+            let value = match &column.values {
+                Values::Text(values) => values.get(index).and_then(Option::as_deref).map(Cell::from_text),
+                Values::Numbers(values) => values.get(index).copied().filter(|n| !n.is_nan()).map(Cell::Number),
+                Values::Dates(values) => values.get(index).copied().flatten().map(Cell::Date),
+            };
+            *cell = value.unwrap_or(Cell::Empty);
+        }
+    }
+    Ok(())
+}
+
+/// The tables of a source. At least one of them has a row.
+pub(crate) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Vec<Sheet<'a>>> {
+    let sheets = source.content().and_then(|content| match content {
+        Content::Columns(columns) => Ok(vec![Sheet::new(Body::Columns(columns), Dialect::Grid)?]),
+        Content::Bytes(bytes) if workbook::is_workbook(&bytes) => workbook::open(&bytes),
+        Content::Bytes(bytes) => open_text(bytes, options),
+    });
+    let sheets = sheets.map_err(|error| error.in_file(source.name(), None))?;
+    if sheets.iter().all(|sheet| sheet.head.is_empty()) {
+        let remedy = "If it is a download, fetch it again.";
+        return Err(Error::input("it is empty").advise(remedy).in_file(source.name(), None));
+    }
+    Ok(sheets)
+}
+
+/// The sheets with these names or numbers. With no names, or in a file that has no sheets, all that have rows.
+pub(crate) fn pick_sheets<'s, 'a>(sheets: &'s [Sheet<'a>], names: &[String]) -> Result<Vec<&'s Sheet<'a>>> {
+    let every = names.iter().any(|name| name == "*");
+    if names.is_empty() || every || sheets.iter().all(|sheet| sheet.name.is_none()) {
+        return Ok(sheets.iter().filter(|sheet| !(sheet.head.is_empty() || every && sheet.hidden)).collect());
+    }
+    let name_of = |sheet: &Sheet| sheet.name.clone().unwrap_or_default();
+    let find = |name: &String| {
+        let by_name = sheets.iter().find(|sheet| fold(&tidy(&name_of(sheet))) == fold(&tidy(name)));
+        by_name.or_else(|| sheets.get(name.parse::<usize>().ok()?.checked_sub(1)?)).ok_or_else(|| {
+            Error::input(format!("there is no sheet {}", quoted(name)))
+                .advise(format!("The sheets are {}.", some_of(sheets.iter().map(|sheet| quoted(&name_of(sheet))), 20)))
+                .settled_by("sheet")
+        })
+    };
+    names.iter().map(find).collect()
+}
+
+fn open_text<'a>(bytes: Cow<'a, [u8]>, options: &ReadOptions) -> Result<Vec<Sheet<'a>>> {
+    let mut remarks = Remarks::default();
+    let text = decode::decode(bytes, options.encoding, &mut remarks)?;
+    markup::refuse(&text)?;
+    let mut sheet = match json::unwrap(&text) {
+        Some(json) => Sheet::new(Body::Rows(json::rows(json)?), Dialect::Json)?,
+        None => {
+            let separator = options.separator.unwrap_or_else(|| delimited::find_separator(&text));
+            Sheet::new(Body::Text(text, separator), Dialect::Delimited(separator))?
+        }
+    };
+    sheet.remarks = remarks;
+    Ok(vec![sheet])
+}

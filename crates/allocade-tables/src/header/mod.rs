@@ -1,0 +1,202 @@
+//! What a column's header says.
+
+mod label;
+mod vocabulary;
+
+pub(crate) use label::Label;
+pub(crate) use vocabulary::{Role, means};
+use vocabulary::{Sense, senses};
+
+use crate::container::Cell;
+use crate::error::{Error, Result};
+use crate::text::{fold, quoted, some_of, squash, tidy, words};
+use crate::value::Currency;
+
+/// Longer text is no header, and is not analysed.
+const LONGEST: usize = 200;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Header {
+    pub text: String,
+    pub currency: Option<Currency>,
+    /// The power of ten by which the column's numbers are multiplied: 3 for thousands, -6 for micros.
+    pub power: i32,
+    senses: Vec<Sense>,
+}
+
+pub(crate) fn is_known(text: &str) -> bool {
+    Header::new(text).is_known()
+}
+
+/// `Cost / conv.` must not read as `Cost conv`, nor `Cost %` as `Cost`.
+fn spelled_out(text: &str) -> String {
+    text.replace('/', " per ").replace('%', " percent ").replace('#', " number ")
+}
+
+/// The folded words, with camel case taken apart and currency signs as words of their own.
+fn tokens(text: &str) -> Vec<String> {
+    let mut spaced = String::with_capacity(text.len() + 8);
+    let mut previous = ' ';
+    for c in spelled_out(text).chars() {
+        if previous.is_lowercase() && (c.is_uppercase() || c.is_ascii_digit()) {
+            spaced.push(' ');
+        }
+        spaced.push(c);
+        previous = c;
+    }
+    words(&fold(&spaced)).map(str::to_owned).collect()
+}
+
+impl Header {
+    pub fn of_row(cells: &[Cell]) -> Vec<Self> {
+        cells.iter().map(|cell| Self::new(&cell.text())).collect()
+    }
+
+    pub fn new(text: &str) -> Self {
+        let mut header = Self { text: tidy(text).into_owned(), ..Self::default() };
+        if header.text.len() > LONGEST || !header.text.contains(|c: char| c.is_alphabetic() || c == '#') {
+            return header;
+        }
+        let text = header.without_signs();
+        let (main, aside) = text.split_once(['(', '[']).unwrap_or((&text, ""));
+        let (aside, after) = aside.rsplit_once([')', ']']).unwrap_or((aside, ""));
+        let main = header.without_units(tokens(&format!("{main} {after}")), 1);
+        let aside = header.without_units(tokens(aside), 0);
+        header.look_up([main.as_slice(), &aside].concat().as_slice(), 0);
+        // `Date (dd/mm/yyyy)` is a date, and `Spend (last year)` is not the spend.
+        let changes_figure = aside.iter().any(|word| means(word, Role::Decoy));
+        let known_whole = header.senses.len();
+        if !aside.is_empty() {
+            header.look_up(&main, 2);
+        }
+        let mut index = 0;
+        header.senses.retain(|sense| {
+            index += 1;
+            index <= known_whole || !changes_figure || Role::PERIODS.contains(&sense.role)
+        });
+        header
+    }
+
+    /// Takes out currency signs such as `€` and `R$`.
+    fn without_signs(&mut self) -> String {
+        let mut text = self.text.clone();
+        for word in
+            self.text.split([' ', '(', ')', '[', ']', '_', ',']).filter(|word| !word.chars().all(char::is_alphanumeric))
+        {
+            let thousands = word.strip_prefix(['k', 'K', 'T']).or_else(|| word.strip_suffix(['k', 'K']));
+            let thousands = thousands.or_else(|| word.strip_suffix("000s").or(word.strip_suffix("000")));
+            let scaled = thousands.and_then(|sign| Currency::parse(sign.trim_end_matches('\''))).map(|c| (c, 3));
+            if let Some((currency, power)) = Currency::parse(word).map(|c| (c, self.power)).or(scaled) {
+                (self.currency, self.power) = (Some(currency), power);
+                text = text.replacen(word, " ", 1);
+            }
+        }
+        text
+    }
+
+    /// Takes currency codes and scales off the end, leaving at least `keep` words.
+    fn without_units(&mut self, mut words: Vec<String>, keep: usize) -> Vec<String> {
+        while let Some(word) = words.last().filter(|_| words.len() > keep) {
+            if let Some(currency) = Currency::parse(word).filter(|_| word.len() > 2) {
+                self.currency = Some(currency);
+            } else if word == "micros" || word == "micro" {
+                self.power = -6;
+            } else if means(word, Role::Thousands) {
+                self.power = 3;
+            } else if means(word, Role::Millions) || (word == "m" && keep == 0) {
+                self.power = 6;
+            } else if !matches!(word.as_str(), "in" | "en" | "em" | "of" | "de") {
+                break;
+            }
+            words.pop();
+        }
+        words
+    }
+
+    /// Adds the senses of these words, and of what is left without prefixes and suffixes, at a lower rank.
+    fn look_up(&mut self, mut words: &[String], mut distance: u32) {
+        while !words.is_empty() {
+            let found = senses(&words.concat()).iter().filter(|sense| sense.role.is_column());
+            self.senses.extend(found.map(|&sense| Sense { rank: sense.rank * 8 + distance.min(7), ..sense }));
+            let is_window = |word: &str| word.trim_end_matches('d').parse::<u8>().is_ok();
+            let prefix = (1..=words.len().min(2)).rev().find(|&count| means(&words[..count].concat(), Role::Prefix));
+            words = match (words, prefix) {
+                (_, Some(count)) => &words[count..],
+                // Attribution windows: `7 Day Total Sales`, `sales14d`.
+                ([days, unit, rest @ ..], _) if is_window(days) && unit == "day" => rest,
+                ([rest @ .., by, days, unit], _)
+                    if is_window(days)
+                        && matches!(unit.as_str(), "tage" | "tagen" | "jours" | "dias")
+                        && matches!(by.as_str(), "in" | "sur" | "de" | "en" | "em") =>
+                {
+                    rest
+                }
+                ([rest @ .., last], _) if means(last, Role::Suffix) || (last.ends_with('d') && is_window(last)) => rest,
+                _ => return,
+            };
+            distance += 1;
+        }
+    }
+
+    /// How well it names this role, if it does. Lower is better.
+    pub fn rank(&self, role: Role) -> Option<u32> {
+        self.senses.iter().filter(|sense| sense.role == role).map(|sense| sense.rank).min()
+    }
+
+    pub fn is(&self, role: Role) -> bool {
+        self.rank(role).is_some()
+    }
+
+    pub fn is_known(&self) -> bool {
+        !self.senses.is_empty()
+    }
+
+    /// Whether it is known, but not in English.
+    pub fn is_foreign(&self) -> bool {
+        self.is_known() && !self.senses.iter().any(|sense| sense.english)
+    }
+
+    /// Whether its cells are periods or names.
+    pub fn names_something(&self) -> bool {
+        Role::PERIODS.iter().chain(&[Role::End, Role::Unit, Role::Group]).any(|&role| self.is(role))
+    }
+
+    /// Whether a word in it marks a plan, another year or a ratio.
+    pub fn has_decoy_word(&self) -> bool {
+        self.text.len() <= LONGEST && tokens(&self.text).iter().any(|word| means(word, Role::Decoy))
+    }
+
+    pub fn scaled(&self, value: f64) -> f64 {
+        match self.power {
+            0 => value,
+            // Through text, because 1.1 * 1000 is not 1100.
+            power => format!("{value}e{power}").parse().unwrap_or(value),
+        }
+    }
+}
+
+/// The columns that the user's name for one fits best: exactly, else apart from case, else apart from punctuation.
+pub(crate) fn matching(headers: &[Header], name: &str) -> Vec<usize> {
+    let name = tidy(name);
+    let forms: [fn(&str) -> String; 3] = [str::to_owned, fold, |text| squash(&spelled_out(text))];
+    let fits = forms.into_iter().map(|form| {
+        let wanted = form(&name);
+        (0..headers.len()).filter(|&column| !wanted.is_empty() && form(&headers[column].text) == wanted).collect()
+    });
+    fits.into_iter().find(|columns: &Vec<usize>| !columns.is_empty()).unwrap_or_default()
+}
+
+/// The one column that the value of a flag names.
+pub(crate) fn named(headers: &[Header], name: &str, flag: &'static str) -> Result<usize> {
+    match matching(headers, name)[..] {
+        [column] => Ok(column),
+        [] => Err(Error::input(format!("there is no column {} for --{flag}", quoted(name)))
+            .advise(format!("The columns are {}.", listed(headers)))
+            .settled_by(flag)),
+        _ => Err(Error::input(format!("several columns are called {}", quoted(name))).advise("Rename all but one.")),
+    }
+}
+
+pub(crate) fn listed<'a>(headers: impl IntoIterator<Item = &'a Header>) -> String {
+    some_of(headers.into_iter().filter(|header| !header.text.is_empty()).map(|header| quoted(&header.text)), 20)
+}

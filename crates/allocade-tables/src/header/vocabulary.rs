@@ -1,0 +1,88 @@
+//! The table of known headers and labels, `vocabulary.tsv`.
+
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+
+use super::spelled_out;
+use crate::text::squash;
+
+macro_rules! roles {
+    ($($role:ident = $name:literal),* $(,)?) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub(crate) enum Role { $($role),* }
+
+        impl Role {
+            const ALL: &[Self] = &[$(Self::$role),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$role => $name),* }
+            }
+        }
+    };
+}
+
+roles! {
+    Period = "period", Day = "day", Date = "date", Week = "week", Month = "month", Quarter = "quarter", Year = "year",
+    Time = "time", ReportStart = "report start", Start = "start", End = "end",
+    Unit = "unit", Spend = "spend", Value = "value", Count = "count",
+    Currency = "currency", Amount = "amount", RowNumber = "row number",
+    Min = "min", Max = "max", Margin = "margin", Group = "group",
+    ElasticityLow = "elasticity low", ElasticityHigh = "elasticity high",
+    Form = "form", A = "a", B = "b", Saturation = "saturation", H = "h", Phi = "phi", G = "g",
+    Prefix = "prefix", Suffix = "suffix", Decoy = "decoy", Thousands = "thousands", Millions = "millions",
+    Total = "total", TotalPhrase = "total phrase", All = "all", Statistic = "statistic", Remark = "remark",
+}
+
+impl Role {
+    /// Columns that can hold the period, best first.
+    pub const PERIODS: [Self; 10] = [
+        Self::Period,
+        Self::Day,
+        Self::Date,
+        Self::Week,
+        Self::Month,
+        Self::Quarter,
+        Self::Time,
+        Self::ReportStart,
+        Self::Year,
+        Self::Start,
+    ];
+
+    /// Whether it is the role of a column, and not of a word in a header or a label.
+    pub fn is_column(self) -> bool {
+        (self as u8) < Self::Prefix as u8
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sense {
+    pub role: Role,
+    /// Lower is better.
+    pub rank: u32,
+    pub english: bool,
+}
+
+static SENSES: LazyLock<HashMap<String, Vec<Sense>>> = LazyLock::new(|| {
+    let mut senses: HashMap<String, Vec<Sense>> = HashMap::default();
+    let mut rank = 0;
+    for line in include_str!("vocabulary.tsv").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let fields: Vec<&str> = line.split('\t').collect();
+        let role = *Role::ALL.iter().find(|role| role.name() == fields[0]).expect("the vocabulary's roles are listed");
+        for spelling in fields[2].split('|') {
+            rank += 1;
+            let sense = Sense { role, rank, english: fields[1] == "en" };
+            senses.entry(squash(&spelled_out(spelling))).or_default().push(sense);
+        }
+    }
+    senses
+});
+
+/// The senses of squashed text.
+pub(crate) fn senses(key: &str) -> &'static [Sense] {
+    SENSES.get(key).map_or(&[], Vec::as_slice)
+}
+
+pub(crate) fn means(key: &str, role: Role) -> bool {
+    senses(key).iter().any(|sense| sense.role == role)
+}

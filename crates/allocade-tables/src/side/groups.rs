@@ -1,0 +1,66 @@
+//! Limits on groups of units.
+
+use allocade::{GroupLimits, UnitLimits};
+use foldhash::HashSet;
+
+use super::Kind;
+use super::listing::Listing;
+use crate::error::Result;
+use crate::header::Role;
+use crate::names::NearNames;
+use crate::options::ReadOptions;
+use crate::source::Source;
+use crate::text::quoted;
+
+const GROUPS: Kind = Kind { name: "groups", key: Role::Group, numbers: &[Role::Min, Role::Max], texts: &[] };
+
+/// A groups file.
+#[derive(Debug, Clone)]
+pub struct Groups(Listing);
+
+/// Reads a table with `group` and any of `min` and `max`. The options apply as in [`read_units`](crate::read_units).
+///
+/// # Errors
+/// If the table cannot be read, lists nothing, or has values that contradict each other.
+pub fn read_groups(source: &Source, options: &ReadOptions) -> Result<Groups> {
+    let listing = Listing::read(source, options, &GROUPS)?;
+    listing.check_ranges()?;
+    Ok(Groups(listing))
+}
+
+impl Groups {
+    /// Which columns were used, and what was skipped.
+    pub fn notes(&self) -> &[String] {
+        &self.0.remarks.notes
+    }
+
+    /// What to check in the file.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.remarks.warnings
+    }
+
+    /// One portfolio's groups, and warnings about names that are close to, but not, a group of these units.
+    pub fn resolve(&self, portfolio: Option<&str>, units: &[UnitLimits]) -> (Vec<GroupLimits>, Vec<String>) {
+        let known: HashSet<&str> = units.iter().filter_map(|unit| unit.group.as_deref()).collect();
+        let mut near = NearNames::new(known.iter().copied());
+        let (mut groups, mut warnings) = (Vec::new(), Vec::new());
+        for item in self.0.items_of(portfolio) {
+            let name = quoted(&item.name);
+            if !known.contains(item.name.as_str()) {
+                if item.doubtful {
+                    warnings
+                        .push(self.0.warning(item, &format!("{name} was taken for a total or a remark, not a group")));
+                    continue;
+                }
+                if let Some(close) = near.nearest(&item.name) {
+                    let text = format!("no unit is in the group {name}; did you mean {}?", quoted(close));
+                    warnings.push(self.0.warning(item, &text));
+                }
+            }
+            let mut group = GroupLimits::new(&item.name);
+            (group.min, group.max) = (item.number(Role::Min), item.number(Role::Max));
+            groups.push(group);
+        }
+        (groups, warnings)
+    }
+}

@@ -1,0 +1,103 @@
+//! Finds the sheet, the header and the columns of a units, groups or curves file.
+
+use super::Kind;
+use crate::container::{Sheet, cell_at, pick_sheets};
+use crate::error::{Error, Result};
+use crate::header::{Header, Role, listed, matching};
+use crate::options::ReadOptions;
+use crate::text::{quoted, some_of, squash};
+use crate::value::is_number;
+
+pub(super) struct Located<'a> {
+    pub sheet: &'a Sheet<'a>,
+    /// How many rows of the sheet's head lie above the data.
+    pub rows_above: usize,
+    pub headers: Vec<Header>,
+    /// Several columns are joined, as in the history.
+    pub key: Vec<usize>,
+    pub by: Option<usize>,
+    pub columns: Vec<(Role, usize)>,
+}
+
+pub(super) fn locate<'a>(sheets: &'a [Sheet<'a>], kind: &Kind, options: &ReadOptions) -> Result<Located<'a>> {
+    let picked = pick_sheets(sheets, &options.sheet)?;
+    let mut found: Vec<Located> = picked.iter().filter_map(|sheet| in_sheet(sheet, kind, options)).collect();
+    let merit = |table: &Located| {
+        let has_its_name = table.sheet.name.as_deref().is_some_and(|name| squash(name) == kind.name);
+        let lists_others = kind.key == Role::Group && table.headers.iter().any(|header| header.is(Role::Unit));
+        (has_its_name, !table.sheet.hidden, !table.columns.is_empty(), !lists_others)
+    };
+    let best = found.iter().map(merit).max();
+    found.retain(|table| Some(merit(table)) == best);
+    if found.len() > 1 {
+        let names = some_of(found.iter().map(|table| quoted(table.sheet.name.as_deref().unwrap_or_default())), 10);
+        return Err(Error::input(format!("several sheets could hold the {}: {names}", kind.name))
+            .advise(format!("Name the right sheet \"{}\".", kind.name)));
+    }
+    let table = found.pop().ok_or_else(|| {
+        let top = picked.iter().flat_map(|sheet| sheet.head.iter().take(10)).rev();
+        let widest = top.max_by_key(|row| row.cells.iter().filter(|cell| !cell.is_empty()).count());
+        let seen = listed(&widest.map(|row| Header::of_row(&row.cells)).unwrap_or_default());
+        let others = kind.texts.iter().chain(kind.numbers).map(|role| role.name().replace(' ', "_"));
+        Error::input(format!("there is no column \"{}\" among {seen}", kind.key.name())).advise(format!(
+            "Start the table with a header: {}, and any of {}.",
+            kind.key.name(),
+            some_of(others, 10)
+        ))
+    })?;
+    table.refuse_doubles().map_err(|error| error.at_row(table.sheet.head[table.rows_above - 1].number))?;
+    Ok(table)
+}
+
+fn in_sheet<'a>(sheet: &'a Sheet<'a>, kind: &Kind, options: &ReadOptions) -> Option<Located<'a>> {
+    let candidates = (0..sheet.head.len().min(100)).filter_map(|row| at_row(sheet, row, kind, options));
+    // Of equal rows the first wins, because a unit may be called "Brand" or "Region".
+    candidates.rev().max_by_key(|table| table.columns.len() + usize::from(table.by.is_some()))
+}
+
+fn at_row<'a>(sheet: &'a Sheet<'a>, row: usize, kind: &Kind, options: &ReadOptions) -> Option<Located<'a>> {
+    if sheet.head[row].cells.iter().any(is_number) {
+        return None;
+    }
+    let headers = Header::of_row(&sheet.head[row].cells);
+    let by = options
+        .by
+        .as_deref()
+        .and_then(|by| matching(&headers, by).first().or(matching(&headers, "portfolio").first()).copied());
+    let free = |column: &usize| Some(*column) != by;
+    let best = |role: Role| (0..headers.len()).filter(free).filter_map(|c| Some((headers[c].rank(role)?, c))).min();
+    let roles = kind.numbers.iter().chain(kind.texts);
+    let columns: Vec<(Role, usize)> = roles.filter_map(|&role| Some((role, best(role)?.1))).collect();
+    let as_in_history = options.unit.iter().map(|name| matching(&headers, name).first().copied());
+    let as_in_history =
+        as_in_history.collect::<Option<Vec<_>>>().filter(|key| kind.key == Role::Unit && !key.is_empty());
+    let by_its_name = matching(&headers, kind.key.name()).first().map(|&column| vec![column]);
+    let key = by_its_name.or(as_in_history).or_else(|| Some(vec![best(kind.key)?.1])).or_else(|| {
+        // Beside known columns, the only other column of text must be the names.
+        let holds_text = |column: &usize| {
+            let mut cells = sheet.head[row + 1..].iter().map(|row| cell_at(&row.cells, *column));
+            cells.any(|cell| !cell.is_empty() && !is_number(cell))
+        };
+        let others = (0..headers.len()).filter(free).filter(|c| columns.iter().all(|used| used.1 != *c));
+        Some(others.filter(holds_text).collect::<Vec<_>>()).filter(|key| key.len() == 1 && !columns.is_empty())
+    })?;
+    Some(Located { sheet, rows_above: row + 1, headers, key, by, columns })
+}
+
+impl Located<'_> {
+    fn refuse_doubles(&self) -> Result<()> {
+        for &(role, column) in &self.columns {
+            let rivals: Vec<&Header> = self.headers.iter().filter(|header| header.is(role)).collect();
+            if rivals.len() > 1 {
+                return Err(Error::input(format!("the columns {} all mean {}", listed(rivals), role.name()))
+                    .advise("Keep one of them.")
+                    .in_column(&self.headers[column].text));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_used(&self, column: usize) -> bool {
+        self.key.contains(&column) || self.by == Some(column) || self.columns.iter().any(|used| used.1 == column)
+    }
+}

@@ -1,0 +1,56 @@
+//! Histories, plans and other tables as the bytes of a file.
+
+mod file;
+mod history;
+mod plan;
+mod table;
+mod xlsx;
+
+use std::path::Path;
+
+pub use file::{check_output, save};
+pub use history::{write_fill_in, write_history};
+pub use plan::{format_amount, write_plans};
+pub use table::{Table, Value};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::steers_terminal;
+
+/// A format that can be written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// UTF-8 with commas and decimal points.
+    Csv,
+    /// JSON.
+    Json,
+    /// An Excel workbook.
+    Xlsx,
+}
+
+impl Format {
+    /// The format that a file's ending stands for, in any letter case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" => Some(Self::Csv),
+            "json" => Some(Self::Json),
+            "xlsx" => Some(Self::Xlsx),
+            _ => None,
+        }
+    }
+}
+
+fn json(value: &impl serde::Serialize) -> Result<Vec<u8>> {
+    let text = serde_json::to_string_pretty(value).map_err(|error| Error::new(ErrorKind::Output, error.to_string()))?;
+    // JSON leaves the control codes above ASCII as they are, and it is often printed.
+    let mut safe = String::with_capacity(text.len() + 1);
+    for c in text.chars() {
+        if c != '\n' && steers_terminal(c) {
+            safe.push_str(&format!("\\u{:04x}", u32::from(c)));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe.push('\n');
+    Ok(safe.into_bytes())
+}

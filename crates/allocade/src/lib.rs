@@ -23,6 +23,7 @@
 //! [`Policy`] lists the ways to decide, and [`optimize`] splits a budget over [`Curve`]s that are known.
 
 mod adaptive;
+mod backtest;
 mod binding;
 mod curve;
 mod error;
@@ -37,9 +38,11 @@ mod remarks;
 mod request;
 mod solve;
 mod step;
+mod what_if;
 mod words;
 
 pub use adaptive::{Adaptive, Change, Model, UnitModel};
+pub use backtest::{Accuracy, Backtest, BacktestResult, Forecast, Naive, Scores, UnitBacktest};
 pub use binding::{BindingLimit, LimitKind};
 pub use curve::Curve;
 pub use error::Error;
@@ -49,3 +52,4 @@ pub use optimize::optimize;
 pub use plan::{Estimate, Plan, UnitPlan};
 pub use policy::{CustomPolicy, GahlerHruschka, Policy, Switch};
 pub use request::{Request, next_plan, next_plan_with_model, next_split};
+pub use what_if::{Answer, Goal, Reach, Scenario, WhatIf};

@@ -1,0 +1,206 @@
+//! What other budgets would bring, each split as well as the model can.
+
+mod goal;
+#[cfg(test)]
+mod tests;
+
+pub use goal::{Answer, Goal, Reach};
+use rayon::prelude::*;
+
+use crate::error::{Error, Result, require_amount};
+use crate::problem::Problem;
+use crate::region::Bounds;
+use crate::remarks::warnings_on_limits;
+use crate::step::Step;
+use crate::{Estimate, History, Limits, Model, Request, UnitModel};
+
+/// The marginal return is the slope between budgets this share below and above.
+const SLOPE_REACH: f64 = 0.02;
+/// Spend this little outside the range seen so far still counts as seen.
+const SEEN_SLACK: f64 = 0.05;
+
+/// What a budget would bring each period once it has been kept up, at the planned period's demand.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The total spend.
+    pub budget: f64,
+    /// The total sales, those that come without spend included.
+    pub sales: Estimate,
+    /// The sales that one more unit of budget brings, before margins. `None` if the limits allow one budget only.
+    pub marginal_return: Option<f64>,
+    /// Total sales over the budget. `None` at a budget of zero.
+    pub return_on_spend: Option<f64>,
+    /// Sales times margins, less the budget. `None` if no unit has a margin.
+    pub profit: Option<Estimate>,
+    /// Whether no period so far has had a total as high, or as low, as this.
+    pub beyond_seen: bool,
+    /// How many units would get more, or less, than they ever have.
+    pub units_beyond_seen: usize,
+}
+
+/// Answers questions about the total budget.
+///
+/// ```
+/// use allocade::{Goal, History, Model, Request, WhatIf};
+///
+/// let mut history = History::with_units(["North", "South"]);
+/// for spend in [80.0_f64, 120.0, 100.0, 140.0, 60.0, 100.0] {
+///     history.push_period(&[spend, 200.0 - spend], &[60.0 * spend.sqrt(), 30.0 * (200.0 - spend).sqrt()])?;
+/// }
+/// let request = Request::new();
+/// let model = Model::learn(&history, &request)?;
+/// let what_if = WhatIf::new(&model, &history, &request)?;
+///
+/// assert!(what_if.at(300.0)?.sales.mean > what_if.at(200.0)?.sales.mean);
+/// assert!(what_if.find(Goal::MarginalReturn(2.0))?.scenario.budget > 200.0);
+/// # Ok::<(), allocade::Error>(())
+/// ```
+pub struct WhatIf<'a> {
+    model: &'a Model,
+    history: &'a History,
+    limits: &'a Limits,
+    step: Step,
+    /// The budgets that the limits allow.
+    allowed: Bounds,
+    budget: f64,
+    seen: (f64, f64),
+    has_margins: bool,
+    warnings: Vec<String>,
+}
+
+impl<'a> WhatIf<'a> {
+    /// Starts from the request's budget, or else from the latest total spend that was above zero.
+    /// The model must have been learnt from the same history and units.
+    ///
+    /// # Errors
+    /// If the planned units have had no spend or no sales, or the limits cannot be met at that budget.
+    pub fn new(model: &'a Model, history: &'a History, request: &'a Request) -> Result<Self> {
+        let limits = &request.limits;
+        let mut totals = vec![0.0; history.periods().len()];
+        for series in model.units().iter().filter_map(|unit| history.unit(unit.name())) {
+            series.observations().iter().for_each(|row| totals[row.period] += row.spend);
+        }
+        let Some(&latest) = totals.iter().rfind(|&&total| total > 0.0) else {
+            return Err(Error::History("no spend has been seen yet, so nothing is known about other budgets".into()));
+        };
+        if model.is_blank() {
+            return Err(Error::History("no sales have been seen yet, so nothing is known about other budgets".into()));
+        }
+        let step = Step::new(limits.step, latest)?;
+        let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(latest)));
+        let problem = Problem::new(history, Some(budget), limits)?;
+        let warnings = warnings_on_limits(&problem).into_iter().chain(warning_on_evidence(model)).collect();
+        let Problem { units, step, mut region, .. } = problem;
+        let own_bounds = |unit| Bounds::stated(unit, step).within(Bounds::reachable(unit, limits, step));
+        region.units = units.iter().map(own_bounds).collect();
+        let has_margins = units.iter().any(|unit| unit.limits.is_some_and(|limits| limits.margin.is_some()));
+        let seen = totals.iter().fold((latest, latest), |(low, high), &total| (low.min(total), high.max(total)));
+        Ok(Self { model, history, limits, step, allowed: region.totals(), budget, seen, has_margins, warnings })
+    }
+
+    /// The budget that it starts from.
+    pub fn budget(&self) -> f64 {
+        self.budget
+    }
+
+    /// The lowest and the highest total that the planned units have spent in one period.
+    pub fn spend_seen(&self) -> (f64, f64) {
+        self.seen
+    }
+
+    /// Whether any unit has a margin, so that profit is known.
+    pub fn has_margins(&self) -> bool {
+        self.has_margins
+    }
+
+    /// Things to check before acting on any answer.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// What one budget would bring.
+    ///
+    /// # Errors
+    /// If the limits cannot be met at that budget.
+    pub fn at(&self, budget: f64) -> Result<Scenario> {
+        let split = self.split(budget)?;
+        let sales = self.model.total_sales(&split);
+        let profit = self.has_margins.then(|| {
+            let Estimate { mean, low, high } = self.model.total_contribution(&split);
+            Estimate { mean: mean - budget, low: low - budget, high: high - budget }
+        });
+        let is_new = |seen: Option<(f64, f64)>, spend: f64| {
+            seen.map_or(spend > 0.0, |(low, high)| {
+                spend < low * (1.0 - SEEN_SLACK) || spend > high * (1.0 + SEEN_SLACK)
+            })
+        };
+        let units = self.model.units().iter().zip(&split);
+        let half_step = self.step.size() / 2.0;
+        Ok(Scenario {
+            budget,
+            sales,
+            marginal_return: self.marginal_return(budget)?,
+            return_on_spend: (budget > 0.0).then(|| sales.mean / budget),
+            profit,
+            beyond_seen: budget < self.seen.0 - half_step || budget > self.seen.1 + half_step,
+            units_beyond_seen: units.filter(|(unit, spend)| is_new(unit.spend_seen(), **spend)).count(),
+        })
+    }
+
+    /// Scenarios at `points` budgets spread over the part of a range that the limits allow, lowest first.
+    /// The starting budget is among them if it lies in the range.
+    ///
+    /// # Errors
+    /// If the range runs backwards or lies outside what the limits allow, or `points` is not from 2 to 1,000.
+    pub fn range(&self, from: f64, to: f64, points: usize) -> Result<Vec<Scenario>> {
+        require_amount(from, || "the lowest budget".into())?;
+        require_amount(to, || "the highest budget".into())?;
+        if from > to {
+            return Err(Error::Setting(format!("the range of budgets must run upwards; it is {from} to {to}")));
+        }
+        if !(2..=1000).contains(&points) {
+            return Err(Error::Setting(format!("a range of budgets takes 2 to 1000 points, not {points}")));
+        }
+        let (low, high) = (self.nearest_allowed(from), self.nearest_allowed(to));
+        if low > to + self.step.size() || high < from - self.step.size() {
+            // The solver's refusal has the numbers that conflict.
+            self.split(self.step.amount(self.step.nearest(if low > to { to } else { from })))?;
+        }
+        let gap = (high - low) / (points - 1) as f64;
+        let budget_at = |point: usize| match low + gap * point as f64 {
+            budget if (budget - self.budget).abs() < gap / 10.0 => self.budget,
+            budget => self.nearest_allowed(budget),
+        };
+        let own = (low..=high).contains(&self.budget).then_some(self.budget);
+        let mut budgets: Vec<f64> = (0..points).map(budget_at).chain(own).collect();
+        budgets.sort_by(f64::total_cmp);
+        budgets.dedup();
+        budgets.into_par_iter().map(|budget| self.at(budget)).collect()
+    }
+
+    fn split(&self, budget: f64) -> Result<Vec<f64>> {
+        self.model.best_split(self.history, budget, self.limits)
+    }
+
+    fn nearest_allowed(&self, budget: f64) -> f64 {
+        self.step.amount(self.allowed.clamp(self.step.nearest(budget)))
+    }
+
+    fn marginal_return(&self, budget: f64) -> Result<Option<f64>> {
+        let reach = (SLOPE_REACH * if budget > 0.0 { budget } else { self.seen.1 }).max(self.step.size());
+        let (below, above) = (self.nearest_allowed(budget - reach), self.nearest_allowed(budget + reach));
+        let sales = |budget| self.split(budget).map(|split| self.model.total_sales(&split).mean);
+        (above > below).then(|| Ok((sales(above)? - sales(below)?) / (above - below))).transpose()
+    }
+}
+
+fn warning_on_evidence(model: &Model) -> Option<String> {
+    let size = |unit: &UnitModel| unit.spend_seen().map_or(0.0, |(low, high)| low + high);
+    let informed: f64 = model.units().iter().filter(|unit| unit.is_informed()).map(size).sum();
+    (2.0 * informed < model.units().iter().map(size).sum()).then(|| {
+        "Most of the spend has varied too little to show its effect, so what another budget would bring rests mostly \
+         on assumptions."
+            .to_owned()
+    })
+}

@@ -1,7 +1,18 @@
 //! Charts and self-contained pages for allocade's plans and studies.
 
+mod backtest;
 pub mod chart;
+mod listing;
 pub mod number;
+mod page;
+mod plan;
+pub mod text;
+mod what_if;
+mod words;
+
+pub use page::Report;
+pub use plan::PlanInput;
+pub use what_if::{Outlook, Span};
 
 /// The style sheet of every page: light, dark and print.
 pub const STYLE: &str = include_str!("../assets/style.css");

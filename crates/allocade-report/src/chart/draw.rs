@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
-use askama::filters::{Html, HtmlSafe, escape};
+use askama::filters::HtmlSafe;
 
 use super::axis::Scale;
 use super::series::Marks;
 use super::{Chart, Color, Series, Spread};
+use crate::words::escaped;
 
 /// The side of the square that marks are drawn in. Whole coordinates in it are finer than a screen's pixels.
 const SIDE: f64 = 1000.0;
@@ -30,7 +31,7 @@ impl Display for Chart {
         write_title(f, "y-title", &self.y.title)?;
         write_ticks(f, "y-ticks", "top", &plot.y, |share| if plot.sideways { share } else { 1.0 - share })?;
         write!(f, r#"<svg viewBox="0 0 {SIDE} {SIDE}" preserveAspectRatio="none" role="img" "#)?;
-        write!(f, r#"aria-label="{}">"#, text(&self.description))?;
+        write!(f, r#"aria-label="{}">"#, escaped(&self.description))?;
         plot.write_grid(f)?;
         let mut slot = 0;
         for series in &self.series {
@@ -67,7 +68,7 @@ impl Display for Legend<'_> {
                 Marks::Band(_) | Marks::Zone(..) => "band",
                 Marks::Bars(_) | Marks::Boxes(_) => "bar",
             };
-            write!(f, r#"<span><i class="key-{key} {}"></i>{}</span>"#, classes(series), text(&series.name))?;
+            write!(f, r#"<span><i class="key-{key} {}"></i>{}</span>"#, classes(series), escaped(&series.name))?;
         }
         f.write_str("</div>")
     }
@@ -224,17 +225,12 @@ fn classes(series: &Series) -> String {
     color + if series.dashed { " dashed" } else { "" } + if series.large { " large" } else { "" }
 }
 
-fn text(raw: &str) -> impl Display {
-    let Ok(escaped) = escape(raw, Html);
-    escaped
-}
-
 fn write_path(f: &mut Formatter, class: &str, path: &str) -> fmt::Result {
     if path.is_empty() { Ok(()) } else { write!(f, r#"<path class="{class}" d="{path}"/>"#) }
 }
 
 fn write_title(f: &mut Formatter, class: &str, title: &str) -> fmt::Result {
-    if title.is_empty() { Ok(()) } else { write!(f, r#"<div class="{class}">{}</div>"#, text(title)) }
+    if title.is_empty() { Ok(()) } else { write!(f, r#"<div class="{class}">{}</div>"#, escaped(title)) }
 }
 
 fn write_ticks(f: &mut Formatter, class: &str, side: &str, scale: &Scale, place: impl Fn(f64) -> f64) -> fmt::Result {
@@ -243,9 +239,9 @@ fn write_ticks(f: &mut Formatter, class: &str, side: &str, scale: &Scale, place:
         write!(f, r#"<span style="{side}:{:.1}%""#, 100.0 * place(scale.share(*value)))?;
         // Long names are cut short on the page; hovering shows them whole.
         if label.len() > 12 {
-            write!(f, r#" title="{}""#, text(label))?;
+            write!(f, r#" title="{}""#, escaped(label))?;
         }
-        write!(f, ">{}</span>", text(label))?;
+        write!(f, ">{}</span>", escaped(label))?;
     }
     f.write_str("</div>")
 }

@@ -1,0 +1,109 @@
+//! A table of finished text, which a page and a terminal both show.
+
+use std::fmt::{self, Display, Formatter};
+
+use askama::filters::HtmlSafe;
+use unicode_width::UnicodeWidthStr;
+
+use crate::text::Clean;
+use crate::words::escaped;
+
+/// In a terminal, a longer cell pushes its own row out instead of widening every row.
+const WIDEST: usize = 60;
+
+/// A table built column by column. A column with nothing in it is left out. Printing it gives HTML.
+#[derive(Default)]
+pub struct Listing {
+    columns: Vec<Column>,
+}
+
+struct Column {
+    header: String,
+    cells: Vec<String>,
+    total: String,
+    right: bool,
+}
+
+impl Listing {
+    pub fn text(self, header: &str, cells: impl Iterator<Item = impl Into<String>>) -> Self {
+        self.column(header, cells.map(Into::into).collect(), false)
+    }
+
+    pub fn numbers(self, header: &str, cells: impl Iterator<Item = impl Into<Option<String>>>) -> Self {
+        self.column(header, cells.map(|cell| cell.into().unwrap_or_default()).collect(), true)
+    }
+
+    /// Puts a cell under the column added last.
+    pub fn total(mut self, total: impl Into<Option<String>>) -> Self {
+        if let Some(column) = self.columns.last_mut() {
+            column.total = total.into().unwrap_or_default();
+        }
+        self
+    }
+
+    fn column(mut self, header: &str, cells: Vec<String>, right: bool) -> Self {
+        self.columns.push(Column { header: header.to_owned(), cells, total: String::new(), right });
+        self
+    }
+
+    fn filled(&self) -> Vec<&Column> {
+        self.columns.iter().filter(|column| column.cells.iter().any(|cell| !cell.is_empty())).collect()
+    }
+
+    fn rows(&self) -> std::ops::Range<usize> {
+        0..self.columns.first().map_or(0, |column| column.cells.len())
+    }
+
+    fn has_total(&self) -> bool {
+        self.columns.iter().any(|column| !column.total.is_empty())
+    }
+
+    /// Lines aligned by the width that a terminal gives them.
+    pub fn aligned(&self, clean: Clean) -> String {
+        let width_of = |column: &Column| {
+            let cells = column.cells.iter().chain([&column.header, &column.total]);
+            cells.map(|cell| clean(cell).width()).max().unwrap_or(0).min(WIDEST)
+        };
+        let columns: Vec<(&Column, usize)> =
+            self.filled().into_iter().map(|column| (column, width_of(column))).collect();
+        let line = |cell_of: &dyn Fn(&Column) -> &str| {
+            let padded = columns.iter().map(|&(column, width)| {
+                let cell = clean(cell_of(column));
+                let padding = " ".repeat(width.saturating_sub(cell.width()));
+                if column.right { padding + &cell } else { cell.into_owned() + &padding }
+            });
+            padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+        };
+        let rule = columns.iter().map(|&(_, width)| "-".repeat(width)).collect::<Vec<_>>().join("  ") + "\n";
+        let mut text = line(&|column| &column.header) + &rule;
+        text.extend(self.rows().map(|row| line(&|column| &column.cells[row])));
+        if self.has_total() {
+            text += &(rule + &line(&|column| &column.total));
+        }
+        text
+    }
+}
+
+impl HtmlSafe for Listing {}
+
+/// End tags of rows and cells are optional in HTML, and with thousands of rows they weigh.
+impl Display for Listing {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let columns = self.filled();
+        let row = |f: &mut Formatter, tag: &str, cell_of: &dyn Fn(&Column) -> &str| {
+            f.write_str("<tr>")?;
+            columns.iter().try_for_each(|column| {
+                write!(f, "<{tag}{}>{}", if column.right { " class=num" } else { "" }, escaped(cell_of(column)))
+            })
+        };
+        f.write_str(r#"<div class="scroll" tabindex="0"><table class="listing"><thead>"#)?;
+        row(f, "th", &|column| &column.header)?;
+        f.write_str("<tbody>")?;
+        self.rows().try_for_each(|index| row(f, "td", &|column| &column.cells[index]))?;
+        if self.has_total() {
+            f.write_str("<tfoot>")?;
+            row(f, "td", &|column| &column.total)?;
+        }
+        f.write_str("</table></div>")
+    }
+}

@@ -1,0 +1,95 @@
+//! Each unit's observations, with the curve learnt from them.
+
+use allocade::{Model, Observation, UnitModel, UnitPlan};
+
+use super::PlanInput;
+use crate::chart::{Axis, Chart, Color, Series};
+use crate::number::{count, estimate, percent};
+use crate::page::{Figure, largest};
+
+const MOST_UNITS: usize = 12;
+const MOST_OBSERVATIONS: usize = 200;
+const CURVE_POINTS: usize = 32;
+
+pub struct Curves {
+    pub figures: Vec<Figure>,
+    /// A chart with every series that any figure has.
+    pub key: Chart,
+    pub remarks: Vec<String>,
+}
+
+impl Curves {
+    pub fn new(input: PlanInput, model: &Model) -> Self {
+        let units = &input.plan.units;
+        let mut places = input.biggest_units(MOST_UNITS);
+        let mut remarks = Vec::new();
+        if units.len() > MOST_UNITS {
+            let moved = |&place: &usize| (units[place].spend - units[place].last_spend.unwrap_or(0.0)).abs();
+            places = largest(0..units.len(), MOST_UNITS, moved);
+            remarks.push(format!("Shown are the {MOST_UNITS} largest moves among {}.", count(units.len(), "unit")));
+        }
+        if input.plan.policy != "adaptive" {
+            remarks.push(format!(
+                "The curves are the adaptive model's; the {} policy does not use them.",
+                input.plan.policy
+            ));
+        }
+        let mut key = Chart::new("", Axis::numbers(""), Axis::numbers(""));
+        let mut figures = Vec::new();
+        for place in places {
+            let (unit, beliefs) = (&units[place], &model.units()[place]);
+            let series = series(input, model.demand(), unit, beliefs);
+            key = key.with_all(series.clone());
+            let description = format!("Sales by spend for {}", unit.unit);
+            let chart = Chart::new(description, Axis::numbers("Spend").with_zero(), Axis::numbers("Sales").with_zero());
+            figures.push(Figure {
+                title: unit.unit.clone(),
+                chart: chart.with_all(series).height(150).without_legend(),
+                caption: caption(unit, beliefs),
+                flag: (!beliefs.is_informed()).then_some("little evidence"),
+            });
+        }
+        Self { figures, key, remarks }
+    }
+}
+
+fn series(input: PlanInput, demand: &[f64], unit: &UnitPlan, beliefs: &UnitModel) -> Vec<Series> {
+    let rows = input.history.unit(&unit.unit).map_or(&[][..], |series| series.observations());
+    let rows = &rows[rows.len().saturating_sub(MOST_OBSERVATIONS)..];
+    let period = |row: &Observation| input.history.periods()[row.period];
+    let is_current = |row: &&Observation| {
+        beliefs.changes().iter().all(|change| period(row) >= change.period)
+            && !beliefs.outliers().contains(&period(row))
+    };
+    let (current, former): (Vec<_>, Vec<_>) = rows.iter().partition(is_current);
+    let dots = |name: &str, rows: &[&Observation]| {
+        Series::points(name, rows.iter().map(|row| (row.spend, row.sales / demand[row.period])))
+    };
+    let widest = 1.15 * rows.iter().map(|row| row.spend).fold(unit.spend, f64::max);
+    // Denser near zero, where curves bend most.
+    let spends = (0..=CURVE_POINTS).map(|point| widest * (point as f64 / CURVE_POINTS as f64).powf(1.5));
+    let curve: Vec<_> = spends.map(|spend| (spend, beliefs.sales(spend))).collect();
+    let mark = |name: &str, spend: f64| Series::points(name, [(spend, beliefs.sales(spend).mean)]).large();
+    let series = [
+        Some(Series::band("90% band", curve.iter().map(|(spend, sales)| (*spend, sales.low, sales.high)))),
+        Some(dots("Observed", &current).color(Color::Muted)),
+        (!former.is_empty()).then(|| dots("Before a change, or an outlier", &former).color(Color::Nth(1))),
+        Some(Series::line("Learnt curve", curve.iter().map(|(spend, sales)| (*spend, sales.mean)))),
+        unit.last_spend.map(|last| mark(&format!("Last {}", input.period()), last).color(Color::Ink)),
+        Some(mark("Plan", unit.spend)),
+    ];
+    series.into_iter().flatten().collect()
+}
+
+fn caption(unit: &UnitPlan, beliefs: &UnitModel) -> String {
+    let next = beliefs.marginal_return(unit.spend);
+    let [mean, low, high] = [next.mean, next.low, next.high].map(estimate);
+    let mut caption = format!("At the plan, 1 more brings {mean} in sales ({low} to {high}).");
+    if beliefs.carry_over() >= 0.25 {
+        caption += &format!(" About {} of it comes later.", percent(beliefs.carry_over(), 0));
+    }
+    if beliefs.spend_seen().is_some_and(|(_, highest)| unit.spend > 1.01 * highest) {
+        caption += " It has never had this much.";
+    }
+    caption
+}

@@ -1,0 +1,162 @@
+//! The top of the report: what to do, what it should bring, and how sure that is.
+
+use allocade::{Estimate, UnitPlan};
+
+use super::{PlanInput, expected_sales, last_total};
+use crate::number::{count, estimate, percent, signed};
+use crate::page::{Tile, largest};
+use crate::words::{about, amount, capitalised, growth, period_name, signed_interval};
+
+const MOST_MOVES: usize = 8;
+/// A change of less than this share of a unit's spend is no move.
+const SMALLEST_MOVE: f64 = 0.005;
+
+pub struct Decision {
+    pub context: String,
+    pub headline: String,
+    pub verdict: String,
+    pub tiles: Vec<Tile>,
+    pub moves: Vec<Move>,
+    pub other_moves: Option<String>,
+}
+
+pub struct Move {
+    pub unit: String,
+    pub last: String,
+    pub new: String,
+    pub change: String,
+    pub growth: String,
+    pub direction: &'static str,
+    /// The size beside the largest move, in percent.
+    pub bar: u32,
+    pub reason: String,
+}
+
+impl Decision {
+    pub fn new(input: PlanInput) -> Self {
+        let plan = input.plan;
+        let is_move = |unit: &&UnitPlan| change(unit).abs() > SMALLEST_MOVE * unit.last_spend.unwrap_or(0.0);
+        let moving: Vec<&UnitPlan> = plan.units.iter().filter(is_move).filter(|_| input.has_last_spend()).collect();
+        let shown = largest(moving.iter().copied(), MOST_MOVES, |unit| change(unit).abs());
+        let period = plan.period.map(|period| format!(" for {}", period_name(period, input.history)));
+        let flows = Flows::of(&plan.units);
+        let shown_share = shown.iter().map(|unit| change(unit).abs()).sum::<f64>() / (flows.raised + flows.cut);
+        Self {
+            context: format!("Plan{} · {}", period.unwrap_or_default(), count(plan.units.len(), "unit")),
+            headline: headline(input, flows, moving.is_empty()),
+            verdict: verdict(input),
+            tiles: tiles(input, flows),
+            moves: shown.iter().map(|unit| Move::new(unit, change(shown[0]).abs(), plan.step)).collect(),
+            other_moves: (moving.len() > shown.len()).then(|| {
+                let (all, share) = (count(moving.len(), "move"), percent(shown_share, 0));
+                format!("The {} largest of {all}, with {share} of the change. All units are listed below.", shown.len())
+            }),
+        }
+    }
+}
+
+impl Move {
+    fn new(unit: &UnitPlan, largest: f64, step: f64) -> Self {
+        Self {
+            unit: unit.unit.clone(),
+            last: unit.last_spend.map_or_else(|| "none".to_owned(), |last| amount(last, step)),
+            new: amount(unit.spend, step),
+            change: signed(amount(change(unit), step)),
+            growth: growth(unit.last_spend, unit.spend).unwrap_or_else(|| "new".to_owned()),
+            direction: if change(unit) > 0.0 { "up" } else { "down" },
+            bar: (100.0 * change(unit).abs() / largest).ceil() as u32,
+            reason: capitalised(&unit.reason),
+        }
+    }
+}
+
+fn change(unit: &UnitPlan) -> f64 {
+    unit.spend - unit.last_spend.unwrap_or(0.0)
+}
+
+/// The sum of all raises, and that of all cuts.
+#[derive(Clone, Copy)]
+struct Flows {
+    raised: f64,
+    cut: f64,
+}
+
+impl Flows {
+    fn of(units: &[UnitPlan]) -> Self {
+        let total = |sign: f64| units.iter().map(|unit| (sign * change(unit)).max(0.0)).sum();
+        Self { raised: total(1.0), cut: total(-1.0) }
+    }
+
+    fn moved(self) -> f64 {
+        self.raised.min(self.cut)
+    }
+
+    fn keeps_budget(self) -> bool {
+        (self.raised - self.cut).abs() <= 0.01 * self.moved()
+    }
+}
+
+fn headline(input: PlanInput, flows: Flows, keeps_split: bool) -> String {
+    let (plan, budget) = (input.plan, estimate(input.plan.budget));
+    let units = count(plan.units.len(), "unit");
+    let action = match plan.period {
+        None => return format!("The best split of {budget} over {units}"),
+        Some(_) if !input.has_last_spend() => return format!("A first split of {budget} over {units}"),
+        Some(_) if keeps_split => return "Keep today's split".to_owned(),
+        Some(_) if flows.keeps_budget() => format!("Move {} between units", about(flows.moved())),
+        Some(_) => format!("Split {budget} anew"),
+    };
+    match plan.gain {
+        Some(gain) if gain.low > 0.0 => {
+            format!("{action} to gain about {} in {} a {}", about(gain.mean), input.outcome(), input.period())
+        }
+        _ => action,
+    }
+}
+
+fn verdict(input: PlanInput) -> String {
+    match input.plan.gain {
+        None if input.plan.period.is_none() => "It is as good as the curves that were given.".to_owned(),
+        None if !input.has_last_spend() => {
+            "Nothing is known yet about what each unit returns. Spend these amounts, note each unit's sales, and plan \
+             again."
+                .to_owned()
+        }
+        None => format!("The {} policy gives no estimate of what this plan gains.", input.plan.policy),
+        Some(Estimate { low, .. }) if low > 0.0 => {
+            "The model expects a gain even at the low end of its 90% interval. It is a forecast from the history, not \
+             a measured result."
+                .to_owned()
+        }
+        Some(Estimate { low: 0.0, high: 0.0, .. }) => "Each unit keeps its share of the budget.".to_owned(),
+        Some(Estimate { mean, .. }) if mean > 0.0 => {
+            "A gain is expected, but the history cannot yet rule out a loss.".to_owned()
+        }
+        Some(_) => {
+            "No gain is expected for now: the moves keep a limit, or test what the history cannot tell.".to_owned()
+        }
+    }
+}
+
+fn tiles(input: PlanInput, flows: Flows) -> Vec<Tile> {
+    let (plan, period) = (input.plan, input.period());
+    let against_last = match last_total(plan).map(|last| (last, amount(last, plan.step))) {
+        Some((_, last)) if last == amount(plan.budget, plan.step) => format!("the same as last {period}"),
+        Some((_, last)) => format!("last {period}: {last}"),
+        None => format!("over {}", count(plan.units.len(), "unit")),
+    };
+    let gain = plan.gain.map(|gain| {
+        let label = format!("Expected gain in {}", input.outcome());
+        Tile::new(label, signed(about(gain.mean)), format!("90% interval: {}", signed_interval(gain)))
+    });
+    let sales = expected_sales(plan).map(|sales| {
+        let per_spend = (plan.budget > 0.0).then(|| format!("{} for each 1 spent", estimate(sales / plan.budget)));
+        Tile::new("Expected sales", about(sales), per_spend.unwrap_or_default())
+    });
+    let moved = (input.has_last_spend() && plan.budget > 0.0).then(|| {
+        let share = percent(flows.moved() / plan.budget, 0);
+        Tile::new("Moved between units", estimate(flows.moved()), format!("{share} of the budget"))
+    });
+    let budget = Tile::new("Budget", amount(plan.budget, plan.step).trim_end_matches(".00").to_owned(), against_last);
+    [gain, Some(budget), moved, sales].into_iter().flatten().collect()
+}

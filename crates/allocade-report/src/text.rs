@@ -1,0 +1,73 @@
+//! Results as aligned text, in the words of the pages.
+
+use std::borrow::Cow;
+
+use allocade::{BacktestResult, History, Plan};
+
+use crate::listing::Listing;
+use crate::number::{count, decimals_of, estimate, fixed, signed};
+use crate::words::amount;
+use crate::{Outlook, backtest};
+
+/// Beyond this, the rounding error of sums would show as digits.
+const MOST_DECIMALS: usize = 6;
+
+/// Makes the user's own text safe for where it will be shown. Every name passes through it.
+pub type Clean = fn(&str) -> Cow<'_, str>;
+
+/// A plan, with its stage and expected gain.
+pub fn plan(plan: &Plan, clean: Clean) -> String {
+    let period = plan.period.map(|period| format!(" for period {period}")).unwrap_or_default();
+    let (budget, units) = (amount(plan.budget, plan.step), count(plan.units.len(), "unit"));
+    let listing = crate::plan::unit_listing(plan, &Vec::from_iter(0..plan.units.len())).aligned(clean);
+    let (policy, stage) = (clean(&plan.policy), clean(&plan.stage));
+    let mut text = format!("Plan{period}: {budget} over {units} ({policy})\n\n{listing}\nStage: {stage}\n");
+    if let Some(gain) = &plan.gain {
+        let [mean, low, high] = [gain.mean, gain.low, gain.high].map(|value| signed(estimate(value)));
+        text += &format!("Expected gain over keeping today's split: {mean} a period (90% interval: {low} to {high})\n");
+    }
+    text
+}
+
+/// A history, row by row.
+pub fn history(history: &History, clean: Clean) -> String {
+    let periods = history.periods();
+    let (Some(first), Some(last)) = (periods.first(), periods.last()) else { return "No rows.\n".to_owned() };
+    let mut rows: Vec<_> =
+        history.units().iter().flat_map(|unit| unit.observations().iter().map(move |row| (unit.name(), row))).collect();
+    rows.sort_by_key(|(_, row)| row.period);
+    let listing = Listing::default()
+        .text("period", rows.iter().map(|(_, row)| periods[row.period].to_string()))
+        .total("total".to_owned())
+        .text("unit", rows.iter().map(|(name, _)| *name));
+    let listing = with_amounts(listing, "spend", rows.iter().map(|(_, row)| row.spend).collect());
+    let listing = with_amounts(listing, "sales", rows.iter().map(|(_, row)| row.sales).collect());
+    let size = format!("{}, {}", count(history.units().len(), "unit"), count(periods.len(), "period"));
+    format!("{}\n{size}, from {first} to {last}.\n", listing.aligned(clean))
+}
+
+fn with_amounts(listing: Listing, header: &str, values: Vec<f64>) -> Listing {
+    let decimals = values.iter().map(|&value| decimals_of(value)).max().unwrap_or(0).min(MOST_DECIMALS);
+    let total = fixed(values.iter().sum(), decimals);
+    listing.numbers(header, values.into_iter().map(|value| fixed(value, decimals))).total(total)
+}
+
+/// A range of budgets, and the answers to the user's goals.
+pub fn outlook(outlook: &Outlook, clean: Clean) -> String {
+    let [low, high] = [outlook.spend_seen.0, outlook.spend_seen.1].map(estimate);
+    let mut text = "What other budgets would bring a period, each split as well as the model can\n\n".to_owned();
+    text += &format!("{}\nTotal spend seen so far: {low} to {high}.\n", outlook.listing().aligned(clean));
+    for (verdict, detail) in outlook.answers.iter().map(|answer| outlook.describe(answer)) {
+        text += &format!("\n{verdict}\n{detail}\n");
+    }
+    text
+}
+
+/// A backtest: the units, then all forecasts together, then the findings.
+pub fn backtest(result: &BacktestResult, clean: Clean) -> String {
+    let units = backtest::unit_listing(result, &Vec::from_iter(&result.units)).aligned(clean);
+    let summary = backtest::summary_listing(result).aligned(clean);
+    let findings: String = backtest::findings(result).iter().map(|finding| format!("{}\n", clean(finding))).collect();
+    let (scope, verdict) = (backtest::scope(result), backtest::verdict(result));
+    format!("Backtest: {scope}\n\n{units}\n{summary}\n{verdict}.\n{findings}{}\n", backtest::NO_UPLIFT)
+}

@@ -1,0 +1,211 @@
+//! Other budgets: the figures, and how they are shown.
+
+use allocade::{Answer, Error, Goal, History, Reach, Scenario, WhatIf};
+use askama::Template;
+
+use crate::chart::{Axis, Chart, Color, Series};
+use crate::listing::Listing;
+use crate::number::{count, estimate, fixed, percent, signed};
+use crate::page::{Anchors, Report};
+use crate::words::{about, growth, interval, period_noun};
+
+/// By default, from half the budget to twice the budget in steps of a tenth.
+const USUAL_SPAN: (f64, f64, usize) = (0.5, 2.0, 16);
+/// The points added on the way to an answer that lies outside that range.
+const POINTS_TO_ANSWER: usize = 5;
+
+/// The budgets to look at. What is not given is chosen around the starting budget and the answers.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Span {
+    /// The lowest budget.
+    pub from: Option<f64>,
+    /// The highest budget.
+    pub to: Option<f64>,
+    /// How many budgets.
+    pub points: Option<usize>,
+}
+
+/// What a range of budgets would bring, and the budgets that reach the user's goals.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outlook {
+    /// The starting budget.
+    pub current: Scenario,
+    /// The range of budgets, lowest first.
+    pub scenarios: Vec<Scenario>,
+    /// An answer for each goal.
+    pub answers: Vec<Answer>,
+    /// The lowest and the highest total spend of any period so far.
+    pub spend_seen: (f64, f64),
+    /// Things to check before acting on it.
+    pub warnings: Vec<String>,
+}
+
+impl Outlook {
+    /// Asks the model.
+    ///
+    /// # Errors
+    /// As [`WhatIf::find`] and [`WhatIf::range`].
+    pub fn new(what_if: &WhatIf, goals: &[Goal], span: Span) -> Result<Self, Error> {
+        let answers = goals.iter().map(|&goal| what_if.find(goal)).collect::<Result<Vec<_>, _>>()?;
+        let from = span.from.unwrap_or(USUAL_SPAN.0 * what_if.budget().min(span.to.unwrap_or(f64::MAX)));
+        let to = span.to.unwrap_or(USUAL_SPAN.1 * what_if.budget().max(from));
+        let mut scenarios = what_if.range(from, to, span.points.unwrap_or(USUAL_SPAN.2))?;
+        let answered = || answers.iter().map(|answer| answer.scenario.budget);
+        if let Some(lowest) = answered().reduce(f64::min).filter(|&lowest| span.from.is_none() && lowest < from) {
+            scenarios.splice(0..0, what_if.range(lowest, from, POINTS_TO_ANSWER)?);
+        }
+        if let Some(highest) = answered().reduce(f64::max).filter(|&highest| span.to.is_none() && highest > to) {
+            scenarios.extend(what_if.range(to, highest, POINTS_TO_ANSWER)?);
+        }
+        scenarios.dedup_by_key(|scenario| scenario.budget);
+        let (current, warnings) = (what_if.at(what_if.budget())?, what_if.warnings().to_vec());
+        Ok(Self { current, scenarios, answers, spend_seen: what_if.spend_seen(), warnings })
+    }
+
+    pub(crate) fn listing(&self) -> Listing {
+        let rows = || self.scenarios.iter();
+        let remark = |one: &Scenario| {
+            let place = (one.budget == self.current.budget).then(|| "starting budget".to_owned());
+            place.into_iter().chain(beyond(one)).collect::<Vec<_>>().join("; ")
+        };
+        Listing::default()
+            .numbers("budget", rows().map(|one| estimate(one.budget)))
+            .numbers("%", rows().map(|one| growth(Some(self.current.budget), one.budget)))
+            .numbers("expected sales", rows().map(|one| estimate(one.sales.mean)))
+            .numbers("90% interval", rows().map(|one| interval(one.sales.low, one.sales.high)))
+            .numbers("marginal return", rows().map(|one| one.marginal_return.map(estimate)))
+            .numbers("return on spend", rows().map(|one| one.return_on_spend.map(estimate)))
+            .numbers("profit", rows().map(|one| one.profit.map(|profit| estimate(profit.mean))))
+            .text("note", rows().map(remark))
+    }
+
+    /// An answer in two parts: the budget, and what it would bring.
+    pub(crate) fn describe(&self, Answer { goal, reach, scenario, .. }: &Answer) -> (String, String) {
+        let budget = estimate(scenario.budget);
+        let verdict = match reach {
+            Reach::AboveLimits => format!("For {goal}, spend {budget}, which is all that the limits allow."),
+            Reach::AboveSearch => format!("For {goal}, the model would spend more than {budget}: too far out to say."),
+            Reach::Missed => format!("No budget reaches {goal}; {budget} comes closest."),
+            _ => format!("For {goal}, spend about {budget}."),
+        };
+        let change = growth(Some(self.current.budget), scenario.budget);
+        let mut detail =
+            change.map(|change| format!("That is {change} on {}. ", estimate(self.current.budget))).unwrap_or_default();
+        let range = |low, high| format!("90% interval: {} to {}", about(low), about(high));
+        detail += &format!(
+            "Expected sales: {} ({}).",
+            about(scenario.sales.mean),
+            range(scenario.sales.low, scenario.sales.high)
+        );
+        if let Some(profit) = scenario.profit {
+            detail += &format!(" Profit: {} ({}).", about(profit.mean), range(profit.low, profit.high));
+        }
+        if scenario.beyond_seen {
+            let [low, high] = [self.spend_seen.0, self.spend_seen.1].map(estimate);
+            detail += &format!(" This is beyond the spend seen so far ({low} to {high}), so go there in steps.");
+        } else if let Some(beyond) = beyond(scenario) {
+            detail += &format!(" It takes {beyond}.");
+        }
+        (verdict, detail)
+    }
+
+    /// What the next budget up and the next one down would change.
+    fn neighbours(&self) -> String {
+        let current = &self.current;
+        let above = self.scenarios.iter().find(|one| one.budget > current.budget).map(|one| (one, "more"));
+        let below = self.scenarios.iter().rfind(|one| one.budget < current.budget).map(|one| (one, "less"));
+        let sentence = |(one, word): (&Scenario, &str)| {
+            let (spend, sales) = ((one.budget - current.budget).abs(), one.sales.mean - current.sales.mean);
+            let share =
+                (current.sales.mean > 0.0).then(|| format!(" ({})", signed(percent(sales / current.sales.mean, 1))));
+            format!(
+                "Spending {} {word} changes sales by about {}{}.",
+                about(spend),
+                signed(about(sales)),
+                share.unwrap_or_default()
+            )
+        };
+        above.into_iter().chain(below).map(sentence).collect::<Vec<_>>().join(" ")
+    }
+
+    /// A figure along the budgets, with the starting budget, the answers and the unseen range marked.
+    fn chart(&self, title: &str, band: Option<Series>, figure: impl Fn(&Scenario) -> Option<f64>) -> Chart {
+        let point = |one: &Scenario| (one.budget, figure(one).unwrap_or(f64::NAN));
+        let [low, high] = [self.scenarios.first(), self.scenarios.last()].map(|end| end.map_or(0.0, |one| one.budget));
+        let unseen = [(low, self.spend_seen.0), (self.spend_seen.1, high)].into_iter().filter(|(from, to)| from < to);
+        let answer = |answer: &Answer| Series::points("Answer", [point(&answer.scenario)]).large().color(Color::Nth(2));
+        Chart::new(
+            format!("{title} by total budget"),
+            Axis::numbers("Total budget").range(low, high),
+            Axis::numbers("").with_zero(),
+        )
+        .with_all(unseen.map(|(from, to)| Series::zone("Beyond the spend seen", from, to)))
+        .with_all(band)
+        .with(Series::line("", self.scenarios.iter().map(point)))
+        .with(Series::points("This budget", [point(&self.current)]).large())
+        .with_all(self.answers.iter().map(answer))
+        .height(190)
+    }
+}
+
+fn beyond(scenario: &Scenario) -> Option<String> {
+    match (scenario.beyond_seen, scenario.units_beyond_seen) {
+        (true, _) => Some("beyond the spend seen".to_owned()),
+        (false, 0) => None,
+        (false, units) => Some(format!("{} beyond the spend seen", count(units, "unit"))),
+    }
+}
+
+#[derive(Template)]
+#[template(path = "what_if.html")]
+pub(crate) struct WhatIfSection {
+    anchors: Anchors,
+    period: &'static str,
+    neighbours: String,
+    warnings: Vec<String>,
+    /// Each answer's budget as it would be typed, its verdict and its detail.
+    answers: Vec<(String, String, String)>,
+    charts: Vec<(&'static str, Chart)>,
+    listing: Listing,
+}
+
+impl WhatIfSection {
+    pub fn new(outlook: &Outlook, history: &History, anchors: Anchors) -> Self {
+        let band = |estimate: fn(&Scenario) -> Option<allocade::Estimate>| {
+            let ends = outlook.scenarios.iter().filter_map(|one| estimate(one).map(|of| (one.budget, of.low, of.high)));
+            Some(Series::band("90% band", ends))
+        };
+        let chart = |title, band, figure: fn(&Scenario) -> Option<f64>| (title, outlook.chart(title, band, figure));
+        let mut charts = vec![
+            chart("Expected sales", band(|one| Some(one.sales)), |one| Some(one.sales.mean)),
+            chart("Marginal return", None, |one| one.marginal_return),
+        ];
+        if outlook.current.profit.is_some() {
+            charts.push(chart("Profit", band(|one| one.profit), |one| one.profit.map(|profit| profit.mean)));
+        }
+        let answer = |answer: &Answer| {
+            let ((verdict, detail), budget) = (outlook.describe(answer), answer.scenario.budget);
+            (fixed(budget, crate::number::decimals_of(budget)), verdict, detail)
+        };
+        Self {
+            anchors,
+            period: period_noun(history),
+            neighbours: outlook.neighbours(),
+            warnings: outlook.warnings.clone(),
+            answers: outlook.answers.iter().map(answer).collect(),
+            charts,
+            listing: outlook.listing(),
+        }
+    }
+}
+
+impl Report {
+    /// The report on other budgets, for each portfolio's name, history and outlook.
+    pub fn of_outlooks(outlooks: &[(Option<&str>, &History, &Outlook)]) -> Self {
+        Self::new("What if", &[], outlooks, |_, &(name, history, outlook)| {
+            (name, WhatIfSection::new(outlook, history, Anchors(false)).to_string())
+        })
+    }
+}

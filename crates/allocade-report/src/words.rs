@@ -1,0 +1,73 @@
+//! Phrases that several pages share.
+
+use std::fmt::Display;
+
+use allocade::{Estimate, History, Period};
+use askama::filters::{Html, escape};
+
+use crate::number::{decimals_of, estimate, fixed, percent, signed};
+
+pub fn escaped(raw: &str) -> impl Display {
+    let Ok(escaped) = escape(raw, Html);
+    escaped
+}
+
+/// An amount of a plan, with the decimals of its step.
+pub fn amount(value: f64, step: f64) -> String {
+    fixed(value, decimals_of(step))
+}
+
+/// A number rounded to three digits, as a sentence would give it: `12,300`.
+pub fn about(value: f64) -> String {
+    estimate(format!("{value:.2e}").parse().unwrap_or(value))
+}
+
+pub fn interval(low: f64, high: f64) -> String {
+    format!("{} to {}", estimate(low), estimate(high))
+}
+
+pub fn signed_interval(Estimate { low, high, .. }: Estimate) -> String {
+    format!("{} to {}", signed(about(low)), signed(about(high)))
+}
+
+/// The change from one amount to another in percent, if there was something to change from.
+pub fn growth(from: Option<f64>, to: f64) -> Option<String> {
+    from.filter(|&from| from > 0.0).map(|from| signed(percent(to / from - 1.0, 0)))
+}
+
+/// What one period of this history is called.
+pub fn period_noun(history: &History) -> &'static str {
+    let ([_, .., Period::Date(last)], Period::Date(next)) = (history.periods(), history.next_period()) else {
+        return "period";
+    };
+    match next.duration_since(*last).as_hours() / 24 {
+        1 => "day",
+        7 => "week",
+        28..=31 => "month",
+        89..=92 => "quarter",
+        _ => "period",
+    }
+}
+
+/// A period within a sentence: `the week of 31 August 2026`.
+pub fn period_name(period: Period, history: &History) -> String {
+    match (period, period_noun(history)) {
+        (Period::Date(date), "day") => date.strftime("%-d %B %Y").to_string(),
+        (Period::Date(date), "month") => date.strftime("%B %Y").to_string(),
+        (Period::Date(date), noun) => format!("the {noun} of {}", date.strftime("%-d %B %Y")),
+        (period, _) => format!("period {period}"),
+    }
+}
+
+/// A period on an axis.
+pub fn period_label(period: &Period) -> String {
+    match period {
+        Period::Date(date) => date.strftime("%-d %b %y").to_string(),
+        other => other.to_string(),
+    }
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

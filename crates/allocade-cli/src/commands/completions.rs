@@ -1,0 +1,28 @@
+//! `allocade completions`
+
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+
+use crate::{Error, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  source <(allocade completions bash)
+  allocade completions zsh > ~/.zfunc/_allocade
+  allocade completions fish > ~/.config/fish/completions/allocade.fish";
+
+/// Print a completion script for a shell
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Completions {
+    /// The shell to complete in
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn run(self) -> Result<(), Error> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut super::CommandLine::command(), "allocade", &mut script);
+        terminal::print(&script)
+    }
+}

@@ -1,0 +1,100 @@
+//! The jobs that end in a plan: `next` and `optimize`.
+
+use allocade::{History, Plan, Request};
+use allocade_report::{PlanInput, Report, text};
+use allocade_tables::{Format, Source, terminal_text};
+
+use super::{Job, Messages, Prepared, Task};
+use crate::{Error, terminal};
+
+/// A plan for each portfolio.
+#[non_exhaustive]
+pub struct Plans {
+    /// The header of the column that tells the portfolios apart, if there is one.
+    pub by: Option<String>,
+    /// The portfolios, by name.
+    pub portfolios: Vec<PlannedPortfolio>,
+    /// What reading the files had to say. [`Plans::messages`] adds what the plans say.
+    pub reading: Messages,
+}
+
+/// A plan, and what it was made from.
+#[non_exhaustive]
+pub struct PlannedPortfolio {
+    /// The portfolio's name, when the history holds several.
+    pub name: Option<String>,
+    /// The history; empty for a new market and for known curves.
+    pub history: History,
+    /// The budget, policy and limits that were asked for.
+    pub request: Request,
+    /// The plan.
+    pub plan: Plan,
+}
+
+impl Job {
+    /// The next period's plan for each portfolio, as `allocade next` gives it.
+    pub fn next_plans(&self) -> Result<Plans, Error> {
+        let Prepared { by, tasks, messages } = self.prepare()?;
+        let portfolios = self.for_each(tasks, |Task { name, history, request, warnings }| {
+            let mut plan = allocade::next_plan(&history, &request)?;
+            plan.warnings.splice(0..0, warnings);
+            Ok(PlannedPortfolio { name, history, request, plan })
+        })?;
+        Ok(Plans { by, portfolios, reading: messages })
+    }
+
+    /// The best split for known curves, as `allocade optimize` gives it.
+    pub fn optimize(&self, curves: &Source) -> Result<Plans, Error> {
+        let budget = self.settings.amounts.budget.ok_or_else(|| Error::option("budget", "give the amount to split"))?;
+        let known = allocade_tables::read_curves(curves, &self.reading)?;
+        let mut reading = Messages::default();
+        reading.add(&known.notes, &known.warnings);
+        let history = History::with_units(known.curves.iter().map(|(name, _)| name.as_str()));
+        let (limits, warnings) = self.limits(&self.read_limit_files(&mut reading)?, None, &history);
+        let mut plan = allocade::optimize(&known.curves, budget, &limits)?;
+        plan.warnings.splice(0..0, warnings);
+        let request = Request::new().budget(budget).limits(limits);
+        Ok(Plans { by: None, portfolios: vec![PlannedPortfolio { name: None, history, request, plan }], reading })
+    }
+}
+
+impl Plans {
+    /// Every note and warning, of the files and of the plans.
+    pub fn messages(&self) -> Messages {
+        let of_plans = self.portfolios.iter().map(|one| (one.name.as_deref(), &*one.plan.notes, &*one.plan.warnings));
+        self.reading.clone().with_portfolios(of_plans)
+    }
+
+    /// The plans as a file. Warnings about the input go with each plan, so that a script reading JSON sees them.
+    pub fn write(&self, format: Format) -> Result<Vec<u8>, Error> {
+        let with_warnings = |one: &PlannedPortfolio| {
+            let mut plan = one.plan.clone();
+            plan.warnings.splice(0..0, self.reading.warnings.iter().cloned());
+            plan
+        };
+        let plans: Vec<Plan> = self.portfolios.iter().map(with_warnings).collect();
+        let named: Vec<_> = self.portfolios.iter().map(|one| one.name.as_deref()).zip(&plans).collect();
+        Ok(allocade_tables::write_plans(self.by.as_deref(), &named, format)?)
+    }
+
+    /// The history with a row added for each planned unit, whose sales are to be filled in. It is the next history.
+    pub fn fill_in_sheet(&self, format: Format) -> Result<Vec<u8>, Error> {
+        let named: Vec<_> = self.portfolios.iter().map(|one| (one.name.as_deref(), &one.history, &one.plan)).collect();
+        Ok(allocade_tables::write_fill_in(self.by.as_deref(), &named, format)?)
+    }
+
+    /// The plans as aligned text, safe to print on a terminal.
+    pub fn table(&self) -> String {
+        let texts = self.portfolios.iter().map(|one| (one.name.as_deref(), text::plan(&one.plan, terminal_text)));
+        terminal::sections(self.by.as_deref(), texts)
+    }
+
+    /// The plans with their evidence, in charts and plain words.
+    pub fn report(&self) -> Report {
+        let inputs = self
+            .portfolios
+            .iter()
+            .map(|one| PlanInput::new(one.name.as_deref(), &one.history, &one.request, &one.plan));
+        Report::of_plans(&Vec::from_iter(inputs)).with_messages(&self.reading.notes, &self.reading.warnings)
+    }
+}

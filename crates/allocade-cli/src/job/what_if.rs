@@ -1,0 +1,146 @@
+//! The job that asks about other budgets.
+
+use allocade::{Estimate, Goal, History, Model, Reach, Request, Scenario, UnitLimits, WhatIf};
+use allocade_report::{Outlook, Report, Span, text};
+use allocade_tables::{Format, Table, Value, terminal_text};
+
+use super::{Job, Messages, Prepared, Task, table_by};
+use crate::{Error, terminal};
+
+/// What other budgets would bring, for each portfolio.
+#[non_exhaustive]
+pub struct Outlooks {
+    /// The header of the column that tells the portfolios apart, if there is one.
+    pub by: Option<String>,
+    /// The portfolios, by name.
+    pub portfolios: Vec<PortfolioOutlook>,
+    /// What reading the files had to say. [`Outlooks::messages`] adds what the outlooks say.
+    pub reading: Messages,
+}
+
+/// One portfolio's outlook.
+#[non_exhaustive]
+pub struct PortfolioOutlook {
+    /// The portfolio's name, when the history holds several.
+    pub name: Option<String>,
+    /// The history that it was learnt from.
+    pub history: History,
+    /// The range of budgets, and the answers.
+    pub outlook: Outlook,
+}
+
+impl Job {
+    /// A range of budgets and the budgets that reach the targets, as `allocade what-if` gives them.
+    pub fn what_if(&self) -> Result<Outlooks, Error> {
+        let questions = &self.settings.questions;
+        let mut span = Span::default();
+        (span.from, span.to, span.points) = (questions.from, questions.to, questions.points);
+        let targets = [
+            questions.target_marginal_return.map(Goal::MarginalReturn),
+            questions.target_return.map(Goal::ReturnOnSpend),
+        ];
+        let Prepared { by, tasks, messages } = self.prepare_with_history()?;
+        let portfolios = self.for_each(tasks, |Task { name, history, mut request, warnings }| {
+            if let Some(margin) = questions.margin {
+                give_margin(&history, &mut request, margin);
+            }
+            let model = Model::learn(&history, &request)?;
+            let what_if = WhatIf::new(&model, &history, &request)?;
+            let profit = what_if.has_margins().then_some(Goal::MostProfit);
+            let mut outlook =
+                Outlook::new(&what_if, &Vec::from_iter(targets.into_iter().flatten().chain(profit)), span)?;
+            outlook.warnings.splice(0..0, warnings);
+            Ok(PortfolioOutlook { name, history, outlook })
+        })?;
+        Ok(Outlooks { by, portfolios, reading: messages })
+    }
+}
+
+/// Gives the margin to each planned unit that has none of its own.
+fn give_margin(history: &History, request: &mut Request, margin: f64) {
+    let units = request
+        .limits
+        .units
+        .get_or_insert_with(|| latest_spend(history).map(|(name, _)| UnitLimits::new(name)).collect());
+    units.iter_mut().for_each(|unit| unit.margin = unit.margin.or(Some(margin)));
+}
+
+/// The units that have a row in the latest period, with their spend in it.
+pub(crate) fn latest_spend(history: &History) -> impl Iterator<Item = (&str, f64)> {
+    history.units().iter().filter_map(|series| {
+        let last = series.observations().last().filter(|row| row.period + 1 == history.periods().len())?;
+        Some((series.name(), last.spend))
+    })
+}
+
+const COLUMNS: [&str; 13] = [
+    "budget",
+    "expected_sales",
+    "sales_low",
+    "sales_high",
+    "marginal_return",
+    "return_on_spend",
+    "profit",
+    "profit_low",
+    "profit_high",
+    "beyond_seen",
+    "units_beyond_seen",
+    "goal",
+    "reach",
+];
+
+impl Outlooks {
+    /// Every note and warning, of the files and of the outlooks.
+    pub fn messages(&self) -> Messages {
+        let own = self.portfolios.iter().map(|one| (one.name.as_deref(), &[][..], &*one.outlook.warnings));
+        self.reading.clone().with_portfolios(own)
+    }
+
+    /// A row for each budget of the range, then one for each answer, which has `goal` and `reach` filled.
+    pub fn rows(&self) -> Table {
+        let rows = self.portfolios.iter().flat_map(|one| {
+            let range = one.outlook.scenarios.iter().map(|scenario| row(scenario, None));
+            let answers =
+                one.outlook.answers.iter().map(|answer| row(&answer.scenario, Some((answer.goal, answer.reach))));
+            range.chain(answers).map(|row| (one.name.as_deref(), row))
+        });
+        table_by(self.by.as_deref(), COLUMNS, rows)
+    }
+
+    /// [`Outlooks::rows`] as a file.
+    pub fn write(&self, format: Format) -> Result<Vec<u8>, Error> {
+        Ok(self.rows().write(format)?)
+    }
+
+    /// The outlooks as aligned text, safe to print on a terminal.
+    pub fn table(&self) -> String {
+        let texts = self.portfolios.iter().map(|one| (one.name.as_deref(), text::outlook(&one.outlook, terminal_text)));
+        terminal::sections(self.by.as_deref(), texts)
+    }
+
+    /// The outlooks with charts.
+    pub fn report(&self) -> Report {
+        let parts: Vec<_> =
+            self.portfolios.iter().map(|one| (one.name.as_deref(), &one.history, &one.outlook)).collect();
+        Report::of_outlooks(&parts).with_messages(&self.reading.notes, &self.reading.warnings)
+    }
+}
+
+fn row(scenario: &Scenario, answer: Option<(Goal, Reach)>) -> Vec<Value> {
+    let ends = |of: Option<Estimate>| [of.map(|of| of.mean), of.map(|of| of.low), of.map(|of| of.high)];
+    let figures = ends(Some(scenario.sales)).into_iter().chain([scenario.marginal_return, scenario.return_on_spend]);
+    let goal = answer.map(|(goal, _)| match goal {
+        Goal::MarginalReturn(_) => "marginal_return",
+        Goal::ReturnOnSpend(_) => "return_on_spend",
+        _ => "most_profit",
+    });
+    let reach = answer.map(|(_, reach)| match reach {
+        Reach::AboveLimits => "above_limits",
+        Reach::AboveSearch => "above_search",
+        Reach::Missed => "missed",
+        _ => "found",
+    });
+    let marks = [scenario.beyond_seen.into(), (scenario.units_beyond_seen as f64).into(), goal.into(), reach.into()];
+    let figures = figures.chain(ends(scenario.profit)).map(super::figure);
+    [scenario.budget.into()].into_iter().chain(figures).chain(marks).collect()
+}

@@ -1,0 +1,7 @@
+//! Runs the built program as its users do.
+
+mod errors;
+mod next;
+mod others;
+mod outputs;
+mod shell;

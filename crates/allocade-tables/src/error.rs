@@ -81,7 +81,7 @@ impl Error {
     }
 
     pub(crate) fn in_column(mut self, column: &str) -> Self {
-        self.0.column = Some(column.to_owned());
+        self.0.column = Some(column.to_owned()).filter(|header| !header.is_empty());
         self
     }
 

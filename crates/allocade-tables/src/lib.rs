@@ -17,14 +17,12 @@
 
 mod container;
 mod error;
-#[expect(dead_code)]
 mod header;
 mod history;
 mod names;
 mod options;
 mod remarks;
 mod side;
-#[expect(dead_code)]
 mod size;
 mod source;
 mod text;

@@ -17,6 +17,11 @@ impl Remarks {
         self.warnings.push(terminal_text(text.as_ref()).into_owned());
     }
 
+    pub fn extend(&mut self, other: Self) {
+        self.notes.extend(other.notes);
+        self.warnings.extend(other.warnings);
+    }
+
     /// Takes over the remarks about one table.
     pub fn absorb(&mut self, place: &str, other: Self) {
         other.notes.into_iter().for_each(|note| self.note(format!("{place}: {note}")));

@@ -16,6 +16,7 @@ pub(crate) const UNPACKED_BYTES: Limit = Limit { most: 1 << 30, what: "bytes in 
 pub(crate) const STORED_CELLS: Limit =
     Limit { most: 30_000_000, what: "cells in a workbook or JSON file", remedy: AS_CSV };
 pub(crate) const ROWS: Limit = Limit { most: 50_000_000, what: "rows", remedy: SPLIT };
+pub(crate) const TABLES: Limit = Limit { most: 10_000, what: "files and sheets", remedy: "Join some of them." };
 pub(crate) const COLUMNS: Limit = Limit { most: 100_000, what: "columns", remedy: "Use one row per period and unit." };
 pub(crate) const UNITS: Limit =
     Limit { most: 2_000_000, what: "units", remedy: "Check that --unit names the right column." };

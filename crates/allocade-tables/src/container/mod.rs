@@ -172,6 +172,10 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    pub fn has_separators(&self) -> bool {
+        matches!(self.dialect, Dialect::Delimited(_))
+    }
+
     /// Refuses a row that has more cells than the header: a separator inside a cell has shifted those after it.
     pub fn refuse_extra_cells(&self, cells: &[Cell], width: usize) -> Result<()> {
         match self.dialect {

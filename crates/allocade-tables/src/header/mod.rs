@@ -161,9 +161,19 @@ impl Header {
         Role::PERIODS.iter().chain(&[Role::End, Role::Unit, Role::Group]).any(|&role| self.is(role))
     }
 
-    /// Whether a word in it marks a plan, another year or a ratio.
-    pub fn has_decoy_word(&self) -> bool {
-        self.text.len() <= LONGEST && tokens(&self.text).iter().any(|word| means(word, Role::Decoy))
+    /// Whether one of its words has this role.
+    pub fn has_word(&self, role: Role) -> bool {
+        self.text.len() <= LONGEST && tokens(&self.text).iter().any(|word| means(word, role))
+    }
+
+    /// How well it names the outcome, if it does. Any value ranks before any count.
+    pub fn outcome_rank(&self) -> Option<(bool, u32)> {
+        self.rank(Role::Value).map(|rank| (false, rank)).or_else(|| self.rank(Role::Count).map(|rank| (true, rank)))
+    }
+
+    /// The same meaning under another text.
+    pub fn renamed(&self, text: String) -> Self {
+        Self { text, ..self.clone() }
     }
 
     pub fn scaled(&self, value: f64) -> f64 {

@@ -1,11 +1,34 @@
 //! Histories, from any number of files.
+//!
+//! Each table goes through `layout`, `scan`, `blank_keys`, `breakdown` and `total_units`, which `table` runs in turn.
+//! `read` then passes the entries of all tables through `combine`, `blank_amounts` and `every`.
 
-mod plain;
+mod blank_amounts;
+mod blank_keys;
+mod breakdown;
+mod combine;
+mod currencies;
+mod entry;
+mod every;
+mod layout;
+mod period_keys;
+mod preview;
+mod read;
+mod scan;
+mod sheets;
+mod table;
+mod total_units;
 
 use allocade::History;
-pub use plain::{inspect, read_history};
+pub use preview::{Preview, inspect};
+pub use read::read_history;
 
-use crate::error::Error;
+/// What the tables of one call have in common.
+struct Shared {
+    units: entry::Names,
+    portfolios: entry::Names,
+    currencies: currencies::Currencies,
+}
 
 /// What [`read_history`] understood.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -43,32 +66,4 @@ impl Portfolio {
     pub fn new(name: Option<String>, history: History) -> Self {
         Self { name, history }
     }
-}
-
-/// The top of a table and the columns recognised in it, for a user to confirm or correct.
-#[derive(Debug, Clone, Default, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Preview {
-    /// The name of the source.
-    pub file: String,
-    /// The sheets of a workbook that have rows.
-    pub sheets: Vec<String>,
-    /// The sheet shown.
-    pub sheet: Option<String>,
-    /// The headers.
-    pub headers: Vec<String>,
-    /// The first five rows under them.
-    pub rows: Vec<Vec<String>>,
-    /// The header of the periods.
-    pub period: Option<String>,
-    /// The headers that name the units.
-    pub unit: Vec<String>,
-    /// The headers of spend.
-    pub spend: Vec<String>,
-    /// The headers of the outcome.
-    pub sales: Vec<String>,
-    /// Whether units or periods run across the columns, so that no single column holds them.
-    pub wide: bool,
-    /// Why the columns are not settled. Faults further down the table show only when it is read.
-    pub problem: Option<Error>,
 }

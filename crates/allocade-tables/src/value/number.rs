@@ -58,6 +58,15 @@ pub(crate) fn is_number(cell: &Cell) -> bool {
     matches!(token(cell), Token::Number(_))
 }
 
+pub(crate) fn is_nonzero(cell: &Cell) -> bool {
+    matches!(token(cell), Token::Number(written) if written.point.or(written.comma) != Some(0.0))
+}
+
+/// Whether the cell says `n/a` or the like.
+pub(crate) fn is_unknown(cell: &Cell) -> bool {
+    token(cell) == Token::Unknown
+}
+
 /// Whether the cell is empty, or holds the dashes that exports put in empty cells.
 pub(crate) fn is_blank(cell: &Cell) -> bool {
     match cell {

@@ -1,0 +1,60 @@
+//! Keeps each portfolio to one currency.
+
+use std::collections::BTreeMap;
+
+use crate::error::{Error, Result};
+use crate::remarks::Remarks;
+use crate::value::Currency;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Spend,
+    Sales,
+}
+
+struct Sighting {
+    side: Side,
+    currency: Currency,
+    place: String,
+}
+
+pub(super) struct Currencies {
+    checked: bool,
+    seen: BTreeMap<u32, Vec<Sighting>>,
+}
+
+impl Currencies {
+    pub fn new(checked: bool) -> Self {
+        Self { checked, seen: BTreeMap::new() }
+    }
+
+    pub fn see(&mut self, portfolio: u32, side: Side, currency: Currency, place: impl Fn() -> String) -> Result<()> {
+        let seen = self.seen.entry(portfolio).or_default();
+        let same_side = || seen.iter().filter(|earlier| earlier.side == side);
+        if !self.checked || same_side().any(|earlier| earlier.currency == currency) {
+            return Ok(());
+        }
+        if let Some(other) = same_side().find(|earlier| !earlier.currency.agrees_with(currency)) {
+            let what = if side == Side::Spend { "spend is" } else { "sales are" };
+            let cause = format!(
+                "the currencies are mixed: the {what} in {currency} here, and in {} in {}",
+                other.currency, other.place
+            );
+            return Err(Error::ambiguous(cause, "currencies").advise(
+                "Convert to one currency, or plan each apart with --by. If the figures are converted already, give --currencies ignore.",
+            ));
+        }
+        seen.push(Sighting { side, currency, place: place() });
+        Ok(())
+    }
+
+    pub fn finish(&self, remarks: &mut Remarks) {
+        let differing = self.seen.values().find_map(|seen| {
+            let of = |side: Side| seen.iter().find(|sighting| sighting.side == side).map(|sighting| sighting.currency);
+            of(Side::Spend).zip(of(Side::Sales)).filter(|(spend, sales)| !spend.agrees_with(*sales))
+        });
+        if let Some((spend, sales)) = differing {
+            remarks.warn(format!("the currencies differ: spend is in {spend} and sales are in {sales}, so returns are in {sales} per {spend}"));
+        }
+    }
+}

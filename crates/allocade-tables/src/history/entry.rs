@@ -1,0 +1,203 @@
+//! Rows on their way into a history.
+
+use allocade::Period;
+use foldhash::HashMap;
+
+use crate::error::Result;
+use crate::header::Label;
+use crate::size;
+use crate::text::tidy;
+use crate::value::date_of;
+
+/// The key of a cell that is blank.
+pub(super) const BLANK: u32 = u32::MAX;
+
+/// One observation, in 40 bytes. An amount that is blank is NaN.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Entry {
+    pub portfolio: u32,
+    pub unit: u32,
+    /// At first the key of the period's cell; once the column is settled, the period's place in time.
+    pub period: u32,
+    pub row: u32,
+    /// A hash of the row's other cells, which tells a duplicate from a part of a breakdown.
+    pub fingerprint: u32,
+    pub table: u16,
+    /// A bit for each column of a breakdown that is blank or says "All" or "Total".
+    pub open: u8,
+    pub flags: u8,
+    pub spend: f64,
+    pub sales: f64,
+}
+
+impl Entry {
+    pub const SAYS_ALL: u8 = 1;
+    pub const SAYS_TOTAL: u8 = 2;
+    pub const SPEND_UNKNOWN: u8 = 4;
+    pub const SALES_UNKNOWN: u8 = 8;
+
+    pub fn has(&self, flags: u8) -> bool {
+        self.flags & flags != 0
+    }
+
+    pub fn has_figures(&self) -> bool {
+        !(self.spend.is_nan() && self.sales.is_nan())
+    }
+
+    /// Days since 1970, or the period's number.
+    pub fn position(&self) -> i32 {
+        self.period.wrapping_sub(1 << 31) as i32
+    }
+
+    /// Stored so that the order of periods is that of their keys.
+    pub fn set_position(&mut self, position: i32) {
+        self.period = (position as u32).wrapping_add(1 << 31);
+    }
+
+    pub fn same_period(&self, other: &Self) -> bool {
+        (self.portfolio, self.period) == (other.portfolio, other.period)
+    }
+
+    pub fn same_cell(&self, other: &Self) -> bool {
+        self.same_period(other) && self.unit == other.unit
+    }
+}
+
+/// Sorts by portfolio, period, unit and place in the input.
+pub(super) fn sort(entries: &mut [Entry]) {
+    let key = |entry: &Entry| (entry.portfolio, entry.period, entry.unit, entry.table, entry.row);
+    if entries.len() < 100_000 {
+        entries.sort_unstable_by_key(key);
+    } else {
+        rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(entries, key);
+    }
+}
+
+/// Replaces each run of entries for one portfolio, period and unit by the entry that `merge` makes of it.
+pub(super) fn merge_runs(entries: &mut Vec<Entry>, mut merge: impl FnMut(&mut [Entry]) -> Result<Entry>) -> Result<()> {
+    let (mut start, mut kept) = (0, 0);
+    while start < entries.len() {
+        let length = entries[start..].iter().take_while(|entry| entry.same_cell(&entries[start])).count();
+        entries[kept] = if length == 1 { entries[start] } else { merge(&mut entries[start..start + length])? };
+        (start, kept) = (start + length, kept + 1);
+    }
+    entries.truncate(kept);
+    Ok(())
+}
+
+pub(super) fn period_at(position: i32, dated: bool) -> Period {
+    if dated { Period::Date(date_of(position)) } else { Period::Number(position.into()) }
+}
+
+/// The sum of the amounts that are not blank, without the noise of binary fractions; blank if all are.
+pub(super) fn add_up(amounts: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut sum, mut size, mut count) = (0.0, 0.0, 0);
+    for amount in amounts.into_iter().filter(|amount| !amount.is_nan()) {
+        (sum, size, count) = (sum + amount, size + amount.abs(), count + 1);
+    }
+    if count < 2 {
+        return if count == 0 { f64::NAN } else { sum };
+    }
+    // Fourteen digits of the largest partial sum; such a power of ten is exact.
+    let decimals = 13.0 - f64::log10(size).floor();
+    let scale = 10_f64.powf(decimals);
+    if (0.0..=22.0).contains(&decimals) { (sum * scale).round() / scale + 0.0 } else { sum }
+}
+
+/// One entry for several, at the first one's row.
+pub(super) fn added(entries: &[Entry]) -> Entry {
+    let first = *entries.iter().min_by_key(|entry| (entry.table, entry.row)).unwrap_or(&entries[0]);
+    Entry {
+        spend: add_up(entries.iter().map(|entry| entry.spend)),
+        sales: add_up(entries.iter().map(|entry| entry.sales)),
+        flags: entries.iter().fold(0, |flags, entry| flags | entry.flags),
+        ..first
+    }
+}
+
+/// A running total, to test whether a row adds up others.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Sum {
+    pub spend: f64,
+    pub sales: f64,
+    pub count: usize,
+}
+
+impl Sum {
+    pub fn of<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Self {
+        let mut sum = Self::default();
+        entries.into_iter().for_each(|entry| sum.add(entry));
+        sum
+    }
+
+    pub fn add(&mut self, entry: &Entry) {
+        let or_zero = |amount: f64| if amount.is_nan() { 0.0 } else { amount };
+        *self = Self {
+            spend: self.spend + or_zero(entry.spend),
+            sales: self.sales + or_zero(entry.sales),
+            count: self.count + 1,
+        };
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.spend == 0.0 && self.sales == 0.0
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { spend: self.spend * factor, sales: self.sales * factor, ..self }
+    }
+
+    /// Whether both are the same, apart from the rounding of each row.
+    pub fn equals(&self, other: &Self) -> bool {
+        let rows = (self.count + other.count) as f64;
+        let close = |a: f64, b: f64| {
+            let size = a.abs().max(b.abs());
+            let last_digit = if a.fract() == 0.0 && b.fract() == 0.0 { 1.0 } else { 0.01 };
+            (a - b).abs() <= (0.5 * last_digit * rows).min(0.002 * size).max(1e-6 * size)
+        };
+        self.count > 0 && other.count > 0 && close(self.spend, other.spend) && close(self.sales, other.sales)
+    }
+}
+
+/// Gives each name a key. Spellings that look the same share one.
+#[derive(Default)]
+pub(super) struct Names {
+    keys: HashMap<Box<str>, u32>,
+    names: Vec<(String, Label)>,
+}
+
+impl Names {
+    pub fn key(&mut self, written: &str) -> Result<u32> {
+        if let Some(&key) = self.keys.get(written) {
+            return Ok(key);
+        }
+        size::NAME_BYTES.check(written.len())?;
+        let name = tidy(written);
+        let key = match self.keys.get(&*name) {
+            _ if name.is_empty() => BLANK,
+            Some(&key) => key,
+            None => {
+                size::UNITS.check(self.names.len() + 1)?;
+                self.keys.insert(name.as_ref().into(), self.names.len() as u32);
+                self.names.push((name.to_string(), Label::of(&name)));
+                self.names.len() as u32 - 1
+            }
+        };
+        if written != name {
+            self.keys.insert(written.into(), key);
+        }
+        Ok(key)
+    }
+
+    pub fn name(&self, key: u32) -> &str {
+        self.names.get(key as usize).map_or("", |(name, _)| name)
+    }
+
+    pub fn label(&self, key: u32) -> Label {
+        self.names.get(key as usize).map_or(Label::Plain, |(_, label)| *label)
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+}

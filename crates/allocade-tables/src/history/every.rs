@@ -1,0 +1,110 @@
+//! Adds days up to weeks or months.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
+use jiff::civil::Weekday;
+
+use super::combine::rhythm;
+use super::entry::{self, Entry, added, merge_runs};
+use crate::error::{Error, Result};
+use crate::options::{Every, ReadOptions};
+use crate::remarks::Remarks;
+use crate::text::some_of;
+use crate::value::{date_of, day_number};
+
+struct Calendar {
+    every: Every,
+    week_start: Weekday,
+}
+
+impl Calendar {
+    /// The first and the last day of the period that holds this day.
+    fn around(&self, day: i32) -> (i32, i32) {
+        let date = date_of(day);
+        match self.every {
+            Every::Day => (day, day),
+            Every::Week => {
+                let start = day - i32::from(date.weekday().since(self.week_start));
+                (start, start + 6)
+            }
+            Every::Month => (day_number(date.first_of_month()), day_number(date.last_of_month())),
+        }
+    }
+
+    /// The starts of the first and the last period, where the history begins after or ends before them.
+    ///
+    /// A business that never has a row on Sundays has a whole week by Saturday.
+    fn partial_ends(&self, days: &[i32]) -> BTreeSet<i32> {
+        let (first, last) = (days[0], days[days.len() - 1]);
+        let weekdays: HashSet<i32> = days.iter().map(|day| day.rem_euclid(7)).collect();
+        let is_expected = |day: i32| match rhythm(days) {
+            Some(Every::Day) if last - first < 11 => true,
+            Some(Every::Day | Every::Week) => weekdays.contains(&day.rem_euclid(7)),
+            Some(Every::Month) | None => false,
+        };
+        let (opening, closing) = (self.around(first), self.around(last));
+        let opens_late = (opening.0..first).any(is_expected).then_some(opening.0);
+        opens_late.into_iter().chain((last + 1..=closing.1).any(is_expected).then_some(closing.0)).collect()
+    }
+}
+
+/// `entries` are sorted, and stay so.
+pub(super) fn add_up(
+    entries: &mut Vec<Entry>,
+    dated: bool,
+    options: &ReadOptions,
+    remarks: &mut Remarks,
+) -> Result<()> {
+    let Some(every) = options.every.filter(|_| !entries.is_empty()) else { return Ok(()) };
+    let (name, keep) = (every.name(), options.keep_partial == Some(true));
+    let refuse = |cause: String, remedy: &str| Err(Error::input(cause).advise(remedy).settled_by("every"));
+    if !dated {
+        return refuse(
+            format!("--every {name} needs dates, and the periods are numbers"),
+            "Leave it out, or give --year if they count weeks or months.",
+        );
+    }
+    let calendar = Calendar { every, week_start: options.week_start.unwrap_or(Weekday::Monday) };
+    let (mut partial, mut weeks_to_months) = (HashSet::default(), false);
+    for portfolio in entries.chunk_by_mut(|a, b| a.portfolio == b.portfolio) {
+        let days: Vec<i32> = portfolio.chunk_by(Entry::same_period).map(|period| period[0].position()).collect();
+        if let Some(own) = rhythm(&days).filter(|&own| own as u8 > every as u8 && days.len() > 2) {
+            return refuse(
+                format!("the rows are by {}, and cannot be split by {name}", own.name()),
+                "Leave out --every.",
+            );
+        }
+        weeks_to_months |= every == Every::Month && rhythm(&days) == Some(Every::Week);
+        partial.extend(calendar.partial_ends(&days).into_iter().map(|start| (portfolio[0].portfolio, start)));
+        for period in portfolio.chunk_by_mut(Entry::same_period) {
+            let start = calendar.around(period[0].position()).0;
+            period.iter_mut().for_each(|entry| entry.set_position(start));
+        }
+    }
+    let starts: BTreeSet<i32> = partial.iter().map(|&(_, start)| start).collect();
+    let plural = if starts.len() > 1 { "s" } else { "" };
+    let incomplete =
+        format!("the partial {name}{plural} from {}", some_of(starts.iter().map(|&day| date_of(day).to_string()), 4));
+    if !keep {
+        entries.retain(|entry| !partial.contains(&(entry.portfolio, entry.position())));
+    }
+    if entries.is_empty() {
+        return Err(Error::input(format!("there is no whole {name}, only {incomplete}"))
+            .advise("Give --partial keep, or a shorter period with --every.")
+            .settled_by("partial"));
+    }
+    entry::sort(entries);
+    merge_runs(entries, |run| Ok(added(run)))?;
+    let from = if every == Every::Week { format!(", from {:?}", calendar.week_start) } else { String::new() };
+    remarks.note(format!("added the rows up by {name}{from}"));
+    match (starts.is_empty(), keep) {
+        (true, _) => {}
+        (false, true) => remarks.warn(format!("kept {incomplete}, with fewer days than the others")),
+        (false, false) => remarks.note(format!("left out {incomplete}; to keep a partial {name}, give --partial keep")),
+    }
+    if weeks_to_months {
+        remarks.warn("each week counts in the month of its date, so some months have four weeks and others five");
+    }
+    Ok(())
+}

@@ -1,0 +1,203 @@
+//! A row that may be the header, and what the cells under it look like.
+
+use std::ops::ControlFlow;
+
+use super::{Context, Layout, PeriodColumns};
+use crate::container::{Cell, Row, Sheet, cell_at};
+use crate::error::Result;
+use crate::header::{Header, Label, Role, matching, named};
+use crate::value::{Stamp, WrittenPeriod, is_blank, is_nonzero, is_number};
+
+pub(in crate::history) struct Candidate<'a> {
+    pub(super) sheet: &'a Sheet<'a>,
+    pub row: usize,
+    pub headers: Vec<Header>,
+    pub(super) context: Context<'a>,
+}
+
+/// What most cells of a column are, as periods.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Clone, Copy)]
+enum Periods {
+    Dates,
+    Counts,
+    Nothing,
+}
+
+impl<'a> Candidate<'a> {
+    pub(super) fn new(sheet: &'a Sheet<'a>, row: usize, context: Context<'a>) -> Self {
+        let mut headers = sheet.head.get(row).map(|row| Header::of_row(&row.cells)).unwrap_or_default();
+        if !sheet.has_separators() {
+            let width = sheet.head.iter().skip(row).map(|row| row.cells.len()).max().unwrap_or(0);
+            headers.resize(width, Header::default());
+        }
+        Self { sheet, row, headers, context }
+    }
+
+    /// The row above, which may hold the upper half of the header.
+    pub(super) fn above(&self) -> Option<&'a Row> {
+        self.sheet.head.get(self.row.checked_sub(1)?)
+    }
+
+    /// This row with its empty cells filled from the row above.
+    pub(super) fn stacked(&self) -> Option<Self> {
+        let above = self.above()?;
+        let merged = self.headers.iter().enumerate().map(|(column, header)| {
+            if header.text.is_empty() { Header::new(&cell_at(&above.cells, column).text()) } else { header.clone() }
+        });
+        Some(Self { headers: merged.collect(), ..*self })
+    }
+
+    /// How much it looks like a header: by known headers, and then by cells of text.
+    pub fn merit(&self) -> (usize, usize) {
+        let options = self.context.options;
+        let names = options.period.iter().chain(&options.unit).chain(&options.spend).chain(&options.sales);
+        let named = names.chain(&options.by).filter(|name| !matching(&self.headers, name).is_empty()).count();
+        let cells = self.sheet.head.get(self.row).map_or(&[][..], |row| &row.cells);
+        let texts = cells.iter().filter(|cell| matches!(cell, Cell::Text(_)) && !is_number(cell)).count();
+        // A wide header may have no known cell at all, but it has no numbers either.
+        let is_all_text = texts > 2 && texts + 1 >= cells.len();
+        (self.headers.iter().filter(|header| header.is_known()).count() + named + usize::from(is_all_text), texts)
+    }
+
+    pub(super) fn base(&self, by: Option<usize>) -> Layout {
+        Layout { rows_above: self.row + 1, headers: self.headers.clone(), by, ..Layout::default() }
+    }
+
+    pub(super) fn by(&self) -> Result<Option<usize>> {
+        self.context.options.by.as_deref().map(|name| named(&self.headers, name, "by")).transpose()
+    }
+
+    /// The columns that a flag names; none if it was not given, or is meant for other files.
+    pub(super) fn named(&self, names: &[String], flag: &'static str) -> Result<Vec<usize>> {
+        let is_here = |name: &&String| !(self.context.one_of_several && matching(&self.headers, name).is_empty());
+        let mut columns = Vec::new();
+        for name in names.iter().filter(is_here) {
+            let column = named(&self.headers, name, flag)?;
+            columns.extend((!columns.contains(&column)).then_some(column));
+        }
+        Ok(columns)
+    }
+
+    pub(super) fn below(&self) -> &'a [Row] {
+        self.sheet.head.get(self.row + 1..).unwrap_or_default()
+    }
+
+    /// The cells of a column that are not blank, as far as the head goes.
+    pub(super) fn sample(&self, column: usize) -> impl Iterator<Item = &'a Cell<'static>> + Clone {
+        self.below().iter().map(move |row| cell_at(&row.cells, column)).filter(|cell| !is_blank(cell))
+    }
+
+    fn mostly(&self, column: usize, test: impl Fn(&Cell) -> bool) -> bool {
+        let cells = self.sample(column).filter(|cell| Label::of(&cell.text()) == Label::Plain).take(40);
+        2 * cells.clone().filter(|cell| test(cell)).count() > cells.count()
+    }
+
+    pub(super) fn holds_numbers(&self, column: usize) -> bool {
+        self.mostly(column, is_number)
+    }
+
+    pub(super) fn holds_names(&self, column: usize) -> bool {
+        self.mostly(column, |cell| !is_number(cell)) && self.periods(column) != Periods::Dates
+    }
+
+    pub(super) fn varies(&self, column: usize) -> bool {
+        let mut cells = self.sample(column).filter(|cell| Label::of(&cell.text()) < Label::Total);
+        cells.next().is_some_and(|first| cells.any(|cell| cell != first))
+    }
+
+    /// Whether any cell of the whole column is a number other than zero.
+    pub(super) fn has_figures(&self, column: usize) -> bool {
+        let mut found = false;
+        // A fault in the file is reported when its rows are read.
+        let _ = self.sheet.scan(self.row + 1, |_, cells| {
+            found = is_nonzero(cell_at(cells, column));
+            Ok(if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        });
+        found
+    }
+
+    fn periods(&self, column: usize) -> Periods {
+        let is_date = |cell: &Cell| {
+            WrittenPeriod::parse(cell).is_some_and(|written| match written.start {
+                Stamp::Whole(number) => number > 10_000 && self.headers[column].is_known(),
+                stamp => stamp.has_year(),
+            })
+        };
+        if self.mostly(column, is_date) {
+            Periods::Dates
+        } else if self.mostly(column, |cell| WrittenPeriod::parse(cell).is_some()) {
+            Periods::Counts
+        } else {
+            Periods::Nothing
+        }
+    }
+
+    pub(super) fn with_role(&self, role: Role) -> impl Iterator<Item = usize> {
+        let mut ranked: Vec<_> =
+            self.headers.iter().enumerate().filter_map(|(c, h)| Some((h.rank(role)?, c))).collect();
+        ranked.sort_unstable();
+        ranked.into_iter().map(|(_, column)| column)
+    }
+
+    /// The named column of periods, or else the finest that holds dates, or else the finest that counts periods.
+    pub(super) fn period(&self, by: Option<usize>) -> Result<Option<PeriodColumns>> {
+        let role_of = |column: usize| Role::PERIODS.into_iter().find(|&role| self.headers[column].is(role));
+        let named = self.named(self.context.options.period.as_slice(), "period")?.pop();
+        let known = Role::PERIODS.into_iter().flat_map(|role| self.with_role(role).map(move |column| (role, column)));
+        let ranked = known.filter(|&(_, column)| Some(column) != by).map(|(role, column)| {
+            let periods = self.periods(column);
+            let is_weak = matches!(role, Role::Start | Role::ReportStart | Role::Year);
+            // A month or a date that never changes says less than the weeks or days counted beside it.
+            let tells_apart = self.varies(column);
+            let is_own = role == Role::Period && periods != Periods::Nothing && tells_apart;
+            let counts_in_month = matches!(role, Role::Day | Role::Week) && periods == Periods::Counts;
+            let rank = match (periods, role) {
+                (Periods::Dates, Role::Month | Role::Quarter) => 2,
+                (Periods::Dates, _) => 0,
+                _ if counts_in_month => 1,
+                _ => 3,
+            };
+            ((!is_own, periods == Periods::Nothing, is_weak, rank), column)
+        });
+        let best = ranked.min_by_key(|(rank, _)| *rank).map(|(_, column)| column);
+        let unknown_dates = || {
+            let is_dates = |&column: &usize| {
+                let header = &self.headers[column];
+                !header.is_known()
+                    && !header.text.contains(' ')
+                    && self.periods(column) == Periods::Dates
+                    && self.varies(column)
+            };
+            let columns: Vec<usize> = (0..self.headers.len().min(100)).filter(is_dates).collect();
+            columns.first().copied().filter(|_| columns.len() == 1)
+        };
+        let Some(column) = named.or(best).or_else(unknown_dates) else { return Ok(None) };
+        // Dates under a header that is not known get no more trust than a start date.
+        let role = role_of(column).unwrap_or(if named.is_some() { Role::Time } else { Role::Start });
+        let beside = |role: Role| self.with_role(role).find(|&other| other != column && Some(other) != by);
+        let lacks_year = self.periods(column) != Periods::Dates;
+        Ok(Some(PeriodColumns {
+            column,
+            role,
+            named: named.is_some(),
+            year: beside(Role::Year).filter(|_| lacks_year),
+            month: beside(Role::Month).filter(|_| lacks_year && matches!(role, Role::Day | Role::Date)),
+            end: beside(Role::End).filter(|_| role == Role::ReportStart),
+        }))
+    }
+
+    /// Whether some period stands in several rows, as it does when there are several units.
+    pub(super) fn repeats_periods(&self, period: PeriodColumns) -> bool {
+        let mut seen = foldhash::HashSet::default();
+        let periods = self.sample(period.column).filter(|cell| WrittenPeriod::parse(cell).is_some());
+        periods.map(Cell::text).any(|text| !seen.insert(text))
+    }
+
+    pub(super) fn repeats_spend(&self) -> bool {
+        self.context.options.spend.is_empty() && self.with_role(Role::Spend).count() > 1
+    }
+
+    pub(super) fn has_known_unit(&self, layout: &Layout) -> bool {
+        !self.context.options.unit.is_empty() || layout.unit.iter().any(|&column| self.headers[column].is(Role::Unit))
+    }
+}

@@ -1,0 +1,137 @@
+//! Finds a table's header, and which of its columns hold what.
+
+mod across;
+mod candidate;
+mod long;
+mod missing;
+
+pub(super) use candidate::Candidate;
+
+use crate::container::{Cell, Sheet};
+use crate::error::{Error, Result};
+use crate::header::{Header, Role};
+use crate::options::ReadOptions;
+use crate::remarks::Remarks;
+
+/// The header is looked for in this many rows that are not empty.
+const HEADER_SEARCH_ROWS: usize = 100;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct PeriodColumns {
+    pub column: usize,
+    pub role: Role,
+    /// Whether the user named it, or it is only the best there is.
+    pub named: bool,
+    pub year: Option<usize>,
+    pub month: Option<usize>,
+    pub end: Option<usize>,
+}
+
+/// Columns that give one observation per row. A wide table has several, each for the unit or period in its header.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Block {
+    pub unit: Option<String>,
+    pub period: Option<Cell<'static>>,
+    pub spend: Vec<usize>,
+    pub sales: Vec<usize>,
+}
+
+/// A column that says whether its row holds spend or sales. The blocks then list their one column as spend.
+#[derive(Debug, Clone)]
+pub(super) struct Measure {
+    pub column: usize,
+    pub spend: Vec<Header>,
+    pub sales: Vec<Header>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Layout {
+    /// How many rows of the sheet's head lie above the data, the header included.
+    pub rows_above: usize,
+    pub headers: Vec<Header>,
+    pub by: Option<usize>,
+    pub period: Option<PeriodColumns>,
+    pub unit: Vec<usize>,
+    pub blocks: Vec<Block>,
+    pub measure: Option<Measure>,
+    pub remarks: Remarks,
+}
+
+/// What finding a layout needs to know beyond the sheet.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub options: &'a ReadOptions,
+    /// Among several tables, a named column need not be in each.
+    pub one_of_several: bool,
+    /// The unit of a table that names none: that of its file or sheet.
+    pub own_name: Option<&'a str>,
+}
+
+impl Layout {
+    /// The layout under the first row that can serve as a header. Failing that, the likeliest row and why it cannot.
+    pub fn find<'a>(
+        sheet: &'a Sheet<'a>,
+        context: Context<'a>,
+    ) -> std::result::Result<Self, Box<(Candidate<'a>, Error)>> {
+        let mut likeliest: Option<(Candidate, Error)> = None;
+        for row in 0..sheet.head.len().min(HEADER_SEARCH_ROWS) {
+            let candidate = Candidate::new(sheet, row, context);
+            if likeliest.is_some() && candidate.merit().0 == 0 {
+                continue;
+            }
+            match candidate.layout() {
+                Ok(layout) => return Ok(layout),
+                Err(error) if likeliest.as_ref().is_none_or(|(best, _)| candidate.merit() > best.merit()) => {
+                    likeliest = Some((candidate, error));
+                }
+                Err(_) => {}
+            }
+        }
+        Err(Box::new(likeliest.unwrap_or_else(|| (Candidate::new(sheet, 0, context), Error::input("it is empty")))))
+    }
+
+    pub fn is_wide(&self) -> bool {
+        self.measure.is_some() || self.blocks.len() > 1 || self.period.is_none()
+    }
+
+    pub fn amount_columns(&self) -> Vec<usize> {
+        self.blocks.iter().flat_map(|block| block.spend.iter().chain(&block.sales)).copied().collect()
+    }
+
+    pub fn spend_headers(&self) -> Vec<&Header> {
+        let columns = self.blocks.iter().flat_map(|block| &block.spend).map(|&column| &self.headers[column]);
+        self.measure.as_ref().map_or_else(|| columns.collect(), |measure| measure.spend.iter().collect())
+    }
+
+    pub fn sales_headers(&self) -> Vec<&Header> {
+        let columns = self.blocks.iter().flat_map(|block| &block.sales).map(|&column| &self.headers[column]);
+        self.measure.as_ref().map_or_else(|| columns.collect(), |measure| measure.sales.iter().collect())
+    }
+
+    /// The columns that hold neither a key nor an amount.
+    pub fn other_columns(&self) -> Vec<usize> {
+        let mut used = vec![false; self.headers.len()];
+        let period = self.period.iter().flat_map(|period| [Some(period.column), period.year, period.month, period.end]);
+        let keys = period.chain([self.by]).flatten().chain(self.unit.iter().copied());
+        keys.chain(self.amount_columns()).for_each(|column| used[column] = true);
+        (0..used.len()).filter(|&column| !used[column]).collect()
+    }
+
+    pub fn is_export(&self) -> bool {
+        self.blocks.len() == 1 && self.headers.iter().any(|header| header.has_word(Role::Export))
+    }
+}
+
+impl Candidate<'_> {
+    fn layout(&self) -> Result<Layout> {
+        let by = self.by()?;
+        let long = self.long(by);
+        // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
+        if !long.as_ref().is_ok_and(|layout| self.has_known_unit(layout) && !self.repeats_spend())
+            && let Some(layout) = self.across(by)?
+        {
+            return Ok(layout);
+        }
+        long.or_else(|error| self.stacked().and_then(|stacked| stacked.long(stacked.by().ok()?).ok()).ok_or(error))
+    }
+}

@@ -1,0 +1,167 @@
+//! From sources to histories.
+
+use allocade::History;
+
+use super::currencies::Currencies;
+use super::entry::{Entry, Names, period_at};
+use super::sheets::{check_settled, choose};
+use super::table::Table;
+use super::{Histories, Portfolio, Shared, blank_amounts, combine, every};
+use crate::container;
+use crate::error::{Error, Result};
+use crate::header::{Header, matching};
+use crate::names::look_alikes;
+use crate::options::ReadOptions;
+use crate::remarks::Remarks;
+use crate::size;
+use crate::source::Source;
+use crate::text::{quoted, some_of};
+
+/// Reads any number of sources into one history for each portfolio.
+///
+/// A header with no rows under it, like no source at all, gives an empty history.
+///
+/// # Errors
+/// If a source cannot be read, lacks a column, can be read in two ways, or does not fit the others.
+pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
+    let currencies = Currencies::new(options.ignore_currencies != Some(true));
+    let mut reader = Reader {
+        shared: Shared { units: Names::default(), portfolios: Names::default(), currencies },
+        entries: Vec::new(),
+        tables: Vec::new(),
+        headers: Vec::new(),
+    };
+    for source in sources {
+        let options = ReadOptions { keep_partial: options.keep_partial, ..source.options.over(options) };
+        reader.add(source, &options, sources.len() > 1).map_err(|error| error.in_file(source.name(), None))?;
+    }
+    reader.check_named_columns(sources, options)?;
+    let Reader { mut shared, mut entries, mut tables, .. } = reader;
+    let mut overall = Remarks::default();
+    let dated = combine::combine(&mut entries, &tables, &mut shared.units, options, &mut overall)?;
+    blank_amounts::settle(&mut entries, &mut tables, dated, &mut overall)?;
+    every::add_up(&mut entries, dated, options, &mut overall)?;
+    shared.currencies.finish(&mut overall);
+    let by = tables.iter().find_map(|table| table.by.clone()).or_else(|| options.by.clone());
+    if let Some(table) = tables.iter().find(|table| by.is_some() && table.by.is_none()) {
+        return Err(table.error(Error::input("it has no column of portfolios, and other files have").settled_by("by")));
+    }
+    let portfolios = build(entries, &shared, by.is_some(), dated)?;
+    warn_of_look_alikes(&portfolios, &mut overall);
+    let mut remarks = Remarks::default();
+    tables.into_iter().for_each(|table| remarks.absorb(&table.place, table.remarks));
+    remarks.extend(overall);
+    Ok(Histories { by, portfolios, notes: remarks.notes, warnings: remarks.warnings })
+}
+
+struct Reader {
+    shared: Shared,
+    entries: Vec<Entry>,
+    tables: Vec<Table>,
+    /// The headers of all tables.
+    headers: Vec<Header>,
+}
+
+impl Reader {
+    fn add(&mut self, source: &Source, options: &ReadOptions, among_files: bool) -> Result<()> {
+        let sheets = container::open(source, options)?;
+        let choices = choose(source.name(), &sheets, options, among_files)?;
+        check_settled(&choices, options)?;
+        let is_unused = |sheet: &&container::Sheet| {
+            !sheet.head.is_empty() && choices.iter().all(|c| !std::ptr::eq(c.sheet, *sheet))
+        };
+        let unused: Vec<String> =
+            sheets.iter().filter(is_unused).filter_map(|sheet| sheet.name.as_deref().map(quoted)).collect();
+        for choice in choices {
+            let layout =
+                choice.layout.map_err(|failure| failure.1.in_file(source.name(), choice.sheet.name.as_deref()))?;
+            let mut table = Table::new(source.name(), choice.sheet, choice.own_name, &layout, options);
+            let mut entries =
+                table.read(choice.sheet, &layout, options, &mut self.shared).map_err(|error| table.error(error))?;
+            size::TABLES.check(self.tables.len() + 1)?;
+            size::ROWS.check(self.entries.len() + entries.len())?;
+            entries.iter_mut().for_each(|entry| entry.table = self.tables.len() as u16);
+            if self.entries.is_empty() {
+                self.entries = entries
+            } else {
+                self.entries.append(&mut entries)
+            }
+            // In a wide table a flag names the word in the headers, which finding the layout has checked.
+            let is_wide = layout.is_wide();
+            let words = options.spend.iter().chain(&options.sales).filter(|_| is_wide);
+            self.headers.extend(words.map(|word| Header::new(word)).chain(layout.headers));
+            self.tables.push(table);
+        }
+        if let Some(table) = self.tables.last_mut().filter(|_| !unused.is_empty()) {
+            table.remarks.note(format!("other sheets were not read: {}", some_of(unused, 5)));
+        }
+        Ok(())
+    }
+
+    /// Each of several files uses the named columns that it has, so a misspelt name shows only now.
+    fn check_named_columns(&self, sources: &[Source], options: &ReadOptions) -> Result<()> {
+        let in_effect: Vec<ReadOptions> = sources.iter().map(|source| source.options.over(options)).collect();
+        for options in &in_effect {
+            let flags = [
+                ("period", options.period.as_slice()),
+                ("unit", &options.unit),
+                ("spend", &options.spend),
+                ("sales", &options.sales),
+            ];
+            for (flag, names) in flags {
+                if let Some(name) = names.iter().find(|name| matching(&self.headers, name).is_empty()) {
+                    return crate::header::named(&self.headers, name, flag).map(drop);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn build(mut entries: Vec<Entry>, shared: &Shared, has_portfolios: bool, dated: bool) -> Result<Vec<Portfolio>> {
+    /// Entries are given back in batches of this many, so that they and the histories are not both whole in memory.
+    const BATCH: usize = 1 << 20;
+    let refused = |error: allocade::Error| Error::input(error.to_string());
+    let mut keys = vec![None; shared.units.len()];
+    let mut portfolios = Vec::new();
+    entries.reverse();
+    while let Some(portfolio) = entries.last().map(|entry| entry.portfolio) {
+        let mut builder = History::builder();
+        let mut period = None;
+        while let Some(entry) = entries.pop_if(|entry| entry.portfolio == portfolio) {
+            let slot = &mut keys[entry.unit as usize];
+            let key = match *slot {
+                Some((owner, key)) if owner == portfolio => key,
+                _ => slot.insert((portfolio, builder.unit(shared.units.name(entry.unit)))).1,
+            };
+            let current = match period {
+                Some((known, current)) if known == entry.period => current,
+                _ => period.insert((entry.period, period_at(entry.position(), dated))).1,
+            };
+            builder.add(key, current, entry.spend, entry.sales).map_err(refused)?;
+            if entries.capacity() - entries.len() > BATCH {
+                entries.shrink_to_fit();
+            }
+        }
+        let name = has_portfolios.then(|| shared.portfolios.name(portfolio).to_owned());
+        portfolios.push(Portfolio::new(name, builder.build().map_err(refused)?));
+    }
+    if portfolios.is_empty() && !has_portfolios {
+        portfolios.push(Portfolio::default());
+    }
+    portfolios.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+    Ok(portfolios)
+}
+
+fn warn_of_look_alikes(portfolios: &[Portfolio], remarks: &mut Remarks) {
+    let mut pairs = look_alikes(portfolios.iter().filter_map(|portfolio| portfolio.name.as_deref()));
+    pairs.extend(
+        portfolios.iter().flat_map(|portfolio| look_alikes(portfolio.history.units().iter().map(|unit| unit.name()))),
+    );
+    pairs.sort_unstable();
+    pairs.dedup();
+    if !pairs.is_empty() {
+        let pairs = some_of(pairs.iter().map(|(first, second)| format!("{} and {}", quoted(first), quoted(second))), 5);
+        remarks.warn(format!("names that differ only in case, accents or spacing count as different: {pairs}; if they are the same, spell them alike"));
+    }
+}

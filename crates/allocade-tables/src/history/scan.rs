@@ -1,0 +1,300 @@
+//! One pass over a table's rows: sets aside what is no observation, and reads the rest.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::ControlFlow;
+
+use foldhash::fast::FixedState;
+
+use super::Shared;
+use super::currencies::Side;
+use super::entry::{BLANK, Entry, Names, add_up};
+use super::layout::{Block, Layout};
+use super::period_keys::{PeriodKey, PeriodKeys};
+use crate::container::{Cell, Sheet, cell_at, joined_name};
+use crate::error::{Error, Result};
+use crate::header::{Header, Label, Role, means};
+use crate::options::ReadOptions;
+use crate::remarks::{Remarks, RowTally};
+use crate::size;
+use crate::text::{quoted, squash};
+use crate::value::{Amount, Currency, NumberColumns, PeriodCell, is_blank, is_number, is_unknown};
+
+pub(super) struct Scanned {
+    pub entries: Vec<Entry>,
+    pub periods: Vec<PeriodCell>,
+    pub totals: RowTally,
+    pub texts: RowTally,
+}
+
+pub(super) fn scan(
+    sheet: &Sheet,
+    layout: &Layout,
+    options: &ReadOptions,
+    shared: &mut Shared,
+    place: &str,
+    remarks: &mut Remarks,
+) -> Result<Scanned> {
+    let amounts = layout.amount_columns();
+    let mut others = layout.other_columns();
+    // The numbers that a data frame puts before its rows would make every row look different.
+    others.retain(|&column| {
+        !(layout.headers[column].is(Role::RowNumber) || column == 0 && layout.headers[0].text.is_empty())
+    });
+    let is_breakdown = |column: &usize| {
+        let mut cells = sheet.head[layout.rows_above..].iter().map(|row| cell_at(&row.cells, *column));
+        layout.headers[*column].is(Role::Unit)
+            || cells.any(|cell| !is_blank(cell) && !is_number(cell) && !cell.text().contains(['%', '<']))
+    };
+    let mut scanner = Scanner {
+        sheet,
+        layout,
+        place,
+        numbers: NumberColumns::new(sheet, &layout.headers, layout.rows_above, amounts.clone(), options.decimal),
+        breakdowns: others.iter().copied().filter(is_breakdown).map(|column| (column, Default::default())).collect(),
+        currency_column: others.iter().copied().find(|&column| layout.headers[column].is(Role::Currency)),
+        row_currency: (String::new(), None),
+        amounts,
+        others,
+        block_keys: Vec::new(),
+        period_keys: PeriodKeys::default(),
+        shared,
+        out: Scanned {
+            entries: Vec::new(),
+            periods: Vec::new(),
+            totals: RowTally::default(),
+            texts: RowTally::default(),
+        },
+    };
+    scanner.key_blocks()?;
+    sheet.scan(layout.rows_above, |row, cells| {
+        scanner.row(row, cells).map(ControlFlow::Continue).map_err(|error| error.at_row(row))
+    })?;
+    scanner.numbers.finish(remarks);
+    Ok(Scanned { periods: scanner.period_keys.cells, ..scanner.out })
+}
+
+struct Scanner<'a> {
+    sheet: &'a Sheet<'a>,
+    layout: &'a Layout,
+    place: &'a str,
+    shared: &'a mut Shared,
+    numbers: NumberColumns<'a>,
+    period_keys: PeriodKeys,
+    amounts: Vec<usize>,
+    others: Vec<usize>,
+    /// The other columns that hold text, each with the labels of the values met in it.
+    breakdowns: Vec<(usize, foldhash::HashMap<Box<str>, Label>)>,
+    currency_column: Option<usize>,
+    row_currency: (String, Option<Currency>),
+    /// The unit and the period in each block's header.
+    block_keys: Vec<(Option<u32>, Option<u32>)>,
+    out: Scanned,
+}
+
+fn name_key(names: &mut Names, cells: &[Cell], columns: &[usize]) -> Result<u32> {
+    match *columns {
+        [column] if is_blank(cell_at(cells, column)) => Ok(BLANK),
+        [column] => names.key(&cell_at(cells, column).text()),
+        _ => names.key(&joined_name(cells, columns)),
+    }
+}
+
+impl Scanner<'_> {
+    fn header_cells(&self) -> &[Cell<'static>] {
+        &self.sheet.head[self.layout.rows_above - 1].cells
+    }
+
+    fn key_blocks(&mut self) -> Result<()> {
+        let row = self.sheet.head[self.layout.rows_above - 1].number;
+        for block in &self.layout.blocks {
+            let unit = block.unit.as_deref().map(|name| self.shared.units.key(name)).transpose()?;
+            let period = match block.period.as_ref().map(|cell| self.period_keys.key(cell, None, row)).transpose()? {
+                Some(PeriodKey::Period(key)) => Some(key),
+                _ => None,
+            };
+            self.block_keys.push((unit, period));
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, row: u32, cells: &[Cell]) -> Result<()> {
+        let layout = self.layout;
+        let period = layout.period.as_ref().map(|columns| self.period_keys.of_row(cells, columns, row)).transpose()?;
+        let unit_is_blank =
+            !layout.unit.is_empty() && layout.unit.iter().all(|&column| is_blank(cell_at(cells, column)));
+        let is_ordinary = matches!(period, Some(PeriodKey::Period(_))) && !unit_is_blank;
+        if !is_ordinary && self.sets_aside(row, cells, period, unit_is_blank)? {
+            return Ok(());
+        }
+        self.sheet.refuse_extra_cells(cells, layout.headers.len())?;
+        let mut entry = Entry {
+            portfolio: layout.by.map_or(Ok(0), |column| name_key(&mut self.shared.portfolios, cells, &[column]))?,
+            unit: name_key(&mut self.shared.units, cells, &layout.unit)?,
+            period: if let Some(PeriodKey::Period(key)) = period { key } else { BLANK },
+            row,
+            fingerprint: 0,
+            table: 0,
+            open: 0,
+            flags: 0,
+            spend: f64::NAN,
+            sales: f64::NAN,
+        };
+        let by_label = layout.by.map_or(Label::Plain, |_| self.shared.portfolios.label(entry.portfolio));
+        if self.shared.units.label(entry.unit).max(by_label) == Label::Certain {
+            self.out.totals.add(row);
+            return Ok(());
+        }
+        self.describe(&mut entry, cells);
+        let before = self.out.entries.len();
+        for (index, block) in layout.blocks.iter().enumerate() {
+            let (unit, period) = self.block_keys[index];
+            let entry = Entry { unit: unit.unwrap_or(entry.unit), period: period.unwrap_or(entry.period), ..entry };
+            let entry = self.with_amounts(entry, block, cells)?;
+            // A row with no figures is kept for now: the rows under it may take their unit or period from it.
+            let is_heading = index + 1 == layout.blocks.len() && self.out.entries.len() == before;
+            if entry.has_figures() || is_heading {
+                self.out.entries.push(entry);
+            }
+        }
+        size::ROWS.check(self.out.entries.len())
+    }
+
+    /// Whether a row that lacks a period or a unit is a total, a repeated header or plain text.
+    fn sets_aside(&mut self, row: u32, cells: &[Cell], period: Option<PeriodKey>, unit_is_blank: bool) -> Result<bool> {
+        let amounts = || self.amounts.iter().map(|&column| cell_at(cells, column));
+        let is_header_cell = |&column: &usize| {
+            squash(&cell_at(cells, column).text()) == squash(&cell_at(self.header_cells(), column).text())
+        };
+        let key_columns = self.layout.unit.iter().chain(self.layout.period.iter().map(|period| &period.column));
+        let repeats_header = self.amounts.iter().chain(key_columns).all(is_header_cell);
+        let has_figures = !repeats_header && amounts().any(is_number);
+        if !has_figures {
+            let headers = if repeats_header { Vec::new() } else { Header::of_row(&cells[..cells.len().min(200)]) };
+            let is_header = headers.iter().any(|header| header.is(Role::Spend))
+                && headers.iter().any(|h| h.outcome_rank().is_some());
+            if is_header && !self.layout.is_wide() {
+                return Err(Error::input("a second table with other columns starts here")
+                    .advise("Put it in a file of its own and give both files, or remove it."));
+            }
+            let has_words = amounts().any(|cell| !is_blank(cell) && !is_unknown(cell));
+            let is_text = match period {
+                Some(PeriodKey::Other | PeriodKey::Summary) => true,
+                Some(_) => has_words,
+                None => repeats_header || (has_words && unit_is_blank),
+            };
+            if is_text {
+                self.out.texts.add(row);
+            }
+            return Ok(is_text);
+        }
+        let says = |least: Label| cells.iter().any(|cell| matches!(cell, Cell::Text(text) if Label::of(text) >= least));
+        let unit = squash(&joined_name(cells, &self.layout.unit));
+        let is_total = match period {
+            Some(PeriodKey::Summary) => true,
+            Some(PeriodKey::Other) if says(Label::Total) => true,
+            Some(PeriodKey::Other) => return Err(self.not_a_period(cells)),
+            Some(PeriodKey::Blank) => says(Label::Total) || (unit.len() > 5 && means(&unit, Role::Statistic)),
+            _ => unit_is_blank && says(Label::Total),
+        };
+        if is_total {
+            self.out.totals.add(row);
+        }
+        Ok(is_total)
+    }
+
+    fn not_a_period(&self, cells: &[Cell]) -> Error {
+        let column = self.layout.period.map_or(0, |period| period.column);
+        Error::input(format!("{} is not a date or a period", quoted(&cell_at(cells, column).text())))
+            .advise("Write it as YYYY-MM-DD or as a whole number, or name another column with --period.")
+            .in_column(&self.layout.headers[column].text)
+    }
+
+    /// Notes what the row's other cells say about it.
+    fn describe(&mut self, entry: &mut Entry, cells: &[Cell]) {
+        let mut hasher = FixedState::default().build_hasher();
+        entry.period.hash(&mut hasher);
+        for &column in &self.others {
+            match cell_at(cells, column) {
+                Cell::Empty => 0_u8.hash(&mut hasher),
+                Cell::Text(text) => text.hash(&mut hasher),
+                Cell::Number(number) => number.to_bits().hash(&mut hasher),
+                Cell::Date(date) => date.hash(&mut hasher),
+            }
+        }
+        entry.fingerprint = (hasher.finish() >> 16) as u32;
+        for (index, (column, labels)) in self.breakdowns.iter_mut().enumerate() {
+            let cell = cell_at(cells, *column);
+            let label = match cell {
+                Cell::Text(text) if text.len() <= 40 => labels.get(&**text).copied().unwrap_or_else(|| {
+                    let label = Label::of(text);
+                    labels.extend((labels.len() < 10_000).then(|| (text.as_ref().into(), label)));
+                    label
+                }),
+                _ => Label::Plain,
+            };
+            entry.open |= u8::from(label > Label::Plain || is_blank(cell)) << (index % 8);
+            entry.flags |= match label {
+                Label::Plain => 0,
+                Label::Maybe | Label::All => Entry::SAYS_ALL,
+                Label::Total | Label::Certain => Entry::SAYS_TOTAL,
+            };
+        }
+        if let Some(text) = self.currency_column.map(|column| cell_at(cells, column).text())
+            && text != self.row_currency.0
+        {
+            self.row_currency = (text.to_string(), Currency::parse(&text));
+        }
+    }
+
+    fn with_amounts(&mut self, mut entry: Entry, block: &Block, cells: &[Cell]) -> Result<Entry> {
+        let Some(measure) = &self.layout.measure else {
+            entry.spend = self.amount(&mut entry, Side::Spend, &block.spend, None, cells)?;
+            entry.sales = self.amount(&mut entry, Side::Sales, &block.sales, None, cells)?;
+            return Ok(entry);
+        };
+        let name = cell_at(cells, measure.column).name();
+        if let Some(header) = measure.spend.iter().find(|header| header.text == name) {
+            entry.spend = self.amount(&mut entry, Side::Spend, &block.spend, Some(header), cells)?;
+        } else if let Some(header) = measure.sales.iter().find(|header| header.text == name) {
+            entry.sales = self.amount(&mut entry, Side::Sales, &block.spend, Some(header), cells)?;
+        }
+        Ok(entry)
+    }
+
+    fn amount(
+        &mut self,
+        entry: &mut Entry,
+        side: Side,
+        columns: &[usize],
+        measure: Option<&Header>,
+        cells: &[Cell],
+    ) -> Result<f64> {
+        let mut sum = f64::NAN;
+        for &column in columns {
+            let header = &self.layout.headers[column];
+            match self.numbers.read(cells, entry.row, column)? {
+                Amount::Blank => {}
+                Amount::Unknown => {
+                    entry.flags |= if side == Side::Spend { Entry::SPEND_UNKNOWN } else { Entry::SALES_UNKNOWN }
+                }
+                Amount::Number { percent: true, .. } => {
+                    let cause = format!("{} is a percentage, not an amount", quoted(&cell_at(cells, column).text()));
+                    return Err(Error::input(cause)
+                        .advise("Correct the cell, or name another column.")
+                        .in_column(&header.text));
+                }
+                Amount::Number { value, currency, .. } => {
+                    let of_row = self.row_currency.1.filter(|_| side == Side::Spend);
+                    if let Some(currency) = currency.or(measure.unwrap_or(header).currency).or(of_row) {
+                        let place = || format!("{}, row {}", self.place, entry.row);
+                        let seen = self.shared.currencies.see(entry.portfolio, side, currency, place);
+                        seen.map_err(|error| error.in_column(&header.text))?;
+                    }
+                    let value = measure.map_or(value, |measure| measure.scaled(value));
+                    sum = if sum.is_nan() { value } else { add_up([sum, value]) };
+                }
+            }
+        }
+        Ok(sum)
+    }
+}

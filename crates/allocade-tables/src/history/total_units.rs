@@ -1,0 +1,122 @@
+//! Totals that stand among the units. `North Total` goes if it adds up others, and `Total Wine` stays.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+
+use super::entry::{Entry, Names, Sum};
+use crate::header::Label;
+use crate::remarks::Remarks;
+use crate::text::{quoted, some_of};
+
+/// In how many periods a unit's figures were what.
+#[derive(Default, Clone, Copy)]
+struct Record {
+    periods: usize,
+    /// Equal to the sum of other units.
+    adds_up: usize,
+    /// At least the spend of all of several other units, as an account's total is beside some of its campaigns.
+    covers: usize,
+}
+
+/// Drops such totals. `entries` are sorted, with one for each period and unit.
+pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remarks) {
+    let mut records: BTreeMap<(u32, u32), Record> = BTreeMap::new();
+    let mut halves: HashMap<(u32, u32), usize> = HashMap::default();
+    let mut periods: HashMap<u32, usize> = HashMap::default();
+    for period in entries.chunk_by(Entry::same_period) {
+        let whole = Sum::of(period);
+        *periods.entry(period[0].portfolio).or_default() += usize::from(!whole.is_zero());
+        if period.iter().any(|entry| units.label(entry.unit) > Label::Plain) {
+            examine(period, units, &mut records);
+        }
+        let is_half = |entry: &&Entry| entry.spend > 0.4 * whole.spend && Sum::of([*entry]).times(2.0).equals(&whole);
+        for entry in period.iter().filter(|_| period.len() > 2).filter(is_half) {
+            *halves.entry((entry.portfolio, entry.unit)).or_default() += 1;
+        }
+    }
+    let (mut dropped, mut said) = (HashSet::default(), [const { Vec::new() }; 4]);
+    for (&key, record) in &records {
+        let label = units.label(key.1);
+        let fate = match record {
+            Record { periods, adds_up, .. } if 2 * adds_up > *periods => 0,
+            Record { periods, covers, .. } if label >= Label::All && *periods > 0 && covers == periods => 1,
+            _ if label == Label::Total => 2,
+            _ => continue,
+        };
+        dropped.extend((fate < 2).then_some(key));
+        said[fate].push(key.1);
+    }
+    let is_hidden_total =
+        |(key, count): (&(u32, u32), &usize)| *count > 2 && *count == periods[&key.0] && !dropped.contains(key);
+    said[3] = halves.iter().filter(|&half| is_hidden_total(half)).map(|(key, _)| key.1).collect();
+    let [adding, covering, kept, hidden] = said.map(|mut keys| {
+        keys.sort_unstable();
+        keys.dedup();
+        (!keys.is_empty()).then(|| some_of(keys.iter().map(|&key| quoted(units.name(key))), 5))
+    });
+    if let Some(names) = adding {
+        remarks.note(format!("skipped {names}: the total of other units"));
+    }
+    if let Some(names) = covering {
+        remarks
+            .warn(format!("skipped {names} as a total, though it is more than the units add up to; are some missing?"));
+    }
+    if let Some(names) = kept {
+        remarks.warn(format!(
+            "{names} counts as a unit, because it is not the sum of the others; if it is a total, remove it"
+        ));
+    }
+    if let Some(names) = hidden {
+        remarks.warn(format!(
+            "{names} equals the sum of all other units in every period; if it is their total, remove it"
+        ));
+    }
+    if !dropped.is_empty() {
+        entries.retain(|entry| !dropped.contains(&(entry.portfolio, entry.unit)));
+    }
+}
+
+fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), Record>) {
+    /// Keeps the time linear where very many names have the word in them.
+    const MOST_LABELLED: usize = 200;
+    let mut in_file: Vec<&Entry> = period.iter().collect();
+    in_file.sort_unstable_by_key(|entry| (entry.row, entry.unit));
+    let label = |entry: &Entry| units.label(entry.unit);
+    let plain = Sum::of(period.iter().filter(|entry| label(entry) == Label::Plain));
+    let unlabelled = Sum::of(period.iter().filter(|entry| label(entry) < Label::All));
+    let whole = Sum::of(period);
+    let labelled = in_file.iter().filter(|entry| label(entry) > Label::Plain).count();
+    let reach = if labelled > MOST_LABELLED { MOST_LABELLED } else { usize::MAX };
+    let mut is_total = vec![false; in_file.len()];
+    // Subtotals first, so that the grand total can leave them out.
+    let mut order: Vec<usize> = (0..in_file.len()).filter(|&index| label(in_file[index]) > Label::Plain).collect();
+    order.sort_by(|&a, &b| Sum::of([in_file[a]]).spend.total_cmp(&Sum::of([in_file[b]]).spend));
+    for index in order {
+        let (entry, own) = (in_file[index], Sum::of([in_file[index]]));
+        if own.is_zero() {
+            records.entry((entry.portfolio, entry.unit)).or_default();
+            continue;
+        }
+        // A copy of one row is a subtotal only if it says so: `South Total` for `South`, but not `All in`.
+        let least = if units.name(entry.unit).to_lowercase().starts_with("all ") { 2 } else { 1 };
+        let is_run = |rows: &mut dyn Iterator<Item = usize>| {
+            let mut sum = Sum::default();
+            rows.take(reach).filter(|&other| !is_total[other]).any(|other| {
+                sum.add(in_file[other]);
+                sum.count >= least && sum.equals(&own)
+            })
+        };
+        let adds_up = [plain, unlabelled].iter().any(|sum| {
+            sum.count >= least && sum.equals(&own) && (label(entry) >= Label::All || sum.count == plain.count)
+        }) || (period.len() > least && own.times(2.0).equals(&whole))
+            || is_run(&mut (0..index).rev())
+            || is_run(&mut (index + 1..in_file.len()));
+        is_total[index] = adds_up;
+        let record = records.entry((entry.portfolio, entry.unit)).or_default();
+        record.periods += 1;
+        record.adds_up += usize::from(adds_up);
+        record.covers +=
+            usize::from(plain.count > 1 && own.spend >= plain.spend * 0.998 && own.sales >= plain.sales * 0.998);
+    }
+}

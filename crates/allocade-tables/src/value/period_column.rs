@@ -1,0 +1,300 @@
+//! Turns the different cells of a column of periods into days or numbers.
+
+use std::ops::RangeInclusive;
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, date};
+
+use super::date_order::{self, DateOrder};
+use super::stamp::{Cycle, Stamp, Written, full_year};
+use crate::error::{Error, Result};
+use crate::header::Role;
+use crate::options::ReadOptions;
+use crate::remarks::Remarks;
+use crate::size;
+use crate::text::quoted;
+
+/// Spreadsheet serials from 1982 to 2099. No one counts periods that far.
+pub(super) const SERIALS: RangeInclusive<i64> = 30_000..=73_050;
+const EPOCH: Date = date(1970, 1, 1);
+const EPOCH_SERIAL: i64 = 25_569;
+const SECONDS_PER_DAY: i64 = 86_400;
+const YEARS: RangeInclusive<i64> = 1900..=2200;
+
+pub(crate) fn day_number(date: Date) -> i32 {
+    (date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY) as i32
+}
+
+pub(crate) fn date_of(day: i32) -> Date {
+    EPOCH.saturating_add(SignedDuration::from_secs(i64::from(day) * SECONDS_PER_DAY))
+}
+
+/// A period as it was first met, with what columns of years and months say beside it.
+#[derive(Debug, Clone)]
+pub(crate) struct PeriodCell {
+    pub text: String,
+    pub row: u32,
+    pub written: Written,
+    pub year: Option<i16>,
+    pub month: Option<i8>,
+}
+
+impl PeriodCell {
+    fn refuse(&self, what: &str, remedy: &str) -> Error {
+        Error::input(format!("{} {what}", quoted(&self.text))).advise(remedy).at_row(self.row)
+    }
+
+    fn impossible(&self) -> Error {
+        self.refuse("is not a period that exists", "Correct it, best as YYYY-MM-DD.")
+    }
+}
+
+/// A cell once its column's habits are known.
+#[derive(Debug, Clone, Copy)]
+enum Settled {
+    Date(Date),
+    Number(i64),
+    /// A day of a year that is not given, as a date in a leap year.
+    DayOfYear(Date),
+    Counted(Cycle, i64),
+}
+
+/// The periods of a column, in the order of its cells.
+pub(crate) struct Timeline {
+    /// Whether the positions are days since 1970, and not period numbers.
+    pub dated: bool,
+    pub positions: Vec<i32>,
+    /// The days in each period that is written as a range.
+    pub lengths: Vec<Option<i32>>,
+}
+
+impl Timeline {
+    /// `cells` are in the order of the file, and `role` is what the header says.
+    pub fn of(cells: &[&PeriodCell], role: Role, options: &ReadOptions, remarks: &mut Remarks) -> Result<Self> {
+        let habits = Habits::of(cells, role, options, remarks)?;
+        let settled = cells.iter().map(|cell| habits.settle(cell.written.start, cell).ok_or_else(|| cell.impossible()));
+        let mut settled = settled.collect::<Result<Vec<_>>>()?;
+        add_years(cells, &mut settled, options.year)?;
+        let dated = matches!(settled.first(), Some(Settled::Date(_)));
+        let mut timeline = Self { dated, positions: Vec::new(), lengths: Vec::new() };
+        for (cell, &period) in cells.iter().zip(&settled) {
+            let (position, length) = match (period, cell.written.end.and_then(|end| habits.settle(end, cell))) {
+                (Settled::Date(start), Some(Settled::Date(end))) if dated => {
+                    // `29.12.-04.01.2026` began in the year before.
+                    let start =
+                        if start > end { start.with().year(end.year() - 1).build().unwrap_or(start) } else { start };
+                    (day_number(start), Some(day_number(end) - day_number(start) + 1))
+                }
+                (Settled::Date(date), _) if dated => (day_number(date), None),
+                (Settled::Number(number), _) if !dated => {
+                    let too_large =
+                        |_| cell.refuse("is too large for a period", "Number the periods 1, 2, 3, or use dates.");
+                    (i32::try_from(number).map_err(too_large)?, None)
+                }
+                _ => {
+                    let other =
+                        format!("is another kind of period than {} in row {}", quoted(&cells[0].text), cells[0].row);
+                    return Err(cell.refuse(&other, "Use dates throughout, or numbers."));
+                }
+            };
+            timeline.positions.push(position);
+            timeline.lengths.push(length);
+        }
+        timeline.check_span(cells)?;
+        Ok(timeline)
+    }
+
+    fn check_span(&self, cells: &[&PeriodCell]) -> Result<()> {
+        let placed = || self.positions.iter().map(|&position| i64::from(position)).zip(cells);
+        let (Some(first), Some(last)) = (placed().min_by_key(|p| p.0), placed().max_by_key(|p| p.0)) else {
+            return Ok(());
+        };
+        let limit = if self.dated { size::SPAN_DAYS } else { size::SPAN_NUMBERS };
+        limit.check(last.0 - first.0).map_err(|error| {
+            let ends = format!(
+                "{} in row {} and {} in row {}",
+                quoted(&first.1.text),
+                first.1.row,
+                quoted(&last.1.text),
+                last.1.row
+            );
+            Error::too_large(format!("{ends} are {}", error.cause())).advise(error.remedy().unwrap_or_default())
+        })
+    }
+}
+
+/// What a column's cells have in common.
+struct Habits {
+    role: Role,
+    order: DateOrder,
+    swapped: bool,
+    /// What `03` counts in `2026-03` and `202603`.
+    in_year: Cycle,
+    /// Whether `Mar-26` and `03/26` are months of 2026.
+    short_years: bool,
+    /// Whether whole numbers such as `46083` stand for dates.
+    coded: bool,
+}
+
+impl Habits {
+    fn of(cells: &[&PeriodCell], role: Role, options: &ReadOptions, remarks: &mut Remarks) -> Result<Self> {
+        let starts = || cells.iter().map(|cell| cell.written.start);
+        let wholes = || starts().filter_map(|stamp| if let Stamp::Whole(number) = stamp { Some(number) } else { None });
+        let coded = wholes().all(|number| decode(number).is_some());
+        if let Some(cell) =
+            cells.iter().find(|cell| matches!(cell.written.start, Stamp::Whole(n) if coded && SERIALS.contains(&n)))
+        {
+            remarks.note(format!("numbers such as {} were read as a spreadsheet's dates", cell.text));
+        }
+        let in_year = starts().filter_map(|stamp| match stamp {
+            Stamp::Whole(number) if coded => decode(number),
+            _ => Some(stamp),
+        });
+        let past_twelve = in_year.into_iter().any(|stamp| matches!(stamp, Stamp::InYear { number: 13.., .. }));
+        let in_year = match role {
+            Role::Week => Cycle::Week,
+            Role::Quarter => Cycle::Quarter,
+            Role::Month => Cycle::Month,
+            _ if past_twelve => {
+                remarks.note("the numbers beside the years pass 12, and were read as ISO weeks");
+                Cycle::Week
+            }
+            _ => Cycle::Month,
+        };
+        let short_years =
+            options.year.is_none() && cells.iter().all(|cell| cell.year.is_none()) && has_short_years(cells, role);
+        let order =
+            if short_years { DateOrder::Dmy } else { date_order::decide(cells, role, options.date_order, remarks)? };
+        let swapped = date_order::were_swapped(cells, order);
+        if swapped {
+            remarks.warn("the dates up to the 12th have day and month swapped, as a spreadsheet set to another country does; they were swapped back");
+        }
+        Ok(Self { role, order, swapped, in_year, short_years, coded })
+    }
+
+    fn settle(&self, stamp: Stamp, cell: &PeriodCell) -> Option<Settled> {
+        let month_of = |month: i8, year: i8| Date::new(full_year(year.into()), month, 1).ok().map(Settled::Date);
+        match stamp {
+            Stamp::Date(date) if self.swapped => date_order::swapped(date).map(Settled::Date),
+            Stamp::Date(date) => Some(Settled::Date(date)),
+            Stamp::Numeric { year: Some(_), .. } => self.order.date(stamp).map(Settled::Date),
+            Stamp::Numeric { first, second, .. } if self.short_years => month_of(first, second),
+            Stamp::Numeric { .. } => self.order.date(stamp).map(Settled::DayOfYear),
+            Stamp::InYear { year, number } => self.in_year.start(year, number).map(Settled::Date),
+            Stamp::MonthAnd { month, number, .. } if self.short_years => month_of(month, number),
+            Stamp::MonthAnd { month, number, .. } => Date::new(2000, month, number).ok().map(Settled::DayOfYear),
+            Stamp::Counted(cycle, number) => Some(Settled::Counted(cycle, number)),
+            Stamp::Whole(number) if self.coded => self.settle(decode(number)?, cell),
+            Stamp::Whole(number) => Some(match (self.role, cell.month) {
+                (Role::Day | Role::Date, Some(month)) => {
+                    Settled::DayOfYear(Date::new(2000, month, number.try_into().ok()?).ok()?)
+                }
+                (Role::Week, _) => Settled::Counted(Cycle::Week, number),
+                (Role::Month, _) => Settled::Counted(Cycle::Month, number),
+                (Role::Quarter, _) => Settled::Counted(Cycle::Quarter, number),
+                _ => Settled::Counted(Cycle::Open, number),
+            }),
+        }
+    }
+}
+
+/// The date in a spreadsheet's serial, in `202603` or `20260302`, or in Unix time down to nanoseconds.
+fn decode(number: i64) -> Option<Stamp> {
+    let on_day = |day: i64| Some(Stamp::Date(date_of(day as i32)));
+    if SERIALS.contains(&number) {
+        on_day(number - EPOCH_SERIAL)
+    } else if YEARS.contains(&(number / 100)) && number % 100 <= 53 {
+        Some(Stamp::InYear { year: (number / 100) as i16, number: number % 100 })
+    } else if YEARS.contains(&(number / 10_000)) {
+        Date::new((number / 10_000) as i16, (number / 100 % 100) as i8, (number % 100) as i8).ok().map(Stamp::Date)
+    } else {
+        let mut seconds = [1, 1_000, 1_000_000, 1_000_000_000].into_iter().map(|per_second| number / per_second);
+        on_day(seconds.find(|seconds| (900_000_000..2_000_000_000).contains(seconds))? / SECONDS_PER_DAY)
+    }
+}
+
+/// Whether the number after each month is a year: it then stays the same until the months start again.
+fn has_short_years(cells: &[&PeriodCell], role: Role) -> bool {
+    let months = cells.iter().map(|cell| match cell.written.start {
+        Stamp::MonthAnd { month, number, month_first: true }
+        | Stamp::Numeric { first: month @ 1..=12, second: number, year: None, .. } => {
+            (number >= 10).then(|| 12 * i32::from(full_year(number.into())) + i32::from(month))
+        }
+        _ => None,
+    });
+    let Some(mut months) = months.collect::<Option<Vec<i32>>>() else { return false };
+    months.sort_unstable();
+    months.dedup();
+    role == Role::Month || (months.len() > 1 && months.windows(2).all(|pair| pair[1] - pair[0] <= 3))
+}
+
+/// Places periods that have no year: by the column of years, by the stated first year, or as plain numbers.
+fn add_years(cells: &[&PeriodCell], settled: &mut [Settled], stated: Option<i16>) -> Result<()> {
+    let new_year = turn_of_year(settled);
+    let years = || cells.iter().filter_map(|cell| cell.year);
+    let first_year = years().min().filter(|&first| Some(first) != years().max());
+    let counts =
+        settled.iter().filter_map(|period| if let Settled::Counted(_, number) = period { Some(*number) } else { None });
+    let highest = counts.max().unwrap_or(0);
+    for (cell, period) in cells.iter().zip(settled) {
+        let is_later = new_year.zip(place_in_year(*period)).is_some_and(|(first, (place, _))| place < first);
+        let year = cell.year.or(stated.map(|year| year + i16::from(is_later)));
+        let ask = |cause: &str| {
+            let remedy = "Give the year of the first period with --year, or add a column of years.";
+            Error::ambiguous(format!("{} {cause}", quoted(&cell.text)), "year").advise(remedy).at_row(cell.row)
+        };
+        *period = match (*period, year) {
+            (Settled::DayOfYear(day), Some(year)) => {
+                Settled::Date(day.with().year(year).build().map_err(|_| cell.impossible())?)
+            }
+            (Settled::DayOfYear(_), None) => return Err(ask("has no year")),
+            (Settled::Counted(cycle, number), Some(year)) if cycle.start(year, highest).is_some() => {
+                Settled::Date(cycle.start(year, number).ok_or_else(|| cell.impossible())?)
+            }
+            (Settled::Counted(..), None) if is_later => return Err(ask("seems to come after the turn of a year")),
+            // Periods of a fiscal year, such as 1 to 13, go on counting in the next.
+            (Settled::Counted(Cycle::Open, number), Some(year)) if highest <= 366 && cell.year.is_some() => {
+                Settled::Number(i64::from(year - first_year.unwrap_or(year)) * highest + number)
+            }
+            (Settled::Counted(_, number), _) => Settled::Number(number),
+            (other, _) => other,
+        };
+    }
+    Ok(())
+}
+
+/// A period's place in its year, and the number of places.
+fn place_in_year(period: Settled) -> Option<(i64, i64)> {
+    match period {
+        Settled::DayOfYear(day) => Some((day.day_of_year().into(), 366)),
+        Settled::Counted(Cycle::Week, number) => Some((number, 52)),
+        Settled::Counted(Cycle::Month, number) => Some((number, 12)),
+        Settled::Counted(Cycle::Quarter, number) => Some((number, 4)),
+        _ => None,
+    }
+}
+
+/// The place of the first period, if the periods run over the end of a year, as weeks 51, 52, 1 do.
+fn turn_of_year(settled: &[Settled]) -> Option<i64> {
+    let length = place_in_year(*settled.first()?)?.1;
+    let mut seen = foldhash::HashSet::default();
+    let places = settled.iter().filter_map(|&period| Some(place_in_year(period)?.0));
+    let in_file: Vec<i64> = places.filter(|&place| seen.insert(place)).collect();
+    let mut sorted = in_file.clone();
+    sorted.sort_unstable();
+    let (lowest, highest) = (sorted[0], sorted[sorted.len() - 1]);
+    if lowest < 0 || highest > length + i64::from(length == 52) {
+        return None;
+    }
+    let around = lowest + length - highest;
+    let (widest, after_widest) = sorted.windows(2).map(|pair| (pair[1] - pair[0], pair[1])).max()?;
+    if widest > 2 * around.max(1) && widest > length / 4 {
+        return Some(after_widest);
+    }
+    // A whole year has no gap to go by, but the order of the rows may show where it starts.
+    let falls = in_file.windows(2).filter(|pair| pair[1] < pair[0]).count();
+    let (first, last) = (in_file[0], in_file[in_file.len() - 1]);
+    let rising = falls == 1 && last < first;
+    let falling = falls + 2 == in_file.len() && last > first;
+    (around <= widest.max(1) && in_file.len() > 3 && (rising || falling)).then_some(first.max(last))
+}

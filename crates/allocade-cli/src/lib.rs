@@ -19,6 +19,7 @@
 mod commands;
 mod error;
 mod job;
+mod serve;
 mod terminal;
 
 pub use commands::run;

@@ -25,6 +25,11 @@ pub fn estimate(value: f64) -> String {
     fixed(value, decimals_for_three_digits(value))
 }
 
+/// A number with the decimals that an estimate of `reference` would have, so that the two read well together.
+pub(crate) fn beside(value: f64, reference: f64) -> String {
+    fixed(value, decimals_for_three_digits(reference))
+}
+
 /// A short form for charts and headlines: `950`, `12.3k`, `4.5M`.
 pub fn compact(value: f64) -> String {
     let (divisor, suffix) = magnitude(value);

@@ -5,9 +5,9 @@ use askama::Template;
 
 use crate::chart::{Axis, Chart, Color, Series};
 use crate::listing::Listing;
-use crate::number::{count, estimate, fixed, percent, signed};
+use crate::number::{count, estimate, fixed};
 use crate::page::{Anchors, Report};
-use crate::words::{about, growth, interval, period_noun};
+use crate::words::{about, capitalised, growth, interval, period_noun};
 
 /// By default, from half the budget to twice the budget in steps of a tenth.
 const USUAL_SPAN: (f64, f64, usize) = (0.5, 2.0, 16);
@@ -91,8 +91,9 @@ impl Outlook {
             _ => format!("For {goal}, spend about {budget}."),
         };
         let change = growth(Some(self.current.budget), scenario.budget);
-        let mut detail =
-            change.map(|change| format!("That is {change} on {}. ", estimate(self.current.budget))).unwrap_or_default();
+        let mut detail = change
+            .map(|change| format!("That is {change} against {}. ", estimate(self.current.budget)))
+            .unwrap_or_default();
         let range = |low, high| format!("90% interval: {} to {}", about(low), about(high));
         detail += &format!(
             "Expected sales: {} ({}).",
@@ -117,15 +118,9 @@ impl Outlook {
         let above = self.scenarios.iter().find(|one| one.budget > current.budget).map(|one| (one, "more"));
         let below = self.scenarios.iter().rfind(|one| one.budget < current.budget).map(|one| (one, "less"));
         let sentence = |(one, word): (&Scenario, &str)| {
-            let (spend, sales) = ((one.budget - current.budget).abs(), one.sales.mean - current.sales.mean);
-            let share =
-                (current.sales.mean > 0.0).then(|| format!(" ({})", signed(percent(sales / current.sales.mean, 1))));
-            format!(
-                "Spending {} {word} changes sales by about {}{}.",
-                about(spend),
-                signed(about(sales)),
-                share.unwrap_or_default()
-            )
+            let (spend, sales) = (about((one.budget - current.budget).abs()), one.sales.mean - current.sales.mean);
+            let verb = if sales < 0.0 { "loses" } else { "adds" };
+            format!("Spending {spend} {word} {verb} about {} in sales.", about(sales.abs()))
         };
         above.into_iter().chain(below).map(sentence).collect::<Vec<_>>().join(" ")
     }
@@ -135,7 +130,10 @@ impl Outlook {
         let point = |one: &Scenario| (one.budget, figure(one).unwrap_or(f64::NAN));
         let [low, high] = [self.scenarios.first(), self.scenarios.last()].map(|end| end.map_or(0.0, |one| one.budget));
         let unseen = [(low, self.spend_seen.0), (self.spend_seen.1, high)].into_iter().filter(|(from, to)| from < to);
-        let answer = |answer: &Answer| Series::points("Answer", [point(&answer.scenario)]).large().color(Color::Nth(2));
+        let answer = |(place, answer): (usize, &Answer)| {
+            let name = capitalised(answer.goal.to_string().split_once(' ').map_or("", |(_article, rest)| rest));
+            Series::points(name, [point(&answer.scenario)]).large().color(Color::Nth(2 + place))
+        };
         Chart::new(
             format!("{title} by total budget"),
             Axis::numbers("Total budget").range(low, high),
@@ -145,8 +143,9 @@ impl Outlook {
         .with_all(band)
         .with(Series::line("", self.scenarios.iter().map(point)))
         .with(Series::points("This budget", [point(&self.current)]).large())
-        .with_all(self.answers.iter().map(answer))
+        .with_all(self.answers.iter().enumerate().map(answer))
         .height(190)
+        .without_legend()
     }
 }
 

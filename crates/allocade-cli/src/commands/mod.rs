@@ -7,6 +7,7 @@ mod next;
 mod optimize;
 mod output;
 mod read;
+mod serve;
 mod what_if;
 
 use std::ffi::OsString;
@@ -20,6 +21,7 @@ Examples:
   allocade next history.csv                        Split what the last period spent
   allocade next history.csv --report plan.html     Also write a report with charts
   allocade next --units units.csv --budget 5000    Start with no history
+  allocade serve                                   Do it all in a browser
   allocade read export.xlsx                        Check how a file is understood
 
 A history has one row per period and unit: period, unit, spend, sales.
@@ -36,6 +38,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Next(Box<next::Next>),
+    Serve(serve::Serve),
     WhatIf(Box<what_if::WhatIf>),
     Backtest(Box<backtest::Backtest>),
     Optimize(Box<optimize::Optimize>),
@@ -47,6 +50,7 @@ impl Command {
     fn run(self) -> Result<(), Error> {
         match self {
             Self::Next(command) => command.run(),
+            Self::Serve(command) => command.run(),
             Self::WhatIf(command) => command.run(),
             Self::Backtest(command) => command.run(),
             Self::Optimize(command) => command.run(),

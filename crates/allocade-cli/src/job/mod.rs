@@ -18,6 +18,7 @@ pub use backtest::Backtests;
 pub use messages::Messages;
 pub use plans::{PlannedPortfolio, Plans};
 use settings::{Settings, apply};
+pub(crate) use what_if::latest_spend;
 pub use what_if::{Outlooks, PortfolioOutlook};
 
 use crate::Error;
@@ -169,7 +170,7 @@ impl Job {
 }
 
 /// A table whose first column names each row's portfolio, if there are several.
-fn table_by<'a>(
+pub(crate) fn table_by<'a>(
     by: Option<&str>,
     columns: impl IntoIterator<Item = &'static str> + Clone,
     rows: impl Iterator<Item = (Option<&'a str>, Vec<Value>)>,

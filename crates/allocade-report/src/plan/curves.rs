@@ -4,7 +4,7 @@ use allocade::{Model, Observation, UnitModel, UnitPlan};
 
 use super::PlanInput;
 use crate::chart::{Axis, Chart, Color, Series};
-use crate::number::{count, estimate, percent};
+use crate::number::{beside, count, percent};
 use crate::page::{Figure, largest};
 
 const MOST_UNITS: usize = 12;
@@ -38,10 +38,11 @@ impl Curves {
         let mut figures = Vec::new();
         for place in places {
             let (unit, beliefs) = (&units[place], &model.units()[place]);
-            let series = series(input, model.demand(), unit, beliefs);
+            let (series, widest) = series(input, model.demand(), unit, beliefs);
             key = key.with_all(series.clone());
             let description = format!("Sales by spend for {}", unit.unit);
-            let chart = Chart::new(description, Axis::numbers("Spend").with_zero(), Axis::numbers("Sales").with_zero());
+            let chart =
+                Chart::new(description, Axis::numbers("Spend").range(0.0, widest), Axis::numbers("Sales").with_zero());
             figures.push(Figure {
                 title: unit.unit.clone(),
                 chart: chart.with_all(series).height(150).without_legend(),
@@ -53,7 +54,8 @@ impl Curves {
     }
 }
 
-fn series(input: PlanInput, demand: &[f64], unit: &UnitPlan, beliefs: &UnitModel) -> Vec<Series> {
+/// What is drawn for a unit, and the highest spend that it reaches.
+fn series(input: PlanInput, demand: &[f64], unit: &UnitPlan, beliefs: &UnitModel) -> (Vec<Series>, f64) {
     let rows = input.history.unit(&unit.unit).map_or(&[][..], |series| series.observations());
     let rows = &rows[rows.len().saturating_sub(MOST_OBSERVATIONS)..];
     let period = |row: &Observation| input.history.periods()[row.period];
@@ -78,13 +80,13 @@ fn series(input: PlanInput, demand: &[f64], unit: &UnitPlan, beliefs: &UnitModel
         unit.last_spend.map(|last| mark(&format!("Last {}", input.period()), last).color(Color::Ink)),
         Some(mark("Plan", unit.spend)),
     ];
-    series.into_iter().flatten().collect()
+    (series.into_iter().flatten().collect(), widest)
 }
 
 fn caption(unit: &UnitPlan, beliefs: &UnitModel) -> String {
     let next = beliefs.marginal_return(unit.spend);
-    let [mean, low, high] = [next.mean, next.low, next.high].map(estimate);
-    let mut caption = format!("At the plan, 1 more brings {mean} in sales ({low} to {high}).");
+    let [mean, low, high] = [next.mean, next.low, next.high].map(|value| beside(value, next.high));
+    let mut caption = format!("The next 1 brings {mean} ({low} to {high}).");
     if beliefs.carry_over() >= 0.25 {
         caption += &format!(" About {} of it comes later.", percent(beliefs.carry_over(), 0));
     }

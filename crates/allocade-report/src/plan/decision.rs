@@ -10,6 +10,8 @@ use crate::words::{about, amount, capitalised, growth, period_name, signed_inter
 const MOST_MOVES: usize = 8;
 /// A change of less than this share of a unit's spend is no move.
 const SMALLEST_MOVE: f64 = 0.005;
+/// The words that the adaptive policy's reasons start with, and the style of each one's badge.
+const BASES: [(&str, &str); 3] = [("evidence", "good"), ("best guess", ""), ("test", "warning")];
 
 pub struct Decision {
     pub context: String,
@@ -29,6 +31,8 @@ pub struct Move {
     pub direction: &'static str,
     /// The size beside the largest move, in percent.
     pub bar: u32,
+    /// What the move rests on, and the style of its badge.
+    pub basis: Option<(String, &'static str)>,
     pub reason: String,
 }
 
@@ -57,6 +61,10 @@ impl Decision {
 
 impl Move {
     fn new(unit: &UnitPlan, largest: f64, step: f64) -> Self {
+        let with_badge = |(basis, style)| {
+            Some((Some((capitalised(basis), style)), unit.reason.strip_prefix(basis)?.strip_prefix(": ")?))
+        };
+        let (basis, reason) = BASES.into_iter().find_map(with_badge).unwrap_or((None, &unit.reason));
         Self {
             unit: unit.unit.clone(),
             last: unit.last_spend.map_or_else(|| "none".to_owned(), |last| amount(last, step)),
@@ -65,7 +73,8 @@ impl Move {
             growth: growth(unit.last_spend, unit.spend).unwrap_or_else(|| "new".to_owned()),
             direction: if change(unit) > 0.0 { "up" } else { "down" },
             bar: (100.0 * change(unit).abs() / largest).ceil() as u32,
-            reason: capitalised(&unit.reason),
+            basis,
+            reason: capitalised(reason),
         }
     }
 }
@@ -124,9 +133,7 @@ fn verdict(input: PlanInput) -> String {
         }
         None => format!("The {} policy gives no estimate of what this plan gains.", input.plan.policy),
         Some(Estimate { low, .. }) if low > 0.0 => {
-            "The model expects a gain even at the low end of its 90% interval. It is a forecast from the history, not \
-             a measured result."
-                .to_owned()
+            "A forecast from the history, not a measured result. The whole 90% interval is a gain.".to_owned()
         }
         Some(Estimate { low: 0.0, high: 0.0, .. }) => "Each unit keeps its share of the budget.".to_owned(),
         Some(Estimate { mean, .. }) if mean > 0.0 => {
@@ -155,7 +162,7 @@ fn tiles(input: PlanInput, flows: Flows) -> Vec<Tile> {
     });
     let moved = (input.has_last_spend() && plan.budget > 0.0).then(|| {
         let share = percent(flows.moved() / plan.budget, 0);
-        Tile::new("Moved between units", estimate(flows.moved()), format!("{share} of the budget"))
+        Tile::new("Moved between units", about(flows.moved()), format!("{share} of the budget"))
     });
     let budget = Tile::new("Budget", amount(plan.budget, plan.step).trim_end_matches(".00").to_owned(), against_last);
     [gain, Some(budget), moved, sales].into_iter().flatten().collect()

@@ -26,15 +26,20 @@ impl Timeline {
         let changed = model.units().iter().zip(&input.plan.units).filter(|(unit, _)| !unit.changes().is_empty());
         let summary = match changed.clone().count() {
             0 => "No sudden change in any unit's response has been detected.".to_owned(),
-            few @ 1..=MOST_CHANGED_UNITS => format!("A sudden change has been detected in {}.", count(few, "unit")),
-            many => format!("A sudden change has been detected in {}; the largest are shown.", count(many, "unit")),
+            few @ 1..=MOST_CHANGED_UNITS => {
+                format!("Dashed lines mark a sudden change, detected in {}.", count(few, "unit"))
+            }
+            many => format!(
+                "Sudden changes were detected in {}; dashed lines mark those of the largest.",
+                count(many, "unit")
+            ),
         };
         let shown = largest(changed, MOST_CHANGED_UNITS, |(_, plan)| plan.last_spend.unwrap_or(plan.spend));
         let (spend, sales) = span.totals(model.units());
         let marks = shown.iter().flat_map(|(unit, _)| span.marks(unit));
         (history.periods().len() > 1).then(|| Self {
-            spend: span.chart("Total spend").with(Series::line("Spend", spend).color(Color::Muted)),
-            sales: span.chart("Total sales").with(Series::line("Sales", sales)).with_all(marks),
+            spend: span.chart("Total spend").with(Series::line("", spend).color(Color::Muted)).without_legend(),
+            sales: span.chart("Total sales").with(Series::line("", sales)).with_all(marks).without_legend(),
             summary,
             changed: shown.iter().map(|(unit, _)| span.figure(unit)).collect(),
         })
@@ -52,7 +57,7 @@ type Line = Vec<(f64, f64)>;
 impl Span<'_> {
     fn chart(&self, title: &str) -> Chart {
         let time = Axis::sequence("", self.history.periods()[self.first..].iter().map(period_label));
-        Chart::new(format!("{title} over time"), time, Axis::numbers("").with_zero()).height(170)
+        Chart::new(format!("{title} over time"), time, Axis::numbers("").with_zero()).height(150)
     }
 
     /// The units' spend and sales in each period. A period in which none has a row is a gap.
@@ -86,7 +91,7 @@ impl Span<'_> {
         let latest = &unit.changes()[unit.changes().len().saturating_sub(2)..];
         Figure {
             title: unit.name().to_owned(),
-            chart: self.chart(unit.name()).with_all(lines).with_all(self.marks(unit)).height(120),
+            chart: self.chart(unit.name()).with_all(lines).with_all(self.marks(unit)),
             caption: latest.iter().map(sentence).collect::<Vec<_>>().join(" "),
             flag: None,
         }

@@ -15,7 +15,7 @@ use crate::step::Step;
 use crate::{Estimate, History, Limits, Model, Request, UnitModel};
 
 /// The marginal return is the slope between budgets this share below and above.
-const SLOPE_REACH: f64 = 0.02;
+const SLOPE_REACH: f64 = 0.05;
 /// Spend this little outside the range seen so far still counts as seen.
 const SEEN_SLACK: f64 = 0.05;
 

@@ -1,0 +1,38 @@
+// Small helpers for building the page. Strings always become text, never markup.
+
+export const byId = (id) => document.getElementById(id);
+
+/** An element with attributes, `on...` listeners and children. What is null or false is left out. */
+export function element(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
+  }
+  fill(node, ...children);
+  return node;
+}
+
+export function fill(node, ...children) {
+  node.replaceChildren(...children.flat().filter((child) => child !== false && child != null));
+}
+
+/** Fills a node anew, and gives the focus back to the control of the same id. */
+export function redraw(node, ...children) {
+  const focused = node.contains(document.activeElement) && document.activeElement.id;
+  fill(node, ...children);
+  if (focused) byId(focused)?.focus({ preventScroll: true });
+}
+
+/** The `[name, value]` of each named control that is filled in. */
+export function optionsIn(node) {
+  return [...node.querySelectorAll("[name]")]
+    .filter((control) => control.value.trim() !== "")
+    .map((control) => [control.name, control.value]);
+}
+
+export const amount = (value) => value.toLocaleString("en-US", { maximumFractionDigits: value < 1 ? 6 : 2 });
+
+export const count = (number, noun) => `${amount(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,0 +1,214 @@
+// The history's files, and the columns that were recognised in each.
+
+import { abandon, ask, attempt } from "./api.js";
+import { byId, capitalised, count, element, fill, optionsIn, redraw } from "./dom.js";
+import { clearProblems, locateWith, showProblem, slotOf } from "./problems.js";
+
+const ROLES = { period: "Period", unit: "Unit", spend: "Spend", sales: "Sales" };
+const LABELS = { by: "Separate portfolios by", every: "Add up to each" };
+const PREVIEW_ROWS = 3;
+
+/** Each has a `name`, its `content`, the server's `preview`, and the columns and sheet `chosen` by hand. */
+let files = [];
+let uploadLimit = Infinity;
+let onRead = () => {};
+let reading = Promise.resolve();
+
+export const hasFiles = () => files.length > 0;
+
+/** Resolves once the files as they stand have been read. */
+export const whenRead = () => reading;
+
+export function historyInput() {
+  const options = ({ chosen }) =>
+    Object.entries(chosen).flatMap(([role, headers]) => headers.filter(Boolean).map((header) => [role, header]));
+  return {
+    files: files.map((file) => ({ name: file.name, content: file.content, options: options(file) })),
+    options: hasFiles() ? optionsIn(byId("reading-options")) : [],
+  };
+}
+
+/** `listener` gets what was understood of the history, or nothing if there is none or it cannot be read. */
+export function setUpFiles(choices, listener) {
+  uploadLimit = choices.uploadLimit;
+  onRead = listener;
+  const shared = choices.reading.filter(({ name }) => !(name in ROLES) && name !== "sheet");
+  fill(byId("reading-options"), shared.map(readingOption));
+  byId("reading-options").addEventListener("change", read);
+  byId("choose").addEventListener("click", () => byId("picker").click());
+  byId("picker").addEventListener("change", async ({ target }) => {
+    await add([...target.files]);
+    target.value = "";
+  });
+  byId("example").addEventListener("click", ({ target }) =>
+    attempt(target, "history", async () => {
+      await add([new File([await (await fetch("/example.csv")).blob()], "example.csv")], true);
+    }),
+  );
+  for (const kind of ["dragover", "dragleave", "drop"]) document.addEventListener(kind, onDrag);
+  locateWith(locate);
+}
+
+function onDrag(event) {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  event.preventDefault();
+  document.body.classList.toggle("dragging", event.type === "dragover");
+  if (event.type === "drop") add([...event.dataTransfer.files]);
+}
+
+async function add(dropped, isExample = false) {
+  const size = [...files.map((file) => file.content), ...dropped].reduce((sum, file) => sum + file.size, 0);
+  if (size > uploadLimit) {
+    const message = `The page takes up to ${uploadLimit / 1e6} MB of files. Use the command line for larger ones.`;
+    return showProblem({ message }, "history");
+  }
+  try {
+    // A copy, because a browser refuses to read a file again once it has changed on disk.
+    const contents = await Promise.all(dropped.map((file) => file.arrayBuffer()));
+    // Made-up rows must never mix with real ones.
+    files = files.filter((file) => !file.isExample);
+    dropped.forEach(({ name }, index) => {
+      files.push({ name: unusedName(name), content: new Blob([contents[index]]), chosen: {}, isExample });
+    });
+  } catch {
+    return showProblem({ message: "That could not be opened. Drop files, not folders." }, "history");
+  }
+  await read();
+}
+
+function unusedName(name, copy = 1) {
+  const numbered = copy === 1 ? name : name.replace(/(\.\w+)?$/, ` (${copy})$1`);
+  return files.some((file) => file.name === numbered) ? unusedName(name, copy + 1) : numbered;
+}
+
+function read() {
+  draw();
+  if (!hasFiles()) {
+    abandon(byId("choose"));
+    clearProblems("history");
+    return report();
+  }
+  reading = attempt(byId("choose"), "history", async (signal) => {
+    const { previews, history, problem } = await (await ask("read", historyInput(), signal)).json();
+    files.forEach((file, index) => (file.preview = previews[index]));
+    draw();
+    report(history);
+    if (problem) throw problem;
+  });
+  return reading;
+}
+
+function report(history) {
+  const list = (lines) => element("ul", { class: "notes" }, lines.map((line) => element("li", {}, line)));
+  const span = history?.first ? `, from ${history.first} to ${history.last}` : "";
+  const size = history && `${count(history.units.length, "unit")} over ${count(history.periods ?? 0, "period")}${span}`;
+  fill(
+    byId("understood"),
+    history && element("details", {}, element("summary", {}, `Read ${size}`), list(history.notes)),
+    (history?.warnings ?? []).map((warning) => element("p", { class: "notice warning" }, warning)),
+  );
+  onRead(history);
+}
+
+function locate({ place, option }) {
+  const index = files.findIndex((file) => file.name === place?.file);
+  if (index < 0) return null;
+  const control = byId(`file-${index}-${option}-0`) ?? byId("reading-options").querySelector(`[name="${option}"]`);
+  return { slot: control?.name ? control.closest("details") : slotOf(`file-${index}`), control };
+}
+
+function draw() {
+  redraw(byId("files"), files.map(card));
+  byId("reading").hidden = !hasFiles();
+  const headers = [...new Set(files.flatMap((file) => file.preview?.headers ?? []))].filter(Boolean);
+  fill(byId("by"), choicesOf(headers, byId("by").value, "Nothing"));
+}
+
+function card(file, index) {
+  const { preview } = file;
+  const remove = () => {
+    files.splice(index, 1);
+    read();
+    byId("choose").focus();
+  };
+  return element(
+    "div",
+    { class: "file", role: "group", "aria-label": file.name },
+    element(
+      "header",
+      {},
+      element("h3", {}, file.name),
+      file.isExample && element("span", { class: "badge" }, "made-up figures"),
+      element("button", { type: "button", class: "quiet", id: `file-${index}-remove`, onclick: remove }, "Remove"),
+    ),
+    preview && element("div", { class: "fields" }, sheetField(file, index), Object.keys(ROLES).map((role) => roleField(file, index, role))),
+    element("div", { "data-problem": `file-${index}` }),
+    preview && previewTable(file),
+  );
+}
+
+function sheetField(file, index) {
+  const [id, { sheets, sheet }] = [`file-${index}-sheet-0`, file.preview];
+  const onchange = ({ target }) => {
+    file.chosen = { sheet: [target.value] };
+    read();
+  };
+  const select = element("select", { id, onchange }, choicesOf(sheets, file.chosen.sheet?.[0] ?? "", `Automatic: ${sheet}`));
+  return sheets.length > 1 && element("div", { class: "field" }, element("label", { for: id }, "Sheet"), select);
+}
+
+const columnsFor = (file, role) => file.chosen[role] ?? [file.preview[role] ?? []].flat();
+
+function roleField(file, index, role) {
+  const columns = columnsFor(file, role).length > 0 ? columnsFor(file, role) : [""];
+  const id = (place) => `file-${index}-${role}-${place}`;
+  const choose = (place, header) => {
+    const chosen = columns.with(place, header).filter(Boolean);
+    if (chosen.length > 0) file.chosen[role] = [...new Set(chosen)];
+    else delete file.chosen[role];
+    read();
+  };
+  const another = () => {
+    file.chosen[role] = [...columns, ""];
+    draw();
+    byId(id(columns.length)).focus();
+  };
+  const select = (header, place) =>
+    element(
+      "select",
+      { id: id(place), "aria-label": place > 0 && `${ROLES[role]}, column ${place + 1}`, onchange: ({ target }) => choose(place, target.value) },
+      choicesOf(file.preview.headers.filter(Boolean), header, place > 0 ? "None" : header || file.preview.wide ? "Automatic" : "Choose a column"),
+    );
+  const canAdd = role !== "period" && columns.every(Boolean) && file.preview.headers.length > 4;
+  return element(
+    "div",
+    { class: "field" },
+    element("label", { for: id(0) }, ROLES[role]),
+    columns.map(select),
+    canAdd && element("button", { type: "button", class: "quiet", onclick: another }, `+ another ${role} column`),
+  );
+}
+
+function previewTable(file) {
+  const { headers, rows } = file.preview;
+  const used = Object.keys(ROLES).flatMap((role) => columnsFor(file, role));
+  const row = (tag, cells) =>
+    element("tr", {}, headers.map((header, place) => element(tag, { class: used.includes(header) && "used" }, cells[place])));
+  const body = element("tbody", {}, rows.slice(0, PREVIEW_ROWS).map((cells) => row("td", cells)));
+  const table = element("table", { class: "preview", "aria-label": "First rows" }, element("thead", {}, row("th", headers)), body);
+  return element("div", { class: "scroll" }, table);
+}
+
+function choicesOf(values, selected, blank) {
+  const option = (value) => element("option", { value, selected: value === selected }, value);
+  return [element("option", { value: "" }, blank), ...values.map(option)];
+}
+
+function readingOption({ name, help, choices }) {
+  const control =
+    choices.length > 0 || name === "by"
+      ? element("select", { id: name, name }, choicesOf(choices, "", "Automatic"))
+      : element("input", { id: name, name, placeholder: "Automatic", autocomplete: "off" });
+  const label = element("label", { for: name }, LABELS[name] ?? capitalised(name.replaceAll("-", " ")));
+  return element("div", { class: "field" }, label, control, element("small", {}, help));
+}

@@ -1,0 +1,186 @@
+// The tables of limits on units and on groups.
+
+import { ask, attempt, download } from "./api.js";
+import { amount, byId, count, element, redraw } from "./dom.js";
+import { locateWith, slotOf } from "./problems.js";
+
+const COLUMNS = { min: "Minimum", max: "Maximum", pin: "Pin at", margin: "Margin", group: "Group" };
+/** Shown only when a loaded file has them. */
+const RARE_COLUMNS = { elasticity_low: "Lowest elasticity", elasticity_high: "Highest elasticity" };
+const GROUP_COLUMNS = { min: "Minimum", max: "Maximum" };
+const ROWS_IN_VIEW = 50;
+
+/** The units of the history, or those named for a new market: `portfolio`, `unit`, `last`. */
+let known = [];
+/** Units added by hand or by a loaded file. */
+let added = [];
+let by = null;
+/** What was typed, by unit and by group. It outlives the files, so that a corrected file keeps its limits. */
+const typed = new Map();
+const groups = new Map();
+let onChange = () => {};
+
+const keyOf = (row) => JSON.stringify([row.portfolio ?? "", row.unit]);
+const entry = (map, key) => map.get(key) ?? map.set(key, {}).get(key);
+const cellsOf = (row) => row.cells ?? entry(typed, keyOf(row));
+const isPlanned = (row) => cellsOf(row).planned ?? row.last !== null;
+const hasLimits = (cells) => Object.keys({ ...COLUMNS, ...RARE_COLUMNS }).some((column) => cells[column]);
+const allRows = () => [...known, ...added];
+const plannedRows = () => allRows().filter((row) => isPlanned(row) && (row.unit.trim() || hasLimits(cellsOf(row))));
+const groupNames = () => [...new Set(plannedRows().map((row) => cellsOf(row).group?.trim()).filter(Boolean))].sort();
+const limitedGroups = () => groupNames().filter((name) => hasLimits(entry(groups, name)));
+
+export function setUnits(units, header) {
+  [known, by] = [units, header];
+  // A unit that was added by hand may since have come with a file.
+  const keys = new Set(known.map(keyOf));
+  for (const row of added.filter((row) => keys.has(keyOf(row)))) typed.set(keyOf(row), row.cells);
+  added = added.filter((row) => !keys.has(keyOf(row)));
+  draw();
+}
+
+/** The tables by column. That of units is left out if it would only repeat the history. */
+export function limitsInput(always) {
+  const isEdited = (row) => hasLimits(cellsOf(row)) || isPlanned(row) !== (row.last != null);
+  const groupColumn = (column) => [column, limitedGroups().map((name) => groups.get(name)[column] ?? "")];
+  return {
+    units: always || allRows().some(isEdited) ? unitColumns() : null,
+    groups: limitedGroups().length > 0 ? [["group", limitedGroups()], groupColumn("min"), groupColumn("max")] : null,
+  };
+}
+
+export const plansAnyUnit = () => plannedRows().length > 0;
+
+function unitColumns() {
+  const rows = plannedRows();
+  const cell = (row, column) => (column in GROUP_COLUMNS && cellsOf(row).pin) || cellsOf(row)[column] || "";
+  const columns = Object.keys({ ...COLUMNS, ...RARE_COLUMNS }).filter((column) => column !== "pin");
+  return [
+    ...(by ? [[by, rows.map((row) => row.portfolio ?? "")]] : []),
+    ["unit", rows.map((row) => row.unit)],
+    ...columns.map((column) => [column, rows.map((row) => cell(row, column))]),
+  ];
+}
+
+export function setUpLimits(listener) {
+  onChange = listener;
+  const options = () => (by ? [["by", by]] : []);
+  byId("filter").addEventListener("input", draw);
+  byId("add-unit").addEventListener("click", () => {
+    added.push({ unit: "", portfolio: "", cells: {} });
+    draw();
+    byId(`unit-${allRows().length - 1}-unit`).focus();
+  });
+  byId("save-limits").addEventListener("click", ({ target }) =>
+    attempt(target, "units", () => download("limits.csv", { ...limitsInput(true), options: options() })),
+  );
+  byId("load-limits").addEventListener("click", () => byId("limits-picker").click());
+  byId("limits-picker").addEventListener("change", async ({ target }) => {
+    const input = { limitsFile: target.files[0], options: options() };
+    await attempt(byId("load-limits"), "units", async () => load(await (await ask("limits", input)).json()));
+    target.value = "";
+  });
+  locateWith(locate);
+}
+
+/** As with `--units`, the file lists the units to plan. */
+function load(listed) {
+  const portfolios = [...new Set(known.map((row) => row.portfolio))];
+  added = listed.flatMap(({ unit, [by]: portfolio, ...values }) => {
+    const cells = Object.fromEntries(Object.entries(values).map(([column, value]) => [column, String(value ?? "")]));
+    if (cells.min && cells.min === cells.max) Object.assign(cells, { pin: cells.min, min: "", max: "" });
+    const holders = by && !portfolio ? portfolios : [portfolio];
+    return holders.map((holder) => ({ unit, portfolio: holder, cells: { ...cells, planned: true } }));
+  });
+  for (const row of known) typed.set(keyOf(row), { planned: false });
+  setUnits(known, by);
+  onChange();
+}
+
+/** The server counts rows as a sheet does: the header is the first. */
+function locate({ place }) {
+  if (place?.file === "the table of groups") {
+    const index = groupNames().indexOf(limitedGroups()[place.row - 2]);
+    return { slot: slotOf("groups"), control: byId(`group-${index}-${place.column ?? "min"}`) };
+  }
+  if (place?.file !== "the table of units") return null;
+  const row = plannedRows()[place.row - 2];
+  if (!row) return { slot: slotOf("units") };
+  const column = place.column in GROUP_COLUMNS && cellsOf(row).pin ? "pin" : place.column;
+  const cell = (name) => byId(`unit-${allRows().indexOf(row)}-${name}`);
+  if (!cell("planned")) {
+    byId("filter").value = row.unit;
+    draw();
+  }
+  return { slot: slotOf("units"), control: cell(column) ?? cell("unit") ?? cell("min") };
+}
+
+function draw() {
+  const filter = byId("filter");
+  filter.hidden = known.length <= ROWS_IN_VIEW;
+  const wanted = filter.hidden ? "" : filter.value.trim().toLowerCase();
+  const rows = allRows().map((row, index) => ({ row, index }));
+  const matching = rows.slice(0, known.length).filter(({ row }) => `${row.portfolio ?? ""} ${row.unit}`.toLowerCase().includes(wanted));
+  // Of many, the one searched for comes first, and then those that spend the most.
+  const rank = ({ row }) => (row.unit.toLowerCase() === wanted ? Number.MAX_VALUE : (row.last ?? 0));
+  if (matching.length > ROWS_IN_VIEW) matching.sort((a, b) => rank(b) - rank(a));
+  const inView = [...matching.slice(0, ROWS_IN_VIEW), ...rows.slice(known.length)];
+  const hasRare = allRows().some((row) => cellsOf(row).elasticity_low);
+  const columns = { ...COLUMNS, ...(hasRare && RARE_COLUMNS) };
+  const headers = ["Plan", by, "Unit", "Last spend", ...Object.values(columns)].filter(Boolean);
+  redraw(byId("unit-table"), table("Limits on units", headers, inView.map(({ row, index }) => unitRow(row, index, columns))));
+  byId("unit-count").textContent =
+    matching.length > ROWS_IN_VIEW ? `The ${ROWS_IN_VIEW} largest of ${count(matching.length, "unit")}. Search for the others.` : "";
+  drawSummary();
+}
+
+function drawSummary() {
+  const groupRow = (name, index) => {
+    const input = ([column, label]) => element("td", {}, cellInput(`group-${index}-${column}`, `${label} of group ${name}`, entry(groups, name), column));
+    return element("tr", {}, element("th", { scope: "row" }, name), Object.entries(GROUP_COLUMNS).map(input));
+  };
+  const headers = ["Group", ...Object.values(GROUP_COLUMNS)];
+  redraw(byId("group-table"), groupNames().length > 0 && table("Limits on groups", headers, groupNames().map(groupRow)));
+  const limited = plannedRows().filter((row) => hasLimits(cellsOf(row))).length;
+  Object.assign(byId("limits-count"), { hidden: limited === 0, textContent: `set for ${count(limited, "unit")}` });
+}
+
+function table(label, headers, rows) {
+  const head = element("thead", {}, element("tr", {}, headers.map((header) => element("th", { class: header === "Last spend" && "num" }, header))));
+  return element("table", { class: "editable", "aria-label": label }, head, element("tbody", {}, rows));
+}
+
+function unitRow(row, index, columns) {
+  const [cells, name] = [cellsOf(row), row.unit || "the new unit"];
+  const input = (column, label, values) => cellInput(`unit-${index}-${column}`, `${label} of ${name}`, values, column);
+  const onchange = ({ target }) => {
+    cells.planned = target.checked;
+    draw();
+  };
+  const planned = { type: "checkbox", id: `unit-${index}-planned`, "aria-label": `Plan ${name}`, checked: isPlanned(row), onchange };
+  const inputs = Object.fromEntries(Object.entries(columns).map(([column, label]) => [column, input(column, label, cells)]));
+  const enable = () => {
+    for (const [column, control] of Object.entries(inputs)) {
+      control.disabled = !isPlanned(row) || (column in GROUP_COLUMNS && Boolean(cells.pin));
+    }
+  };
+  enable();
+  return element(
+    "tr",
+    { class: !isPlanned(row) && "excluded", oninput: enable },
+    element("td", {}, element("input", planned)),
+    by && element("td", {}, row.cells ? input("portfolio", by, row) : row.portfolio),
+    element("th", { scope: "row" }, row.cells ? input("unit", "Name", row) : row.unit),
+    element("td", { class: "num soft" }, row.last == null ? "" : amount(row.last)),
+    Object.values(inputs).map((control) => element("td", {}, control)),
+  );
+}
+
+function cellInput(id, label, values, column) {
+  const oninput = ({ target }) => {
+    values[column] = target.value.trim();
+    if (id.startsWith("unit")) drawSummary();
+  };
+  const inputmode = !["unit", "portfolio", "group"].includes(column) && "decimal";
+  return element("input", { id, "aria-label": label, value: values[column], inputmode, autocomplete: "off", oninput });
+}

@@ -1,0 +1,77 @@
+// Joins the steps of the page: the history, the budget and limits, the results.
+
+import { attempt } from "./api.js";
+import { amount, byId, element, fill, optionsIn } from "./dom.js";
+import { hasFiles, historyInput, setUpFiles, whenRead } from "./files.js";
+import { limitsInput, plansAnyUnit, setUnits, setUpLimits } from "./limits.js";
+import { markStale, setUpResults, showPlan } from "./results.js";
+
+let startsNew = false;
+/** What was understood of the files, if they could be read. */
+let history = null;
+/** What the latest period spent, which is the budget if none is typed. */
+let lastTotal = 0;
+let changes = 0;
+
+function changed() {
+  changes += 1;
+  markStale();
+}
+
+function update() {
+  const namesUnits = startsNew && !hasFiles();
+  byId("new-market").hidden = !namesUnits;
+  byId("settings").hidden &&= !(history || namesUnits);
+  byId("drop").classList.toggle("compact", hasFiles() || namesUnits);
+  byId("choose").classList.toggle("primary", !hasFiles() && !namesUnits);
+  byId("choose").textContent = hasFiles() ? "Add another file" : "Choose files";
+  byId("example").hidden = hasFiles();
+  byId("start-new").hidden = hasFiles() || namesUnits;
+
+  const names = new Set(byId("names").value.split("\n").map((name) => name.trim()).filter(Boolean));
+  setUnits(namesUnits ? [...names].map((unit) => ({ unit })) : (history?.units ?? []), history?.by ?? null);
+
+  lastTotal = (history?.units ?? []).reduce((sum, unit) => sum + unit.last, 0);
+  const hint = history?.by ? "For each portfolio. Empty: what each last spent." : "Empty: what the last period spent.";
+  byId("budget").placeholder = lastTotal > 0 && !history.by ? amount(lastTotal) : "";
+  byId("budget-hint").textContent = lastTotal > 0 ? hint : "The total to split.";
+  changed();
+}
+
+function makePlan() {
+  return attempt(byId("make-plan"), "settings", async (signal) => {
+    await whenRead();
+    if (hasFiles() && !history) throw { message: "The history cannot be read yet. See the message in step 1." };
+    if (!plansAnyUnit()) throw { message: "There is no unit to plan. Add a file, name some units, or tick one." };
+    if (lastTotal === 0 && !byId("budget").value.trim()) throw { message: "Enter the budget.", option: "budget" };
+    const [{ files, options }, before] = [historyInput(), changes];
+    await showPlan({ files, options: [...options, ...optionsIn(byId("settings"))], ...limitsInput(false) }, signal);
+    if (changes !== before) markStale();
+  });
+}
+
+const choices = await (await fetch("/api/choices")).json();
+fill(byId("policy"), choices.policies.map((name) => element("option", {}, name)));
+setUpFiles(choices, (understood) => {
+  history = understood ?? null;
+  update();
+});
+setUpLimits(changed);
+setUpResults((budget) => {
+  byId("budget").value = budget;
+  changed();
+  makePlan();
+});
+byId("start-new").addEventListener("click", () => {
+  startsNew = true;
+  update();
+  byId("names").focus();
+});
+byId("names").addEventListener("input", update);
+byId("settings").addEventListener("input", ({ target }) => target.id === "filter" || changed());
+byId("settings").addEventListener("submit", (event) => {
+  event.preventDefault();
+  makePlan();
+});
+byId("refresh").addEventListener("click", makePlan);
+document.body.dataset.ready = "";

@@ -1,0 +1,105 @@
+//! The questions that the page asks, each answered by a [`Job`].
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use allocade::{History, Policy, UnitLimits};
+use allocade_tables::{Format, Histories, ReadOptions, Table, Value as Cell};
+use axum::Json;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use serde_json::{Value, json};
+
+use super::UPLOAD_LIMIT;
+use super::failure::Failure;
+use super::form::{Form, TYPED_TABLES};
+use crate::job::latest_spend;
+use crate::{Job, Messages, Plans};
+
+/// What the page builds its controls from.
+pub async fn choices() -> Json<Value> {
+    Json(json!({ "reading": ReadOptions::FLAGS, "policies": Policy::NAMES, "uploadLimit": UPLOAD_LIMIT }))
+}
+
+pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Response, Failure> {
+    let job = form.job()?.stop_when(stop);
+    let html = |html: String| Json(json!({ "html": html })).into_response();
+    let file = |bytes: Vec<u8>| ([(CONTENT_TYPE, "application/octet-stream")], bytes).into_response();
+    Ok(match question {
+        "read" => Json(read(&job, form)).into_response(),
+        "limits" => Json(limits(&job, form)?).into_response(),
+        "plan" => html(plans(&job)?.report().body()),
+        "what-if" => {
+            let mut outlooks = job.what_if()?;
+            outlooks.reading = Messages::default();
+            html(outlooks.report().body())
+        }
+        "backtest" => {
+            let mut backtests = job.backtest()?;
+            backtests.messages = Messages::default();
+            html(backtests.report().body())
+        }
+        "plan.csv" => file(plans(&job)?.write(Format::Csv)?),
+        "plan.xlsx" => file(plans(&job)?.write(Format::Xlsx)?),
+        "history.xlsx" => file(plans(&job)?.fill_in_sheet(Format::Xlsx)?),
+        "report.html" => file(plans(&job)?.report().page().into_bytes()),
+        "limits.csv" => file(limits(&job, form)?.write(Format::Csv)?),
+        _ => return Err(Failure::new(StatusCode::NOT_FOUND, "There is no such question.")),
+    })
+}
+
+/// The plans, without notes on how the page's own tables were read.
+fn plans(job: &Job) -> Result<Plans, Failure> {
+    let mut plans = job.next_plans()?;
+    plans.reading.notes.retain(|note| !TYPED_TABLES.iter().any(|table| note.starts_with(table)));
+    Ok(plans)
+}
+
+/// Each file's columns, even if the whole cannot be read yet; then the units, or else the problem.
+fn read(job: &Job, form: &Form) -> Value {
+    let previews: Vec<_> = form.files.iter().map(|file| allocade_tables::inspect(file, &job.reading).ok()).collect();
+    match job.read() {
+        Ok(histories) => json!({ "previews": previews, "history": summary(&histories) }),
+        Err(error) => json!({ "previews": previews, "problem": Failure::from(error) }),
+    }
+}
+
+fn summary(histories: &Histories) -> Value {
+    let units = histories.portfolios.iter().flat_map(|portfolio| {
+        let mut latest = latest_spend(&portfolio.history).peekable();
+        portfolio.history.units().iter().map(move |series| {
+            let last = latest.next_if(|(name, _)| *name == series.name()).map(|(_, spend)| spend);
+            json!({ "portfolio": portfolio.name, "unit": series.name(), "last": last })
+        })
+    });
+    let periods = || histories.portfolios.iter().map(|portfolio| portfolio.history.periods());
+    json!({
+        "by": histories.by,
+        "units": Vec::from_iter(units),
+        "periods": periods().map(<[_]>::len).max(),
+        "first": periods().filter_map(<[_]>::first).min().map(ToString::to_string),
+        "last": periods().filter_map(<[_]>::last).max().map(ToString::to_string),
+        "notes": histories.notes,
+        "warnings": histories.warnings,
+    })
+}
+
+/// The limits of an uploaded file, or else those typed, in the columns of `--units`.
+fn limits(job: &Job, form: &Form) -> Result<Table, Failure> {
+    let source = form.limits_file.as_ref().or(form.units.as_ref());
+    let source = source.ok_or_else(|| Failure::new(StatusCode::BAD_REQUEST, "There are no limits."))?;
+    let units = allocade_tables::read_units(source, &job.reading)?;
+    let named = units.portfolios();
+    let portfolios = if named.is_empty() { vec![None] } else { named.into_iter().map(Some).collect() };
+    let row = |unit: UnitLimits| -> Vec<Cell> {
+        let (low, high) = unit.elasticity.unzip();
+        let numbers = [unit.min, unit.max, unit.margin, low, high].map(Cell::from);
+        [unit.name.into(), unit.group.into()].into_iter().chain(numbers).collect()
+    };
+    let rows = portfolios.into_iter().flat_map(|portfolio| {
+        units.resolve(portfolio, &History::default()).0.into_iter().map(move |unit| (portfolio, row(unit)))
+    });
+    let columns = ["unit", "group", "min", "max", "margin", "elasticity_low", "elasticity_high"];
+    Ok(crate::job::table_by(units.by(), columns, rows))
+}

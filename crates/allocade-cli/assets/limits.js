@@ -97,14 +97,14 @@ function load(listed) {
   onChange();
 }
 
-/** The server counts rows as a sheet does: the header is the first. */
+/** The server counts the rows that it was sent from 1. */
 function locate({ place }) {
   if (place?.file === "the table of groups") {
-    const index = groupNames().indexOf(limitedGroups()[place.row - 2]);
+    const index = groupNames().indexOf(limitedGroups()[place.row - 1]);
     return { slot: slotOf("groups"), control: byId(`group-${index}-${place.column ?? "min"}`) };
   }
   if (place?.file !== "the table of units") return null;
-  const row = plannedRows()[place.row - 2];
+  const row = plannedRows()[place.row - 1];
   if (!row) return { slot: slotOf("units") };
   const column = place.column in GROUP_COLUMNS && cellsOf(row).pin ? "pin" : place.column;
   const cell = (name) => byId(`unit-${allRows().indexOf(row)}-${name}`);

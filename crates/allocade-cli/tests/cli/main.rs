@@ -4,4 +4,7 @@ mod errors;
 mod next;
 mod others;
 mod outputs;
+mod questions;
+mod report;
+mod serve;
 mod shell;

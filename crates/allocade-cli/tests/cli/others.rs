@@ -26,7 +26,7 @@ fn read_prints_the_history_as_understood() {
 #[test]
 fn every_command_has_examples_and_completions() {
     let shell = Shell::new();
-    for command in ["next", "optimize", "read", "completions"] {
+    for command in ["next", "serve", "what-if", "backtest", "optimize", "read", "completions"] {
         assert_mentions(&shell.run(&format!("{command} --help")).out, &["Examples:", &format!("allocade {command}")]);
     }
     for name in ["bash", "zsh", "fish", "powershell", "elvish"] {

@@ -1,0 +1,112 @@
+//! The server's own rules. What the page does with it is tested in a browser.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Stdio};
+
+use crate::shell::{Run, Shell, WORKED_EXAMPLE, assert_mentions};
+
+struct Server {
+    shell: Shell,
+    process: Child,
+    address: String,
+}
+
+impl Server {
+    fn start() -> Self {
+        let shell = Shell::new();
+        let mut process = shell.command("serve --port 0").stdout(Stdio::piped()).spawn().unwrap();
+        let line = BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self { shell, process, address: line.split('/').nth(2).unwrap().to_owned() }
+    }
+
+    fn send(&self, head: &str, body: &str) -> String {
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        stream.write_all(format!("{head}\r\nConnection: close\r\n\r\n{body}").as_bytes()).unwrap();
+        let mut response = String::new();
+        stream.read_to_string(&mut response).unwrap();
+        response
+    }
+
+    fn get(&self, path: &str, host: &str) -> String {
+        self.send(&format!("GET {path} HTTP/1.1\r\nHost: {host}"), "")
+    }
+
+    fn post(&self, question: &str, origin: &str, settings: &str) -> String {
+        let part =
+            |name, content| format!("--cut\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{content}\r\n");
+        let body = part("settings", settings) + &part("file", WORKED_EXAMPLE) + "--cut--\r\n";
+        self.send(&format!("{}\r\nOrigin: {origin}", self.post_head(question, body.len())), &body)
+    }
+
+    fn post_head(&self, question: &str, length: usize) -> String {
+        let kind = "Content-Type: multipart/form-data; boundary=cut";
+        format!("POST /api/{question} HTTP/1.1\r\nHost: {}\r\n{kind}\r\nContent-Length: {length}", self.address)
+    }
+
+    fn ask(&self, question: &str, settings: &str) -> String {
+        self.post(question, &format!("http://{}", self.address), settings)
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+    }
+}
+
+const ONE_FILE: &str = r#"{"files": [{"name": "paper.csv"}], "options": [["budget", "12"]]}"#;
+
+#[test]
+fn it_gives_the_command_lines_plan_and_stores_nothing() {
+    let server = Server::start();
+    let files = || std::fs::read_dir(server.shell.path("")).unwrap().count();
+    let before = files();
+    assert!(
+        server.ask("plan.csv", ONE_FILE).ends_with(&server.shell.run("next paper.csv --budget 12 --format csv").out)
+    );
+    assert_eq!(files(), before);
+}
+
+#[test]
+fn it_answers_to_its_own_host_and_origin_only() {
+    let server = Server::start();
+    let port = server.address.strip_prefix("127.0.0.1:").unwrap();
+    assert_mentions(&server.get("/", &format!("localhost:{port}")), &["200 OK", "script-src 'self'", "no-store"]);
+    for host in [format!("other.test:{port}"), format!("localhost.other.test:{port}"), "localhost".to_owned()] {
+        assert_mentions(&server.get("/", &host), &["403 Forbidden"]);
+    }
+    for origin in ["http://other.test", "null", "http://127.0.0.1"] {
+        assert_mentions(&server.post("plan", origin, ONE_FILE), &["403 Forbidden"]);
+    }
+}
+
+#[test]
+fn an_upload_past_the_cap_is_refused_before_it_is_read() {
+    let server = Server::start();
+    assert_mentions(&server.send(&server.post_head("plan", 100_000_001), ""), &["413", "100 MB"]);
+}
+
+#[test]
+fn a_bad_request_gets_its_reason_and_the_server_goes_on() {
+    let server = Server::start();
+    assert_mentions(&server.ask("plan", "{"), &["400 Bad Request", "malformed"]);
+    assert_mentions(&server.ask("plan", "{}"), &["400 Bad Request", "its files"]);
+    assert_mentions(&server.ask("plan", &ONE_FILE.replace("12", "x")), &["422", r#""option":"budget""#]);
+    // No option of the page can name a file on the server.
+    assert_mentions(&server.ask("plan", &ONE_FILE.replace("budget", "units")), &["422", "no such option"]);
+    assert_mentions(&server.ask("plan", ONE_FILE), &["200 OK"]);
+}
+
+#[test]
+fn its_example_is_the_projects() {
+    let server = Server::start();
+    assert!(server.get("/example.csv", &server.address).ends_with(&server.shell.read("history.csv")));
+}
+
+#[test]
+fn a_port_in_use_is_reported() {
+    let server = Server::start();
+    let line = server.address.replace("127.0.0.1:", "serve --port ");
+    assert_mentions(&Run::expect(1, server.shell.command(&line).output().unwrap()).err, &["another --port"]);
+}

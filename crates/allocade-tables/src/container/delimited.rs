@@ -10,8 +10,11 @@ use super::Cell;
 use crate::error::{Error, Result};
 use crate::size;
 use crate::text::needs_formula_guard;
+use crate::value::is_number;
 
-const SEPARATORS: [u8; 4] = *b"\t;|,";
+pub(super) const SEPARATORS: [u8; 4] = *b"\t;|,";
+
+const NO_SEPARATOR: u8 = 0x1f;
 
 /// The separator that a `sep=` line states, or else the one that gives the most rows as wide as a row of words.
 pub(super) fn find_separator(text: &str) -> u8 {
@@ -25,6 +28,9 @@ pub(super) fn find_separator(text: &str) -> u8 {
     let sample = &text[..text.floor_char_boundary(1 << 20)];
     let best = SEPARATORS.into_iter().rev().map(|separator| (fit(sample, separator), separator)).max_by_key(|s| s.0);
     match best {
+        Some(((1.., _), separator)) => separator,
+        // A list of names under one header, in which any character is part of a name.
+        _ if !first_line.contains(SEPARATORS.map(char::from)) && crate::header::is_known(first_line) => NO_SEPARATOR,
         Some((fit, separator)) if fit > (0, 0) => separator,
         // Columns lined up with spaces, as printed tables are. A list of names alone has no numbers to show that.
         _ if fit(sample, b' ').0 >= 3 && sample.contains(|c: char| c.is_ascii_digit()) => b' ',
@@ -61,11 +67,43 @@ pub(super) fn scan(
         let line = reader.line;
         size::ROWS.check(line)?;
         reader.record(&mut cells).map_err(|error| error.at_row(line))?;
+        if reader.line > line + 1 {
+            refuse_swallowed_rows(&cells, separator).map_err(|error| error.at_row(line))?;
+        }
+        if let Some(inner) = split_again(&cells, separator) {
+            cells = inner;
+        }
         if visit(line, &cells)?.is_break() {
             break;
         }
     }
     Ok(())
+}
+
+/// Two stray quotes in one column make a single cell of the rows between them.
+fn refuse_swallowed_rows(cells: &[Cell], separator: u8) -> Result<()> {
+    let holds_rows = |cell: &Cell| {
+        let text = cell.text();
+        let (breaks, parts) = (line_breaks(&text) as usize, || text.split(char::from(separator)));
+        let has_number = parts().flat_map(str::lines).any(|part| is_number(&Cell::from_text(part)));
+        breaks > 0 && parts().count() - 1 == breaks * (cells.len() - 1) && has_number
+    };
+    if cells.len() > 1 && cells.iter().any(holds_rows) {
+        return Err(Error::input("a quotation mark here seems to swallow the rows below").advise("Close or remove it."));
+    }
+    Ok(())
+}
+
+/// A spreadsheet that opened the file with the wrong separator saves a whole row as one cell in quotes.
+fn split_again(cells: &[Cell], separator: u8) -> Option<Vec<Cell<'static>>> {
+    let [Cell::Text(text)] = cells else { return None };
+    let count = text.matches(char::from(separator)).count();
+    if separator == b' ' || count < if text.contains('"') { 1 } else { 3 } {
+        return None;
+    }
+    let (mut reader, mut inner) = (Reader { text, separator, at: 0, line: 1 }, Vec::new());
+    reader.record(&mut inner).ok()?;
+    (reader.at == text.len()).then(|| inner.iter().map(Cell::to_static).collect())
 }
 
 struct Reader<'a> {

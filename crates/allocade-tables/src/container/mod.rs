@@ -4,12 +4,14 @@ mod decode;
 mod delimited;
 mod json;
 mod markup;
+mod width;
 mod workbook;
 
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use jiff::civil::Date;
+pub(crate) use width::Width;
 
 use crate::error::{Error, Result};
 use crate::options::ReadOptions;
@@ -176,18 +178,6 @@ impl<'a> Sheet<'a> {
         matches!(self.dialect, Dialect::Delimited(_))
     }
 
-    /// Refuses a row that has more cells than the header: a separator inside a cell has shifted those after it.
-    pub fn refuse_extra_cells(&self, cells: &[Cell], width: usize) -> Result<()> {
-        match self.dialect {
-            Dialect::Delimited(separator) if cells.iter().skip(width).any(|cell| !cell.is_empty()) => {
-                let separator = char::from(separator).escape_default();
-                Err(Error::input(format!("this row has {} cells, and the header has {width}", cells.len()))
-                    .advise(format!("Put names and numbers that contain \"{separator}\" in quotation marks.")))
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// Refuses a number that is merged over rows in one of these columns: it may hold for each row, or for all together.
     pub fn refuse_merged_numbers(&self, columns: &[usize]) -> Result<()> {
         match self.looks.merged_numbers.iter().find(|(_, column)| columns.contains(column)) {
@@ -238,7 +228,11 @@ fn scan_columns(columns: &[Column], mut visit: impl FnMut(u32, &[Cell]) -> Resul
 pub(crate) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Vec<Sheet<'a>>> {
     let sheets = source.content().and_then(|content| match content {
         Content::Columns(columns) => Ok(vec![Sheet::new(Body::Columns(columns), Dialect::Grid)?]),
-        Content::Bytes(bytes) if workbook::is_workbook(&bytes) => workbook::open(&bytes),
+        Content::Bytes(bytes) if workbook::is_workbook(&bytes) => match workbook::only_file(&bytes)? {
+            Some(file) if workbook::is_workbook(&file) => workbook::open(&file),
+            Some(file) => open_text(Cow::Owned(file), options),
+            None => workbook::open(&bytes),
+        },
         Content::Bytes(bytes) => open_text(bytes, options),
     });
     let sheets = sheets.map_err(|error| error.in_file(source.name(), None))?;

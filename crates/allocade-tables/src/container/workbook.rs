@@ -31,6 +31,21 @@ pub(super) fn open(bytes: &[u8]) -> Result<Vec<Sheet<'static>>> {
     catch_unwind(AssertUnwindSafe(|| read(bytes))).unwrap_or_else(|_| Err(damaged("its parts do not fit together")))
 }
 
+/// The content of a zip archive that holds one file, as some platforms' downloads do.
+pub(super) fn only_file(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(None) };
+    let mut files = Vec::new();
+    for index in 0..archive.len().min(10) {
+        let part = archive.by_index_raw(index).map_err(damaged)?;
+        files.extend((part.is_file() && !part.name_raw().starts_with(b"__MACOSX")).then_some(index));
+    }
+    let ([index], ..10) = (&files[..], archive.len()) else { return Ok(None) };
+    check_unpacked_size(&mut archive)?;
+    let mut content = Vec::new();
+    archive.by_index(*index).map_err(damaged)?.read_to_end(&mut content).map_err(damaged)?;
+    Ok(Some(content))
+}
+
 fn damaged(why: impl std::fmt::Display) -> Error {
     Error::input(format!("the workbook cannot be read: {why}"))
         .advise("Download it again, or save it from a spreadsheet as xlsx or CSV, with no password.")

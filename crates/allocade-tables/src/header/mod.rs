@@ -123,7 +123,11 @@ impl Header {
             words = match (words, prefix) {
                 (_, Some(count)) => &words[count..],
                 // Attribution windows: `7 Day Total Sales`, `sales14d`.
-                ([days, unit, rest @ ..], _) if is_window(days) && unit == "day" => rest,
+                ([days, unit, rest @ ..], _)
+                    if is_window(days) && matches!(unit.as_str(), "day" | "days" | "tage" | "jours" | "dias") =>
+                {
+                    rest
+                }
                 ([rest @ .., by, days, unit], _)
                     if is_window(days)
                         && matches!(unit.as_str(), "tage" | "tagen" | "jours" | "dias")

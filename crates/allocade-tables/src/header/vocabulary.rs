@@ -32,7 +32,7 @@ roles! {
     Form = "form", A = "a", B = "b", Saturation = "saturation", H = "h", Phi = "phi", G = "g",
     Prefix = "prefix", Suffix = "suffix", Decoy = "decoy", Thousands = "thousands", Millions = "millions",
     Total = "total", TotalPhrase = "total phrase", All = "all", Statistic = "statistic", Remark = "remark",
-    Export = "export",
+    Export = "export", CommonName = "common name",
 }
 
 impl Role {

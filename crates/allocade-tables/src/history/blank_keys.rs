@@ -112,6 +112,7 @@ fn is_written_once(entries: &[Entry], key: Key) -> bool {
     }
     let alone: usize = followed.values().filter(|counts| counts[0] + counts[1] > 1).map(|counts| counts[0]).sum();
     rows.first().is_some_and(|first| key.of(first) != BLANK)
+        && blanks > 1
         && 10 * blanks >= 3 * rows.len()
         && !repeats
         && alone < blanks
@@ -162,6 +163,7 @@ fn drop_totals(
 ) -> Result<()> {
     let [sums, without_all] =
         [Entry::SAYS_TOTAL, Entry::SAYS_TOTAL | Entry::SAYS_ALL].map(|flags| sums(entries, flags));
+    let whole = Sum::of(entries.iter().filter(|entry| is_complete(entry)));
     let mut rows = entries.iter().filter(|entry| entry.has_figures()).map(|entry| entry.row);
     let ends = [rows.next(), rows.next_back()];
     let (mut unverified, mut unattributed, mut last_row) = (RowTally::default(), RowTally::default(), None);
@@ -169,7 +171,12 @@ fn drop_totals(
         let (own, parts) = (Sum::of([entry]), sums[&keys(entry)]);
         let is_labelled = units.label(entry.unit) > Label::Plain && parts.count == 0;
         let is_bare = entry.period == BLANK && (entry.unit == BLANK || layout.unit.is_empty());
-        let tally = if own.equals(&parts) || own.equals(&without_all[&keys(entry)]) || own.is_zero() || is_labelled {
+        let tally = if own.equals(&parts)
+            || (parts.count == 0 && whole.count > 1 && own.equals(&whole))
+            || own.equals(&without_all[&keys(entry)])
+            || own.is_zero()
+            || is_labelled
+        {
             &mut *totals
         } else if is_bare && ends.contains(&Some(entry.row)) && own.spend >= parts.spend * 0.2 {
             &mut unverified

@@ -13,6 +13,8 @@ pub(super) struct Merged {
     pub unequal: RowTally,
     /// How many periods of units had parts that differ in another cell, and two such rows.
     pub split: (usize, Vec<(u32, u32)>),
+    /// How many of those had the same figures in both rows.
+    pub alike: usize,
     /// How many had parts that differ in nothing but their figures, and two such rows.
     pub unexplained: (usize, Option<(u32, u32)>),
 }
@@ -53,6 +55,8 @@ impl Merged {
         let rows = |a: &Entry, b: &Entry| (a.row.min(b.row), a.row.max(b.row));
         if let Some(other) = rest.iter().find(|other| other.fingerprint != first.fingerprint) {
             self.split.0 += 1;
+            self.alike +=
+                usize::from(!Sum::of([first]).is_zero() && (first.spend, first.sales) == (other.spend, other.sales));
             // Examples from all over the table, ever more thinly.
             if self.split.0 <= 8 || self.split.0.is_power_of_two() {
                 self.split.1.push(rows(first, other));

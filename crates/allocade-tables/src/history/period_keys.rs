@@ -88,7 +88,7 @@ impl PeriodKeys {
                 year = Some(own);
                 Some(month as i8)
             }
-            Some((_, Some(Stamp::Date(date)))) => {
+            Some((_, Some(Stamp::Date(date) | Stamp::Long(_, date)))) => {
                 year = Some(date.year());
                 Some(date.month())
             }

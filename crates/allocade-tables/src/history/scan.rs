@@ -10,7 +10,7 @@ use super::currencies::Side;
 use super::entry::{BLANK, Entry, Names, add_up};
 use super::layout::{Block, Layout};
 use super::period_keys::{PeriodKey, PeriodKeys};
-use crate::container::{Cell, Sheet, cell_at, joined_name};
+use crate::container::{Cell, Sheet, Width, cell_at, joined_name};
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role, means};
 use crate::options::ReadOptions;
@@ -40,6 +40,8 @@ pub(super) fn scan(
     others.retain(|&column| {
         !(layout.headers[column].is(Role::RowNumber) || column == 0 && layout.headers[0].text.is_empty())
     });
+    // So would the dates of the download, in rows that two downloads share.
+    others.retain(|&column| !(layout.headers[column].is(Role::ReportStart) || layout.headers[column].is(Role::End)));
     let is_breakdown = |column: &usize| {
         let mut cells = sheet.head[layout.rows_above..].iter().map(|row| cell_at(&row.cells, *column));
         layout.headers[*column].is(Role::Unit)
@@ -53,6 +55,8 @@ pub(super) fn scan(
         breakdowns: others.iter().copied().filter(is_breakdown).map(|column| (column, Default::default())).collect(),
         currency_column: others.iter().copied().find(|&column| layout.headers[column].is(Role::Currency)),
         row_currency: (String::new(), None),
+        width: Width::of(sheet, layout.rows_above),
+        needed: amounts.iter().max().filter(|_| layout.is_export()).map_or(0, |last| last + 1),
         amounts,
         others,
         block_keys: Vec::new(),
@@ -80,6 +84,9 @@ struct Scanner<'a> {
     shared: &'a mut Shared,
     numbers: NumberColumns<'a>,
     period_keys: PeriodKeys,
+    width: Width,
+    /// How many cells a row must have. People leave blank ones off the end, and platforms do not.
+    needed: usize,
     amounts: Vec<usize>,
     others: Vec<usize>,
     /// The other columns that hold text, each with the labels of the values met in it.
@@ -126,7 +133,8 @@ impl Scanner<'_> {
         if !is_ordinary && self.sets_aside(row, cells, period, unit_is_blank)? {
             return Ok(());
         }
-        self.sheet.refuse_extra_cells(cells, layout.headers.len())?;
+        self.width.refuse_long(cells)?;
+        self.width.refuse_short(cells, if is_ordinary { self.needed } else { 0 })?;
         let mut entry = Entry {
             portfolio: layout.by.map_or(Ok(0), |column| name_key(&mut self.shared.portfolios, cells, &[column]))?,
             unit: name_key(&mut self.shared.units, cells, &layout.unit)?,
@@ -169,6 +177,7 @@ impl Scanner<'_> {
         let repeats_header = self.amounts.iter().chain(key_columns).all(is_header_cell);
         let has_figures = !repeats_header && amounts().any(is_number);
         if !has_figures {
+            self.width.refuse_foreign(cells)?;
             let headers = if repeats_header { Vec::new() } else { Header::of_row(&cells[..cells.len().min(200)]) };
             let is_header = headers.iter().any(|header| header.is(Role::Spend))
                 && headers.iter().any(|h| h.outcome_rank().is_some());

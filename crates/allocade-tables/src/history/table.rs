@@ -134,22 +134,27 @@ impl Table {
             return Err(Error::input(format!("the same periods come back under each {}", quoted(&header.text)))
                 .advise("Use dates, or number the periods on without starting again."));
         }
+        let is_explained = !columns.is_empty() || layout.measure.is_some();
         if !columns.is_empty() {
             let names_units = columns.iter().any(|header| header.is(Role::Unit));
             let hint = if names_units { "; to keep them apart, repeat --unit or give --by" } else { "" };
             remarks.note(format!("added up the rows of a period and unit over {}{hint}", listed(columns)));
-        } else if merged.split.0 > 0 && layout.measure.is_none() && 2 * merged.split.0 > cells {
-            remarks.note("added up the rows of each period and unit");
-        } else if let Some(rows) = merged.split.1.first().filter(|_| layout.measure.is_none()) {
-            remarks.warn(unexplained(merged.split.0, *rows));
         }
-        // Where nearly all are split, a column was left out of the export. Where only some are, downloads may overlap.
-        match merged.unexplained {
-            (count, Some(_)) if 10 * count > 9 * cells && self.dated => {
-                remarks.note("added up the rows of each period and unit, which no column tells apart")
+        let split = merged.split.1.first().copied();
+        if let Some((first, second)) = split.filter(|_| is_explained && 2 * merged.alike > merged.split.0) {
+            remarks.warn(format!("rows such as {first} and {second} have the same figures and were added up; if they repeat each other, remove one"));
+        }
+        let (count, rows) = match merged.unexplained {
+            (count, rows) if is_explained => (count, rows),
+            (count, rows) => (count + merged.split.0, rows.or(split)),
+        };
+        // Where nearly all are split into neighbouring rows, the export lacks a column. Otherwise downloads may overlap.
+        match rows {
+            Some((first, second)) if 10 * count > 9 * cells && self.dated && second - first <= 2 => {
+                remarks.note("added up the rows of each period and unit, which no column tells apart");
             }
-            (count, Some(rows)) => remarks.warn(unexplained(count, rows)),
-            _ => {}
+            Some(rows) => remarks.warn(unexplained(count, rows)),
+            None => {}
         }
         Ok(())
     }
@@ -163,9 +168,10 @@ impl Table {
     ) -> Result<()> {
         let mut zeroed = RowTally::default();
         let all_negative = !entries.iter().any(|entry| entry.spend > 0.0);
+        let flips = rule == Some(NegativeSpend::Flip) && entry::Sum::of(&*entries).spend < 0.0;
         for entry in entries {
             match rule {
-                Some(NegativeSpend::Flip) => entry.spend = 0.0 - entry.spend,
+                _ if flips => entry.spend = 0.0 - entry.spend,
                 Some(NegativeSpend::Zero) if entry.spend < 0.0 => {
                     entry.spend = 0.0;
                     zeroed.add(entry.row);
@@ -174,7 +180,7 @@ impl Table {
             }
             if entry.spend < 0.0 {
                 let (unit, period) = (quoted(shared.units.name(entry.unit)), period_at(entry.position(), self.dated));
-                let flipped = if rule.is_some() { " once its sign is flipped" } else { "" };
+                let flipped = if flips { " once its sign is flipped" } else { "" };
                 let remedy = if all_negative {
                     "If costs are written with a minus, give --negative-spend flip."
                 } else {

@@ -9,12 +9,17 @@ use crate::header::Label;
 use crate::remarks::Remarks;
 use crate::text::{quoted, some_of};
 
+/// Past this many labelled units in a period, each is compared with this many neighbours, to keep the time linear.
+const MOST_LABELLED: usize = 200;
+
 /// In how many periods a unit's figures were what.
 #[derive(Default, Clone, Copy)]
 struct Record {
     periods: usize,
     /// Equal to the sum of other units.
     adds_up: usize,
+    /// Equal to the row next to it.
+    copies: usize,
     /// At least the spend of all of several other units, as an account's total is beside some of its campaigns.
     covers: usize,
 }
@@ -41,6 +46,7 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
         let fate = match record {
             Record { periods, adds_up, .. } if 2 * adds_up > *periods => 0,
             Record { periods, covers, .. } if label >= Label::All && *periods > 0 && covers == periods => 1,
+            Record { periods: periods @ 2.., copies, .. } if copies == periods => 2,
             _ if label == Label::Total => 2,
             _ => continue,
         };
@@ -64,7 +70,7 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
     }
     if let Some(names) = kept {
         remarks.warn(format!(
-            "{names} counts as a unit, because it is not the sum of the others; if it is a total, remove it"
+            "{names} counts as a unit, because it is not the sum of several others; if it is a total, remove it"
         ));
     }
     if let Some(names) = hidden {
@@ -78,28 +84,18 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
 }
 
 fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), Record>) {
-    /// Keeps the time linear where very many names have the word in them.
-    const MOST_LABELLED: usize = 200;
     let mut in_file: Vec<&Entry> = period.iter().collect();
     in_file.sort_unstable_by_key(|entry| (entry.row, entry.unit));
     let label = |entry: &Entry| units.label(entry.unit);
     let plain = Sum::of(period.iter().filter(|entry| label(entry) == Label::Plain));
-    let unlabelled = Sum::of(period.iter().filter(|entry| label(entry) < Label::All));
+    let wholes = [plain, Sum::of(period.iter().filter(|entry| label(entry) < Label::All))];
     let whole = Sum::of(period);
-    let labelled = in_file.iter().filter(|entry| label(entry) > Label::Plain).count();
-    let reach = if labelled > MOST_LABELLED { MOST_LABELLED } else { usize::MAX };
-    let mut is_total = vec![false; in_file.len()];
-    // Subtotals first, so that the grand total can leave them out.
-    let mut order: Vec<usize> = (0..in_file.len()).filter(|&index| label(in_file[index]) > Label::Plain).collect();
-    order.sort_by(|&a, &b| Sum::of([in_file[a]]).spend.total_cmp(&Sum::of([in_file[b]]).spend));
-    for index in order {
-        let (entry, own) = (in_file[index], Sum::of([in_file[index]]));
-        if own.is_zero() {
-            records.entry((entry.portfolio, entry.unit)).or_default();
-            continue;
-        }
-        // A copy of one row is a subtotal only if it says so: `South Total` for `South`, but not `All in`.
-        let least = if units.name(entry.unit).to_lowercase().starts_with("all ") { 2 } else { 1 };
+    // Small ones first, so that a grand total can leave out the subtotals.
+    let mut labelled: Vec<usize> = (0..in_file.len()).filter(|&index| label(in_file[index]) > Label::Plain).collect();
+    labelled.sort_by(|&a, &b| Sum::of([in_file[a]]).spend.total_cmp(&Sum::of([in_file[b]]).spend));
+    let reach = if labelled.len() > MOST_LABELLED { MOST_LABELLED } else { usize::MAX };
+    let adds_up = |index: usize, least: usize, is_total: &[bool]| {
+        let own = Sum::of([in_file[index]]);
         let is_run = |rows: &mut dyn Iterator<Item = usize>| {
             let mut sum = Sum::default();
             rows.take(reach).filter(|&other| !is_total[other]).any(|other| {
@@ -107,15 +103,31 @@ fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), R
                 sum.count >= least && sum.equals(&own)
             })
         };
-        let adds_up = [plain, unlabelled].iter().any(|sum| {
-            sum.count >= least && sum.equals(&own) && (label(entry) >= Label::All || sum.count == plain.count)
-        }) || (period.len() > least && own.times(2.0).equals(&whole))
+        let wholes = &wholes[..if label(in_file[index]) >= Label::All { 2 } else { 1 }];
+        wholes.iter().any(|sum| sum.count >= least && sum.equals(&own))
+            || (period.len() > least && own.times(2.0).equals(&whole))
             || is_run(&mut (0..index).rev())
-            || is_run(&mut (index + 1..in_file.len()));
-        is_total[index] = adds_up;
+            || is_run(&mut (index + 1..in_file.len()))
+    };
+    labelled.retain(|&index| {
+        records.entry((in_file[index].portfolio, in_file[index].unit)).or_default();
+        !Sum::of([in_file[index]]).is_zero()
+    });
+    let mut is_total = vec![false; in_file.len()];
+    for &index in &labelled {
+        is_total[index] = adds_up(index, if label(in_file[index]) >= Label::All { 1 } else { 2 }, &is_total);
+    }
+    // Two units can have the same figures, so a copy of one row is a subtotal only beside other subtotals.
+    let has_subtotals = labelled.iter().any(|&index| is_total[index] && label(in_file[index]) == Label::Maybe);
+    for index in labelled {
+        let (entry, own) = (in_file[index], Sum::of([in_file[index]]));
+        let mut neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|other| in_file.get(other));
+        let copied = neighbours.find(|other| Sum::of([**other]).equals(&own));
+        let names_it = |other: &&Entry| units.name(entry.unit).starts_with(&format!("{} ", units.name(other.unit)));
         let record = records.entry((entry.portfolio, entry.unit)).or_default();
         record.periods += 1;
-        record.adds_up += usize::from(adds_up);
+        record.adds_up += usize::from(is_total[index] || copied.is_some_and(|other| has_subtotals || names_it(other)));
+        record.copies += usize::from(copied.is_some());
         record.covers +=
             usize::from(plain.count > 1 && own.spend >= plain.spend * 0.998 && own.sales >= plain.sales * 0.998);
     }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::Kind;
 use super::locate::{Located, locate};
-use crate::container::{self, Cell, cell_at, joined_name};
+use crate::container::{self, Cell, Width, cell_at, joined_name};
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role, listed};
 use crate::names::look_alikes;
@@ -121,6 +121,7 @@ fn read_items(table: &Located, kind: &Kind, options: &ReadOptions, remarks: &mut
         check_currency: options.ignore_currencies != Some(true),
     };
     let header = &table.sheet.head[table.rows_above - 1];
+    let width = Width::of(table.sheet, table.rows_above);
     let (mut items, mut skipped) = (Vec::<Item>::new(), RowTally::default());
     let mut seen: HashMap<(Option<String>, String), usize> = HashMap::default();
     let (mut previous_row, mut after_gap) = (header.number, false);
@@ -132,7 +133,7 @@ fn read_items(table: &Located, kind: &Kind, options: &ReadOptions, remarks: &mut
             skipped.add(row);
             return Ok(ControlFlow::Continue(()));
         }
-        table.sheet.refuse_extra_cells(cells, table.headers.len()).map_err(|error| error.at_row(row))?;
+        width.refuse_long(cells).and_then(|()| width.refuse_foreign(cells)).map_err(|error| error.at_row(row))?;
         let item = reader.item(row, cells, after_gap)?;
         if item.name.is_empty() {
             if !item.numbers.is_empty() && !cells.iter().any(|cell| Label::of(&cell.text()) > Label::Plain) {

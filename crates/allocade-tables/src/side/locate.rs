@@ -3,7 +3,7 @@
 use super::Kind;
 use crate::container::{Sheet, cell_at, pick_sheets};
 use crate::error::{Error, Result};
-use crate::header::{Header, Role, listed, matching};
+use crate::header::{Header, Role, listed, matching, means};
 use crate::options::ReadOptions;
 use crate::text::{quoted, some_of, squash};
 use crate::value::is_number;
@@ -81,6 +81,10 @@ fn at_row<'a>(sheet: &'a Sheet<'a>, row: usize, kind: &Kind, options: &ReadOptio
         let others = (0..headers.len()).filter(free).filter(|c| columns.iter().all(|used| used.1 != *c));
         Some(others.filter(holds_text).collect::<Vec<_>>()).filter(|key| key.len() == 1 && !columns.is_empty())
     })?;
+    // In a list with no header, a unit called "Brand" must not pass for one, and be lost with those above it.
+    if headers.len() == 1 && options.unit.is_empty() && means(&squash(&headers[0].text), Role::CommonName) {
+        return None;
+    }
     Some(Located { sheet, rows_above: row + 1, headers, key, by, columns })
 }
 

@@ -116,16 +116,13 @@ impl<'a> NumberColumns<'a> {
             }
             return Ok(proof.mark);
         }
-        let (as_decimal, as_thousands) = if text.contains(['.', '．']) {
-            (Decimal::Point, Decimal::Comma)
-        } else {
-            (Decimal::Comma, Decimal::Point)
-        };
+        let (point, comma) = (written.point.unwrap_or_default(), written.comma.unwrap_or_default());
+        let (small, large, as_thousands) =
+            if point.abs() < comma.abs() { (point, comma, Decimal::Comma) } else { (comma, point, Decimal::Point) };
         let is_money = written.currency.is_some_and(|currency| !currency.has_thousandths());
         if let Some(mark) = self.stated.or(self.survey.flatten()).or(is_money.then_some(as_thousands)) {
             return Ok(mark);
         }
-        let (point, comma) = (written.point.unwrap_or_default(), written.comma.unwrap_or_default());
         // Programs that write commas between cells and English headers write decimal points.
         let english = !self.headers.iter().any(Header::is_foreign);
         let from_program = matches!(self.sheet.dialect, Dialect::Delimited(b',') | Dialect::Json);
@@ -134,7 +131,7 @@ impl<'a> NumberColumns<'a> {
             self.assumption.get_or_insert_with(example);
             return Ok(Decimal::Point);
         }
-        let (small, large) = if as_decimal == Decimal::Point { (point, comma) } else { (comma, point) };
+
         Err(Error::ambiguous(
             format!("{} can mean {large} or {small}, and no other number tells which", quoted(text)),
             "decimal",

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use jiff::SignedDuration;
-use jiff::civil::{Date, date};
+use jiff::civil::{Date, Weekday, date};
 
 use super::date_order::{self, DateOrder};
 use super::stamp::{Cycle, Stamp, Written, full_year};
@@ -74,6 +74,7 @@ impl Timeline {
         let habits = Habits::of(cells, role, options, remarks)?;
         let settled = cells.iter().map(|cell| habits.settle(cell.written.start, cell).ok_or_else(|| cell.impossible()));
         let mut settled = settled.collect::<Result<Vec<_>>>()?;
+        habits.refuse_mixed_lengths(cells, &settled)?;
         add_years(cells, &mut settled, options.year)?;
         let dated = matches!(settled.first(), Some(Settled::Date(_)));
         let mut timeline = Self { dated, positions: Vec::new(), lengths: Vec::new() };
@@ -101,7 +102,23 @@ impl Timeline {
             timeline.lengths.push(length);
         }
         timeline.check_span(cells)?;
+        timeline.refuse_nested_ranges(cells)?;
         Ok(timeline)
+    }
+
+    /// A range that holds other periods is their total, and would count them twice.
+    fn refuse_nested_ranges(&self, cells: &[&PeriodCell]) -> Result<()> {
+        let mut starts: Vec<(i32, usize)> = self.positions.iter().copied().zip(0..).collect();
+        starts.sort_unstable();
+        for ((cell, &start), length) in cells.iter().zip(&self.positions).zip(&self.lengths) {
+            let next = starts.get(starts.partition_point(|other| other.0 <= start));
+            if let Some((&(_, inner), _)) = next.zip(*length).filter(|(next, length)| next.0 < start + length - 1) {
+                let overlap =
+                    format!("begins a period that overlaps {} in row {}", quoted(&cells[inner].text), cells[inner].row);
+                return Err(cell.refuse(&overlap, "Remove the rows that add up several periods."));
+            }
+        }
+        Ok(())
     }
 
     fn check_span(&self, cells: &[&PeriodCell]) -> Result<()> {
@@ -172,11 +189,36 @@ impl Habits {
         Ok(Self { role, order, swapped, in_year, short_years, coded })
     }
 
+    /// A row for `March 2026` among days, or for `Q1` among months, is their subtotal and not one of them.
+    fn refuse_mixed_lengths(&self, cells: &[&PeriodCell], settled: &[Settled]) -> Result<()> {
+        let cycle = |cell: &PeriodCell| match cell.written.start {
+            Stamp::Long(cycle, _) | Stamp::Counted(cycle, _) => Some(cycle),
+            Stamp::InYear { .. } => Some(self.in_year),
+            _ => None,
+        };
+        let Some((first, usual)) = cells.iter().find_map(|cell| Some((cell, cycle(cell)?))) else { return Ok(()) };
+        let fits = |cell: &PeriodCell, period: Settled| match (cycle(cell), period) {
+            (Some(own), _) => own == usual || [own, usual].contains(&Cycle::Open),
+            (None, Settled::Date(date) | Settled::DayOfYear(date)) if usual == Cycle::Week => {
+                date.weekday() == Weekday::Monday
+            }
+            (None, Settled::Date(date) | Settled::DayOfYear(date)) => date.day() == 1,
+            (None, _) => true,
+        };
+        match cells.iter().zip(settled).find(|(cell, period)| !fits(cell, **period)) {
+            Some((other, _)) => {
+                let what = format!("is another kind of period than {} in row {}", quoted(&other.text), other.row);
+                Err(first.refuse(&what, "Keep to one kind, and remove the rows that add up several periods."))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn settle(&self, stamp: Stamp, cell: &PeriodCell) -> Option<Settled> {
         let month_of = |month: i8, year: i8| Date::new(full_year(year.into()), month, 1).ok().map(Settled::Date);
         match stamp {
             Stamp::Date(date) if self.swapped => date_order::swapped(date).map(Settled::Date),
-            Stamp::Date(date) => Some(Settled::Date(date)),
+            Stamp::Date(date) | Stamp::Long(_, date) => Some(Settled::Date(date)),
             Stamp::Numeric { year: Some(_), .. } => self.order.date(stamp).map(Settled::Date),
             Stamp::Numeric { first, second, .. } if self.short_years => month_of(first, second),
             Stamp::Numeric { .. } => self.order.date(stamp).map(Settled::DayOfYear),

@@ -39,6 +39,8 @@ impl Cycle {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Stamp {
     Date(Date),
+    /// `2026-W10`, `March 2026`, `Q1 2026`, with its first day.
+    Long(Cycle, Date),
     /// `01/02/2026`, `01.02.26`, or `01/02` with no year.
     Numeric {
         first: i8,
@@ -92,7 +94,7 @@ impl Written {
 
 impl Stamp {
     pub fn has_year(self) -> bool {
-        matches!(self, Self::Date(_) | Self::InYear { .. } | Self::Numeric { year: Some(_), .. })
+        matches!(self, Self::Date(_) | Self::Long(..) | Self::InYear { .. } | Self::Numeric { year: Some(_), .. })
     }
 }
 
@@ -197,7 +199,8 @@ fn single(text: &str) -> Option<Stamp> {
     }
     let parts = Parts::of(&text)?;
     match (parts.month, parts.cycle, &parts.numbers[..]) {
-        (None | Some((3, 0)), _, &[a, b, c]) if !(parts.cycle == Some(Cycle::Week) && b.follows_word) => three(a, b, c),
+        (Some((3, 0)), _, &[a, b, c]) if b.after == c.after => three(a, b, c),
+        (None, _, &[a, b, c]) if !(parts.cycle == Some(Cycle::Week) && b.follows_word) => three(a, b, c),
         (Some((month, before)), _, numbers) => with_month(month, before, numbers),
         (None, Some(cycle), &[number]) => Some(Stamp::Counted(cycle, number.value)),
         (None, Some(cycle), &[a, b] | &[a, b, _]) => {
@@ -205,9 +208,11 @@ fn single(text: &str) -> Option<Stamp> {
             let year_first = a.is_year() || (b.follows_word && !b.is_year() && a.digits == 2 && b.value <= 53);
             let (year, number) = if year_first { (a, b) } else { (b, a) };
             let start = cycle.start(year.year()?, number.value)?;
-            let weekday =
-                parts.numbers.get(2).map_or(Some(1), |day| Some(day.value).filter(|day| (1..=7).contains(day)))?;
-            start.checked_add(Span::new().days(weekday - 1)).ok().map(Stamp::Date)
+            match parts.numbers.get(2).map(|weekday| weekday.value) {
+                None => Some(Stamp::Long(cycle, start)),
+                Some(weekday @ 1..=7) => start.checked_add(Span::new().days(weekday - 1)).ok().map(Stamp::Date),
+                Some(_) => None,
+            }
         }
         (None, None, &[a, b]) => two(a, b),
         _ => None,
@@ -254,7 +259,9 @@ fn with_month(month: i8, before: usize, numbers: &[Number]) -> Option<Stamp> {
     let date = |year: Number, day: i8| Date::new(year.year()?, month, day).ok().map(Stamp::Date);
     match (before, numbers) {
         (_, []) => Some(Stamp::Counted(Cycle::Month, month.into())),
-        (_, &[year]) if year.is_year() || matches!(year.after, '\'' | '’') => date(year, 1),
+        (_, &[year]) if year.is_year() || matches!(year.after, '\'' | '’') => {
+            Cycle::Month.start(year.year()?, month.into()).map(|start| Stamp::Long(Cycle::Month, start))
+        }
         (_, &[number]) => Some(Stamp::MonthAnd { month, number: number.small()?, month_first: before == 0 }),
         (1, &[year, day]) if year.is_year() => date(year, day.small()?),
         // `Mar 16-22` is a range of days.

@@ -12,6 +12,8 @@ use crate::header::{Header, Label, Role, listed, matching, means};
 use crate::text::{fold, quoted, some_of, words};
 use crate::value::WrittenPeriod;
 
+const DIVIDERS: [char; 9] = [' ', '_', '-', '–', ':', '|', '.', ',', '/'];
+
 /// One way to read a column's header: as an amount that belongs to a label, such as `North` in `North spend`.
 struct Split {
     column: usize,
@@ -49,7 +51,7 @@ impl Candidate<'_> {
     }
 
     fn split(&self, column: usize, label: &str, measure: &str) -> Option<Split> {
-        let label = label.trim_matches([' ', '_', '-', '–', ':', '|', '.', ',', '/']);
+        let label = label.trim_matches(DIVIDERS);
         let label = label.strip_prefix(['(', '[']).and_then(|inner| inner.strip_suffix([')', ']'])).unwrap_or(label);
         let measure = Header::new(measure);
         let is_amount = self.is_spend(&measure).is_some() || self.is_sales(&measure).is_some();
@@ -59,8 +61,14 @@ impl Candidate<'_> {
     fn splits_within_headers(&self) -> Vec<Split> {
         let mut splits = Vec::new();
         for (column, header) in self.headers.iter().enumerate().filter(|(_, header)| header.text.len() <= 400) {
-            for (at, _) in header.text.match_indices([' ', '_', '-', '.', ':', '|', '/']) {
-                let (start, end) = (&header.text[..at], &header.text[at + 1..]);
+            let pairs = header.text.chars().zip(header.text.char_indices().skip(1));
+            for (_, (at, c)) in
+                pairs.filter(|&(before, (_, c))| DIVIDERS.contains(&c) || (before.is_lowercase() && c.is_uppercase()))
+            {
+                let (start, end) = (
+                    &header.text[..at],
+                    &header.text[at..].trim_start_matches(|other| other == c && DIVIDERS.contains(&c)),
+                );
                 splits.extend([self.split(column, start, end), self.split(column, end, start)].into_iter().flatten());
             }
         }

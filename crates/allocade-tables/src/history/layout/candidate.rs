@@ -147,7 +147,7 @@ impl<'a> Candidate<'a> {
         let ranked = known.filter(|&(_, column)| Some(column) != by).map(|(role, column)| {
             let periods = self.periods(column);
             let is_weak = matches!(role, Role::Start | Role::ReportStart | Role::Year);
-            // A month or a date that never changes says less than the weeks or days counted beside it.
+            // A date that never changes may be that of the download.
             let tells_apart = self.varies(column);
             let is_own = role == Role::Period && periods != Periods::Nothing && tells_apart;
             let counts_in_month = matches!(role, Role::Day | Role::Week) && periods == Periods::Counts;
@@ -157,7 +157,7 @@ impl<'a> Candidate<'a> {
                 _ if counts_in_month => 1,
                 _ => 3,
             };
-            ((!is_own, periods == Periods::Nothing, is_weak, rank), column)
+            ((!is_own, periods == Periods::Nothing, is_weak, rank, !tells_apart), column)
         });
         let best = ranked.min_by_key(|(rank, _)| *rank).map(|(_, column)| column);
         let unknown_dates = || {

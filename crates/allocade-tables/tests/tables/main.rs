@@ -1,0 +1,17 @@
+//! The reader and the writers, through their public interface.
+
+mod amounts;
+mod containers;
+mod exports;
+mod files;
+mod headers;
+mod numbers;
+mod periods;
+mod properties;
+mod shapes;
+mod side_files;
+mod support;
+mod totals;
+mod wide;
+mod workbooks;
+mod writing;

@@ -1,0 +1,67 @@
+//! Units or periods across the columns.
+
+use crate::support::*;
+
+const CLEAN: &str = "1,North,10,20\n1,Social Media,30,45\n2,North,11,21\n2,Social Media,31,47";
+const PAIRS: &str = "1,10,20,30,45\n2,11,21,31,47";
+
+#[test]
+fn a_pair_of_columns_for_each_unit() {
+    for header in [
+        "Week,North spend,North sales,Social Media spend,Social Media sales",
+        "Week,NorthSpend,NorthSales,Social MediaSpend,Social MediaSales",
+        "Week,spend_North,revenue_North,spend_Social Media,revenue_Social Media",
+        "Week,Cost (North),Revenue (North),Cost (Social Media),Revenue (Social Media)",
+        "Woche,North - Kosten (€),North - Umsatz (€),Social Media - Kosten (€),Social Media - Umsatz (€)",
+        ",North,,Social Media,\nWeek,Spend,Sales,Spend,Sales",
+        "Week,North,North,Social Media,Social Media\n,Spend,Sales,Spend,Sales",
+    ] {
+        read(format!("{header}\n{PAIRS}")).gives(CLEAN).without_warning();
+    }
+    read(",Spend,,Sales,\nWeek,North,Social Media,North,Social Media\n1,10,30,20,45\n2,11,31,21,47").gives(CLEAN);
+    read_with(format!("Week,North in,North out,Social Media in,Social Media out\n{PAIRS}"), "spend=in; sales=out")
+        .gives(CLEAN);
+}
+
+#[test]
+fn totals_and_notes_beside_the_pairs_are_no_units() {
+    let header = "Week,North spend,North sales,Social Media spend,Social Media sales,Total spend,Total sales,Comment";
+    read(format!("{header}\n1,10,20,30,45,40,65,fair\n2,11,21,31,47,42,68,\n3,,,,,0,0,\nTotal,21,41,61,92,82,133,"))
+        .gives(CLEAN);
+    read(format!("Week,North spend,North sales,Social Media spend,Social Media sales\n{PAIRS}\n,21,41,61,92"))
+        .gives(CLEAN);
+}
+
+#[test]
+fn a_unit_that_has_not_started_has_no_row() {
+    read("Week,A spend,A sales,Performance Max spend,Performance Max sales\n1,1,2,,\n2,3,4,5,6")
+        .gives("1,A,1,2\n2,A,3,4\n2,Performance Max,5,6");
+}
+
+#[test]
+fn columns_that_make_no_pair_are_pointed_out() {
+    read("Week,A spend,A sales,B spend,B sales,TV spend\n1,1,2,3,4,5").gives("1,A,1,2\n1,B,3,4").warns("\"TV\"");
+    read("Week,A spend,A sales,B spend,B sales,Last year spend,Last year sales\n1,1,2,3,4,5,6")
+        .gives("1,A,1,2\n1,B,3,4")
+        .warns("\"Last year\"");
+    read("Week,A spend,A revenue,B spend,B leads\n1,1,2,3,4").refused("a count and a value");
+    read(",,Plan,,Actual,\nWeek,Unit,Spend,Sales,Spend,Sales\n1,A,1,2,3,4\n1,B,1,2,3,4")
+        .refused("could each be the spend");
+}
+
+#[test]
+fn periods_across_the_columns() {
+    read("Channel,Week 1 spend,Week 1 sales,Week 2 spend,Week 2 sales\nNorth,10,20,11,21\nSocial Media,30,45,31,47")
+        .gives(CLEAN);
+    read(",Week 1,,Week 2,,Total,\nChannel,Spend,Sales,Spend,Sales,Spend,Sales\nNorth,10,20,11,21,21,41\nSocial Media,30,45,31,47,61,92\nTotal,40,65,42,68,82,133")
+        .gives(CLEAN);
+    read("Channel,Metric,Jan 2026,Feb 2026,Total\nA,Spend,1,2,3\n,Clicks,9,9,18\n,Revenue,3,4,7\nB,Spend,5,6,11\n,Clicks,9,9,18\n,Revenue,7,8,15")
+        .gives("2026-01-01,A,1,3\n2026-01-01,B,5,7\n2026-02-01,A,2,4\n2026-02-01,B,6,8")
+        .without_warning();
+}
+
+#[test]
+fn rows_of_spend_and_rows_of_sales() {
+    read("period,unit,variable,value\n1,A,cost,1\n1,A,revenue,2\n1,A,conversions,9").gives("1,A,1,2").without_warning();
+    read("Week,Metric,North,Social Media\n1,Spend,10,30\n1,Sales,20,45\n2,Spend,11,31\n2,Sales,21,47").gives(CLEAN);
+}

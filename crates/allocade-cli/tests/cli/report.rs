@@ -58,7 +58,7 @@ fn names_of_units_portfolios_and_files_stay_text() {
         })
         .collect();
     let shell = Shell::new()
-        .with("a&b.csv", "unit\n<img>&amp;\n<script>&amp;\n")
+        .with("a&b.csv", "<img>,unit\n<img>,<img>&amp;\n<script>,<script>&amp;\n")
         .with("h.csv", &format!("<img>,period,unit,spend,sales\n{rows}"));
     for command in ["next", "what-if", "backtest"] {
         let page = report(&shell, &format!("{command} h.csv --units a&b.csv --by <img>"));

@@ -7,7 +7,7 @@ use crate::chart::{Axis, Chart, Color, Series};
 use crate::listing::Listing;
 use crate::number::{count, estimate, percent, signed};
 use crate::page::{CHARTED_PORTFOLIOS, Figure, Report, Tile, largest};
-use crate::words::{capitalised, period_label};
+use crate::words::{capitalised, period_labels};
 
 pub(crate) const NO_UPLIFT: &str =
     "This measures forecasts only. It shows no uplift: a history cannot say what another split would have sold.";
@@ -135,7 +135,7 @@ fn tiles(result: &BacktestResult) -> Vec<Tile> {
 
 fn figure(result: &BacktestResult, unit: &UnitBacktest) -> Figure {
     let rows = || unit.forecasts.iter().enumerate().map(|(place, row)| (place as f64, row));
-    let time = Axis::sequence("", unit.forecasts.iter().map(|row| period_label(&row.period)));
+    let time = Axis::sequence("", period_labels(unit.forecasts.iter().map(|row| row.period)));
     let chart = Chart::new(format!("Forecasts and sales of {}", unit.unit), time, Axis::numbers("").with_zero())
         .with(Series::band("90% interval", rows().map(|(place, row)| (place, row.model.low, row.model.high))))
         .with(Series::line("Forecast", rows().map(|(place, row)| (place, row.model.mean))))

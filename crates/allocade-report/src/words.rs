@@ -3,13 +3,23 @@
 use std::fmt::Display;
 
 use allocade::{Estimate, History, Period};
-use askama::filters::{Html, escape};
+use askama::filters::{Html, Safe, escape};
 
 use crate::number::{decimals_of, estimate, fixed, percent, signed};
 
 pub fn escaped(raw: &str) -> impl Display {
     let Ok(escaped) = escape(raw, Html);
     escaped
+}
+
+/// A name that loses its middle when there is no room, since campaigns often differ in their last words only.
+pub fn cuttable(name: &str) -> Safe<String> {
+    const TAIL: usize = 7;
+    let tail = name.char_indices().rev().nth(TAIL - 1).map(|(index, _)| index);
+    // Scripts that join their letters or run from right to left must stay in one piece.
+    let is_simple = name.chars().all(|c| c < '\u{300}' || ('\u{2010}'..='\u{2027}').contains(&c));
+    let (head, tail) = name.split_at(tail.filter(|&index| is_simple && index > TAIL).unwrap_or(name.len()));
+    Safe(format!(r#"<bdi class="name" title="{}"><i>{}</i>{}</bdi>"#, escaped(name), escaped(head), escaped(tail)))
 }
 
 /// An amount of a plan, with the decimals of its step.
@@ -59,12 +69,14 @@ pub fn period_name(period: Period, history: &History) -> String {
     }
 }
 
-/// A period on an axis.
-pub fn period_label(period: &Period) -> String {
-    match period {
-        Period::Date(date) => date.strftime("%-d %b %y").to_string(),
+/// Periods on an axis.
+pub fn period_labels(periods: impl Iterator<Item = Period> + Clone) -> Vec<String> {
+    let are_months = periods.clone().all(|period| matches!(period, Period::Date(date) if date.day() == 1));
+    let label = |period| match period {
+        Period::Date(date) => date.strftime(if are_months { "%b %Y" } else { "%-d %b %y" }).to_string(),
         other => other.to_string(),
-    }
+    };
+    periods.map(label).collect()
 }
 
 pub fn capitalised(text: &str) -> String {

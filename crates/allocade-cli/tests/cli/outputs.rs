@@ -63,7 +63,7 @@ fn a_full_disk_is_a_failure_of_its_own_kind() {
 
 #[test]
 fn control_codes_in_names_never_reach_the_terminal() {
-    let history = "m,period,unit,spend,sales\n\x1b[2J,1,\x1b[31mgone,5,5\n\x1b[2J,2,\x1b]0;x\x07,5,5\n";
+    let history = "m,period,unit,spend,sales\nx\x1b[2J,1,\x1b[31mgone,5,5\nx\x1b[2J,2,y\x1b]0;x\x07,5,5\n";
     let shell = Shell::new().with("h.csv", history);
     for line in ["next h.csv --by m --policy hold", "read h.csv --by m"] {
         let run = shell.run(line);

@@ -70,14 +70,14 @@ impl Axis {
     pub(super) fn scale(&self, values: impl Iterator<Item = f64>) -> Scale {
         match &self.kind {
             Kind::Categories(names) => {
-                Scale { low: -0.5, high: names.len().max(1) as f64 - 0.5, ticks: labelled(names, 1) }
+                Scale { low: -0.5, high: names.len().max(1) as f64 - 0.5, ticks: labelled(names, 1), has_names: true }
             }
             Kind::Sequence(names) => {
                 let last = names.len().saturating_sub(1);
                 let room = if last == 0 { 0.5 } else { 0.0 };
                 let longest = names.iter().map(String::len).max().unwrap_or(0);
                 let stride = last.div_ceil(if longest > 5 { 4 } else { 8 }).max(1);
-                Scale { low: -room, high: last as f64 + room, ticks: labelled(names, stride) }
+                Scale { low: -room, high: last as f64 + room, ticks: labelled(names, stride), has_names: false }
             }
             Kind::Numbers | Kind::Percent => self.numeric_scale(values),
         }
@@ -91,6 +91,7 @@ impl Axis {
         }
         let (divisor, suffix) = match self.kind {
             Kind::Percent => (0.01, "%"),
+            _ if low.abs().max(high.abs()) < 5000.0 => (1.0, ""),
             _ => number::magnitude(low.abs().max(high.abs())),
         };
         let label = |value: f64| match number::fixed(value / divisor, number::decimals_of(step / divisor)) {
@@ -99,7 +100,12 @@ impl Axis {
             text => text + suffix,
         };
         let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
-        Scale { low, high, ticks: multiples.map(|n| n as f64 * step).map(|value| (value, label(value))).collect() }
+        Scale {
+            low,
+            high,
+            ticks: multiples.map(|n| n as f64 * step).map(|value| (value, label(value))).collect(),
+            has_names: false,
+        }
     }
 }
 
@@ -108,6 +114,8 @@ pub(super) struct Scale {
     low: f64,
     high: f64,
     pub ticks: Vec<(f64, String)>,
+    /// Whether the labels are the names of categories, which may be long.
+    pub has_names: bool,
 }
 
 impl Scale {
@@ -151,13 +159,13 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_cover_the_data() {
-        assert_eq!(labels(Axis::numbers("").with_zero(), [900.0, 1900.0]), ["0", "0.5k", "1k", "1.5k", "2k"]);
+        assert_eq!(labels(Axis::numbers("").with_zero(), [900.0, 1900.0]), ["0", "500", "1,000", "1,500", "2,000"]);
         assert_eq!(labels(Axis::numbers(""), [-0.13, 0.21]), ["-0.2", "-0.1", "0", "0.1", "0.2", "0.3"]);
         assert_eq!(labels(Axis::percent(""), [0.81, 0.99]), ["80%", "85%", "90%", "95%", "100%"]);
     }
 
     #[test]
     fn close_values_get_distinct_labels() {
-        assert_eq!(labels(Axis::numbers(""), [1000.0, 1003.0]), ["1k", "1.001k", "1.002k", "1.003k"]);
+        assert_eq!(labels(Axis::numbers(""), [9000.0, 9003.0]), ["9k", "9.001k", "9.002k", "9.003k"]);
     }
 }

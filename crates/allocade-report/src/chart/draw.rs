@@ -8,7 +8,7 @@ use askama::filters::HtmlSafe;
 use super::axis::Scale;
 use super::series::Marks;
 use super::{Chart, Color, Series, Spread};
-use crate::words::escaped;
+use crate::words::{cuttable, escaped};
 
 /// The side of the square that marks are drawn in. Whole coordinates in it are finer than a screen's pixels.
 const SIDE: f64 = 1000.0;
@@ -236,12 +236,8 @@ fn write_title(f: &mut Formatter, class: &str, title: &str) -> fmt::Result {
 fn write_ticks(f: &mut Formatter, class: &str, side: &str, scale: &Scale, place: impl Fn(f64) -> f64) -> fmt::Result {
     write!(f, r#"<div class="{class}" aria-hidden="true">"#)?;
     for (value, label) in &scale.ticks {
-        write!(f, r#"<span style="{side}:{:.1}%""#, 100.0 * place(scale.share(*value)))?;
-        // Long names are cut short on the page; hovering shows them whole.
-        if label.len() > 12 {
-            write!(f, r#" title="{}""#, escaped(label))?;
-        }
-        write!(f, ">{}</span>", escaped(label))?;
+        let label = if scale.has_names { cuttable(label).0 } else { escaped(label).to_string() };
+        write!(f, r#"<span style="{side}:{:.1}%">{label}</span>"#, 100.0 * place(scale.share(*value)))?;
     }
     f.write_str("</div>")
 }

@@ -6,7 +6,7 @@ use super::PlanInput;
 use crate::chart::{Axis, Chart, Color, Series};
 use crate::number::{count, percent};
 use crate::page::{Figure, largest};
-use crate::words::{period_label, period_name};
+use crate::words::{period_labels, period_name};
 
 const MOST_CHANGED_UNITS: usize = 6;
 const MOST_PERIODS: usize = 800;
@@ -56,7 +56,7 @@ type Line = Vec<(f64, f64)>;
 
 impl Span<'_> {
     fn chart(&self, title: &str) -> Chart {
-        let time = Axis::sequence("", self.history.periods()[self.first..].iter().map(period_label));
+        let time = Axis::sequence("", period_labels(self.history.periods()[self.first..].iter().copied()));
         Chart::new(format!("{title} over time"), time, Axis::numbers("").with_zero()).height(150)
     }
 

@@ -85,6 +85,16 @@ def test_columns_can_be_chosen_and_corrected(page: Page) -> None:
     assert planned(page) == {"a": 25, "b": 75}
 
 
+def test_a_doubt_about_one_file_is_settled_for_that_file_alone(page: Page) -> None:
+    day_first = f"{HEADER}01/02/2026,a,5,9\n"
+    upload(page, {"europe.csv": day_first, "us.csv": f"{HEADER}02/01/2026,b,5,9\n"})
+    for name, order in [("europe.csv", "dmy"), ("us.csv", "mdy")]:
+        card = page.get_by_role("group", name=name)
+        expect(card.get_by_role("alert")).to_contain_text("“Date order”")
+        card.get_by_label("Date order").select_option(order)
+    expect(page.get_by_text("Read 2 units over 1 period, from 2026-02-01")).to_be_visible()
+
+
 def test_limits_pins_groups_and_new_units_are_kept_and_can_be_saved(page: Page) -> None:
     example_with_limits_open(page)
     page.get_by_label("Plan Affiliates").uncheck()

@@ -30,9 +30,3 @@ export function optionsIn(node) {
     .filter((control) => control.value.trim() !== "")
     .map((control) => [control.name, control.value]);
 }
-
-export const amount = (value) => value.toLocaleString("en-US", { maximumFractionDigits: value < 1 ? 6 : 2 });
-
-export const count = (number, noun) => `${amount(number)} ${noun}${number === 1 ? "" : "s"}`;
-
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);

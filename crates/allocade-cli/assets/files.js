@@ -1,15 +1,27 @@
 // The history's files, and the columns that were recognised in each.
 
 import { abandon, ask, attempt } from "./api.js";
-import { byId, capitalised, count, element, fill, optionsIn, redraw } from "./dom.js";
+import { byId, element, fill, optionsIn, redraw } from "./dom.js";
 import { clearProblems, locateWith, showProblem, slotOf } from "./problems.js";
+import { count, inPageWords, labelOf, nameOptions } from "./words.js";
 
 const ROLES = { period: "Period", unit: "Unit", spend: "Spend", sales: "Sales" };
-const LABELS = { by: "Separate portfolios by", every: "Add up to each" };
+/** Reading options in which two files can differ. Where one is in doubt, the file's own card asks. */
+const OF_ONE_FILE = [
+  "separator",
+  "encoding",
+  "decimal",
+  "date-order",
+  "year",
+  "duplicates",
+  "missing",
+  "negative-spend",
+];
 const PREVIEW_ROWS = 3;
 
-/** Each has a `name`, its `content`, the server's `preview`, and the columns and sheet `chosen` by hand. */
+/** Each has a `name`, its `content`, the server's `preview`, and the options `chosen` for it by hand. */
 let files = [];
+let flags = [];
 let uploadLimit = Infinity;
 let onRead = () => {};
 let reading = Promise.resolve();
@@ -30,10 +42,14 @@ export function historyInput() {
 
 /** `listener` gets what was understood of the history, or nothing if there is none or it cannot be read. */
 export function setUpFiles(choices, listener) {
-  uploadLimit = choices.uploadLimit;
+  ({ reading: flags, uploadLimit } = choices);
+  nameOptions(flags);
   onRead = listener;
-  const shared = choices.reading.filter(({ name }) => !(name in ROLES) && name !== "sheet");
-  fill(byId("reading-options"), shared.map(readingOption));
+  const shared = flags.filter(({ name }) => !(name in ROLES) && name !== "sheet");
+  fill(
+    byId("reading-options"),
+    shared.map((flag) => optionField(flag, { id: flag.name, name: flag.name })),
+  );
   byId("reading-options").addEventListener("change", read);
   byId("choose").addEventListener("click", () => byId("picker").click());
   byId("picker").addEventListener("change", async ({ target }) => {
@@ -91,6 +107,8 @@ function read() {
   reading = attempt(byId("choose"), "history", async (signal) => {
     const { previews, history, problem } = await (await ask("read", historyInput(), signal)).json();
     files.forEach((file, index) => (file.preview = previews[index]));
+    const doubted = files.find((file) => file.name === problem?.place?.file);
+    if (doubted && OF_ONE_FILE.includes(problem.option)) doubted.chosen[problem.option] ??= [];
     draw();
     report(history);
     if (problem) throw problem;
@@ -99,13 +117,18 @@ function read() {
 }
 
 function report(history) {
-  const list = (lines) => element("ul", { class: "notes" }, lines.map((line) => element("li", {}, line)));
+  const list = (lines) =>
+    element(
+      "ul",
+      { class: "notes" },
+      lines.map((line) => element("li", {}, inPageWords(line))),
+    );
   const span = history?.first ? `, from ${history.first} to ${history.last}` : "";
   const size = history && `${count(history.units.length, "unit")} over ${count(history.periods ?? 0, "period")}${span}`;
   fill(
     byId("understood"),
     history && element("details", {}, element("summary", {}, `Read ${size}`), list(history.notes)),
-    (history?.warnings ?? []).map((warning) => element("p", { class: "notice warning" }, warning)),
+    (history?.warnings ?? []).map((warning) => element("p", { class: "notice warning" }, inPageWords(warning))),
   );
   onRead(history);
 }
@@ -131,6 +154,14 @@ function card(file, index) {
     read();
     byId("choose").focus();
   };
+  const asked = (flag) => {
+    const onchange = ({ target }) => {
+      file.chosen[flag.name] = [target.value];
+      read();
+    };
+    return optionField(flag, { id: `file-${index}-${flag.name}-0`, onchange }, file.chosen[flag.name][0]);
+  };
+  const roles = () => Object.keys(ROLES).map((role) => roleField(file, index, role));
   return element(
     "div",
     { class: "file", role: "group", "aria-label": file.name },
@@ -141,8 +172,13 @@ function card(file, index) {
       file.isExample && element("span", { class: "badge" }, "made-up figures"),
       element("button", { type: "button", class: "quiet", id: `file-${index}-remove`, onclick: remove }, "Remove"),
     ),
-    preview && element("div", { class: "fields" }, sheetField(file, index), Object.keys(ROLES).map((role) => roleField(file, index, role))),
+    preview && element("div", { class: "fields" }, sheetField(file, index), roles()),
     element("div", { "data-problem": `file-${index}` }),
+    element(
+      "div",
+      { class: "fields asked" },
+      flags.filter(({ name }) => OF_ONE_FILE.includes(name) && file.chosen[name]).map(asked),
+    ),
     preview && previewTable(file),
   );
 }
@@ -153,14 +189,20 @@ function sheetField(file, index) {
     file.chosen = { sheet: [target.value] };
     read();
   };
-  const select = element("select", { id, onchange }, choicesOf(sheets, file.chosen.sheet?.[0] ?? "", `Automatic: ${sheet}`));
+  const select = element(
+    "select",
+    { id, onchange },
+    choicesOf(sheets, file.chosen.sheet?.[0] ?? "", `Automatic: ${sheet}`),
+  );
   return sheets.length > 1 && element("div", { class: "field" }, element("label", { for: id }, "Sheet"), select);
 }
 
 const columnsFor = (file, role) => file.chosen[role] ?? [file.preview[role] ?? []].flat();
 
 function roleField(file, index, role) {
-  const columns = columnsFor(file, role).length > 0 ? columnsFor(file, role) : [""];
+  // A wide sheet has columns for each unit, too many to list; the preview marks them.
+  const listed = file.preview.wide && role !== "period" ? (file.chosen[role] ?? []) : columnsFor(file, role);
+  const columns = listed.length > 0 ? listed : [""];
   const id = (place) => `file-${index}-${role}-${place}`;
   const choose = (place, header) => {
     const chosen = columns.with(place, header).filter(Boolean);
@@ -173,12 +215,20 @@ function roleField(file, index, role) {
     draw();
     byId(id(columns.length)).focus();
   };
-  const select = (header, place) =>
-    element(
-      "select",
-      { id: id(place), "aria-label": place > 0 && `${ROLES[role]}, column ${place + 1}`, onchange: ({ target }) => choose(place, target.value) },
-      choicesOf(file.preview.headers.filter(Boolean), header, place > 0 ? "None" : header || file.preview.wide ? "Automatic" : "Choose a column"),
+  const select = (header, place) => {
+    const label = place > 0 && `${ROLES[role]}, column ${place + 1}`;
+    const unchosen = file.preview.wide ? "From the headers" : "Choose a column";
+    const choices = choicesOf(
+      file.preview.headers.filter(Boolean),
+      header,
+      place > 0 ? "None" : header ? "Automatic" : unchosen,
     );
+    return element(
+      "select",
+      { id: id(place), "aria-label": label, onchange: ({ target }) => choose(place, target.value) },
+      choices,
+    );
+  };
   const canAdd = role !== "period" && columns.every(Boolean) && file.preview.headers.length > 4;
   return element(
     "div",
@@ -193,9 +243,22 @@ function previewTable(file) {
   const { headers, rows } = file.preview;
   const used = Object.keys(ROLES).flatMap((role) => columnsFor(file, role));
   const row = (tag, cells) =>
-    element("tr", {}, headers.map((header, place) => element(tag, { class: used.includes(header) && "used" }, cells[place])));
-  const body = element("tbody", {}, rows.slice(0, PREVIEW_ROWS).map((cells) => row("td", cells)));
-  const table = element("table", { class: "preview", "aria-label": "First rows" }, element("thead", {}, row("th", headers)), body);
+    element(
+      "tr",
+      {},
+      headers.map((header, place) => element(tag, { class: used.includes(header) && "used" }, cells[place])),
+    );
+  const body = element(
+    "tbody",
+    {},
+    rows.slice(0, PREVIEW_ROWS).map((cells) => row("td", cells)),
+  );
+  const table = element(
+    "table",
+    { class: "preview", "aria-label": "First rows" },
+    element("thead", {}, row("th", headers)),
+    body,
+  );
   return element("div", { class: "scroll" }, table);
 }
 
@@ -204,11 +267,11 @@ function choicesOf(values, selected, blank) {
   return [element("option", { value: "" }, blank), ...values.map(option)];
 }
 
-function readingOption({ name, help, choices }) {
+function optionField({ name, help, choices }, attributes, value = "") {
   const control =
     choices.length > 0 || name === "by"
-      ? element("select", { id: name, name }, choicesOf(choices, "", "Automatic"))
-      : element("input", { id: name, name, placeholder: "Automatic", autocomplete: "off" });
-  const label = element("label", { for: name }, LABELS[name] ?? capitalised(name.replaceAll("-", " ")));
-  return element("div", { class: "field" }, label, control, element("small", {}, help));
+      ? element("select", attributes, choicesOf(choices, value, "Automatic"))
+      : element("input", { ...attributes, value, placeholder: "Automatic", autocomplete: "off" });
+  const label = element("label", { for: attributes.id }, labelOf(name));
+  return element("div", { class: "field" }, label, control, element("small", {}, inPageWords(help)));
 }

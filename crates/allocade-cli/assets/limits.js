@@ -1,8 +1,9 @@
 // The tables of limits on units and on groups.
 
 import { ask, attempt, download } from "./api.js";
-import { amount, byId, count, element, redraw } from "./dom.js";
+import { byId, element, redraw } from "./dom.js";
 import { locateWith, slotOf } from "./problems.js";
+import { amount, count } from "./words.js";
 
 const COLUMNS = { min: "Minimum", max: "Maximum", pin: "Pin at", margin: "Margin", group: "Group" };
 /** Shown only when a loaded file has them. */
@@ -27,7 +28,14 @@ const isPlanned = (row) => cellsOf(row).planned ?? row.last !== null;
 const hasLimits = (cells) => Object.keys({ ...COLUMNS, ...RARE_COLUMNS }).some((column) => cells[column]);
 const allRows = () => [...known, ...added];
 const plannedRows = () => allRows().filter((row) => isPlanned(row) && (row.unit.trim() || hasLimits(cellsOf(row))));
-const groupNames = () => [...new Set(plannedRows().map((row) => cellsOf(row).group?.trim()).filter(Boolean))].sort();
+const groupNames = () =>
+  [
+    ...new Set(
+      plannedRows()
+        .map((row) => cellsOf(row).group?.trim())
+        .filter(Boolean),
+    ),
+  ].sort();
 const limitedGroups = () => groupNames().filter((name) => hasLimits(entry(groups, name)));
 
 export function setUnits(units, header) {
@@ -120,7 +128,9 @@ function draw() {
   filter.hidden = known.length <= ROWS_IN_VIEW;
   const wanted = filter.hidden ? "" : filter.value.trim().toLowerCase();
   const rows = allRows().map((row, index) => ({ row, index }));
-  const matching = rows.slice(0, known.length).filter(({ row }) => `${row.portfolio ?? ""} ${row.unit}`.toLowerCase().includes(wanted));
+  const matching = rows
+    .slice(0, known.length)
+    .filter(({ row }) => `${row.portfolio ?? ""} ${row.unit}`.toLowerCase().includes(wanted));
   // Of many, the one searched for comes first, and then those that spend the most.
   const rank = ({ row }) => (row.unit.toLowerCase() === wanted ? Number.MAX_VALUE : (row.last ?? 0));
   if (matching.length > ROWS_IN_VIEW) matching.sort((a, b) => rank(b) - rank(a));
@@ -128,25 +138,50 @@ function draw() {
   const hasRare = allRows().some((row) => cellsOf(row).elasticity_low);
   const columns = { ...COLUMNS, ...(hasRare && RARE_COLUMNS) };
   const headers = ["Plan", by, "Unit", "Last spend", ...Object.values(columns)].filter(Boolean);
-  redraw(byId("unit-table"), table("Limits on units", headers, inView.map(({ row, index }) => unitRow(row, index, columns))));
+  redraw(
+    byId("unit-table"),
+    table(
+      "Limits on units",
+      headers,
+      inView.map(({ row, index }) => unitRow(row, index, columns)),
+    ),
+  );
   byId("unit-count").textContent =
-    matching.length > ROWS_IN_VIEW ? `The ${ROWS_IN_VIEW} largest of ${count(matching.length, "unit")}. Search for the others.` : "";
+    matching.length > ROWS_IN_VIEW
+      ? `The ${ROWS_IN_VIEW} largest of ${count(matching.length, "unit")}. Search for the others.`
+      : "";
   drawSummary();
 }
 
 function drawSummary() {
   const groupRow = (name, index) => {
-    const input = ([column, label]) => element("td", {}, cellInput(`group-${index}-${column}`, `${label} of group ${name}`, entry(groups, name), column));
+    const input = ([column, label]) =>
+      element(
+        "td",
+        { "data-label": label },
+        cellInput(`group-${index}-${column}`, `${label} of group ${name}`, entry(groups, name), column),
+      );
     return element("tr", {}, element("th", { scope: "row" }, name), Object.entries(GROUP_COLUMNS).map(input));
   };
   const headers = ["Group", ...Object.values(GROUP_COLUMNS)];
-  redraw(byId("group-table"), groupNames().length > 0 && table("Limits on groups", headers, groupNames().map(groupRow)));
+  redraw(
+    byId("group-table"),
+    groupNames().length > 0 && table("Limits on groups", headers, groupNames().map(groupRow)),
+  );
   const limited = plannedRows().filter((row) => hasLimits(cellsOf(row))).length;
   Object.assign(byId("limits-count"), { hidden: limited === 0, textContent: `set for ${count(limited, "unit")}` });
 }
 
 function table(label, headers, rows) {
-  const head = element("thead", {}, element("tr", {}, headers.map((header) => element("th", { class: header === "Last spend" && "num" }, header))));
+  const head = element(
+    "thead",
+    {},
+    element(
+      "tr",
+      {},
+      headers.map((header) => element("th", { class: header === "Last spend" && "num" }, header)),
+    ),
+  );
   return element("table", { class: "editable", "aria-label": label }, head, element("tbody", {}, rows));
 }
 
@@ -157,8 +192,16 @@ function unitRow(row, index, columns) {
     cells.planned = target.checked;
     draw();
   };
-  const planned = { type: "checkbox", id: `unit-${index}-planned`, "aria-label": `Plan ${name}`, checked: isPlanned(row), onchange };
-  const inputs = Object.fromEntries(Object.entries(columns).map(([column, label]) => [column, input(column, label, cells)]));
+  const planned = {
+    type: "checkbox",
+    id: `unit-${index}-planned`,
+    "aria-label": `Plan ${name}`,
+    checked: isPlanned(row),
+    onchange,
+  };
+  const inputs = Object.fromEntries(
+    Object.entries(columns).map(([column, label]) => [column, input(column, label, cells)]),
+  );
   const enable = () => {
     for (const [column, control] of Object.entries(inputs)) {
       control.disabled = !isPlanned(row) || (column in GROUP_COLUMNS && Boolean(cells.pin));
@@ -172,7 +215,7 @@ function unitRow(row, index, columns) {
     by && element("td", {}, row.cells ? input("portfolio", by, row) : row.portfolio),
     element("th", { scope: "row" }, row.cells ? input("unit", "Name", row) : row.unit),
     element("td", { class: "num soft" }, row.last == null ? "" : amount(row.last)),
-    Object.values(inputs).map((control) => element("td", {}, control)),
+    Object.entries(inputs).map(([column, control]) => element("td", { "data-label": columns[column] }, control)),
   );
 }
 

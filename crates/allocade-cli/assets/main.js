@@ -1,10 +1,11 @@
 // Joins the steps of the page: the history, the budget and limits, the results.
 
 import { attempt } from "./api.js";
-import { amount, byId, element, fill, optionsIn } from "./dom.js";
+import { byId, element, fill, optionsIn } from "./dom.js";
 import { hasFiles, historyInput, setUpFiles, whenRead } from "./files.js";
 import { limitsInput, plansAnyUnit, setUnits, setUpLimits } from "./limits.js";
 import { markStale, setUpResults, showPlan } from "./results.js";
+import { amount } from "./words.js";
 
 let startsNew = false;
 /** What was understood of the files, if they could be read. */
@@ -28,7 +29,12 @@ function update() {
   byId("example").hidden = hasFiles();
   byId("start-new").hidden = hasFiles() || namesUnits;
 
-  const names = new Set(byId("names").value.split("\n").map((name) => name.trim()).filter(Boolean));
+  const names = new Set(
+    byId("names")
+      .value.split("\n")
+      .map((name) => name.trim())
+      .filter(Boolean),
+  );
   setUnits(namesUnits ? [...names].map((unit) => ({ unit })) : (history?.units ?? []), history?.by ?? null);
 
   lastTotal = (history?.units ?? []).reduce((sum, unit) => sum + unit.last, 0);
@@ -51,7 +57,10 @@ function makePlan() {
 }
 
 const choices = await (await fetch("/api/choices")).json();
-fill(byId("policy"), choices.policies.map((name) => element("option", {}, name)));
+fill(
+  byId("policy"),
+  choices.policies.map((name) => element("option", {}, name)),
+);
 setUpFiles(choices, (understood) => {
   history = understood ?? null;
   update();

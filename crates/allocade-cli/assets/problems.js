@@ -1,6 +1,7 @@
 // Shows each error beside its cause.
 
-import { byId, capitalised, element } from "./dom.js";
+import { byId, element } from "./dom.js";
+import { capitalised, inPageWords } from "./words.js";
 
 const locators = [];
 const shown = new Map();
@@ -18,7 +19,8 @@ export function clearProblems(area) {
 export function showProblem(problem, area) {
   clearProblems(area);
   const { slot, control } = locators.map((locate) => locate(problem)).find(Boolean) ?? besideOption(problem, area);
-  const text = problem.place && problem.message.startsWith(problem.place.file) ? problem.message : capitalised(problem.message);
+  const startsWithName = problem.place && problem.message.startsWith(problem.place.file);
+  const text = inPageWords(startsWithName ? problem.message : capitalised(problem.message));
   const message = element("p", { class: "problem", role: "alert", id: `${area}-problem` }, text);
   slot.append(message);
   for (const node of [message, control]) node?.closest("details")?.setAttribute("open", "");

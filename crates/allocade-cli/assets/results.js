@@ -19,7 +19,7 @@ export async function showPlan(input, signal) {
   for (const control of ["backtest-tab", "find-budget"]) abandon(byId(control));
   for (const report of ["what-if-report", "backtest-report"]) fill(byId(report));
   for (const area of ["results", "goals", "backtest"]) clearProblems(area);
-  for (const tab of tabs.slice(1)) tab.hidden = input.files.length === 0;
+  tabs[0].parentElement.hidden = input.files.length === 0;
   select(tabs[0]);
   byId("stale").hidden = true;
   byId("results").hidden = false;
@@ -36,8 +36,8 @@ export function setUpResults(planWith) {
   for (const tab of tabs) {
     tab.addEventListener("click", () => select(tab));
     tab.addEventListener("keydown", ({ key }) => {
-      const [step, visible] = [{ ArrowRight: 1, ArrowLeft: -1 }[key], tabs.filter(({ hidden }) => !hidden)];
-      if (step) select(visible.at((visible.indexOf(tab) + step) % visible.length)).focus();
+      const step = { ArrowRight: 1, ArrowLeft: -1 }[key];
+      if (step) select(tabs.at((tabs.indexOf(tab) + step) % tabs.length)).focus();
     });
   }
   for (const button of document.querySelectorAll("[data-download]")) {

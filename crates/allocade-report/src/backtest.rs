@@ -38,7 +38,7 @@ fn best_naive(result: &BacktestResult, scores: &Scores) -> Option<(Naive, f64)> 
 /// How the model did against the best naive forecast, in a sentence.
 pub(crate) fn verdict(result: &BacktestResult) -> String {
     let Some((error, (naive, naive_error))) = result.scores.model.error.zip(best_naive(result, &result.scores)) else {
-        return "There were no sales to foresee".to_owned();
+        return "There were no sales to forecast".to_owned();
     };
     if error < naive_error * (1.0 - TIE) {
         format!(
@@ -65,8 +65,11 @@ pub(crate) fn findings(result: &BacktestResult) -> Vec<String> {
     let named = flat.iter().take(MOST_NAMED).map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(", ");
     let variation = match flat.len() {
         0 => "Every unit's spend has varied enough to learn from.".to_owned(),
-        1..=MOST_NAMED => format!("Too little variation in spend to learn from: {named}."),
-        all => format!("Too little variation in spend to learn from: {named} and {} more.", all - MOST_NAMED),
+        1..=MOST_NAMED => format!("Spend has varied too little, for the noise in sales, to learn from: {named}."),
+        all => format!(
+            "Spend has varied too little, for the noise in sales, to learn from: {named} and {} more.",
+            all - MOST_NAMED
+        ),
     };
     coverage.into_iter().chain([variation]).collect()
 }
@@ -95,7 +98,7 @@ pub(crate) fn unit_listing(result: &BacktestResult, units: &[&UnitBacktest]) -> 
     with_naive
         .numbers("in 90% interval", units.iter().map(|unit| share(unit.scores.model.coverage)))
         .numbers("spend variation", units.iter().map(|unit| unit.spend_variation.map(|value| percent(value, 0))))
-        .text("note", units.iter().map(|unit| if unit.informed { "" } else { "too little variation" }))
+        .text("note", units.iter().map(|unit| if unit.informed { "" } else { "too little to learn from" }))
 }
 
 #[derive(Template)]
@@ -136,7 +139,7 @@ fn tiles(result: &BacktestResult) -> Vec<Tile> {
 fn figure(result: &BacktestResult, unit: &UnitBacktest) -> Figure {
     let rows = || unit.forecasts.iter().enumerate().map(|(place, row)| (place as f64, row));
     let time = Axis::sequence("", period_labels(unit.forecasts.iter().map(|row| row.period)));
-    let chart = Chart::new(format!("Forecasts and sales of {}", unit.unit), time, Axis::numbers("").with_zero())
+    let chart = Chart::new(format!("Forecasts and sales of {}", unit.unit), time, Axis::numbers(""))
         .with(Series::band("90% interval", rows().map(|(place, row)| (place, row.model.low, row.model.high))))
         .with(Series::line("Forecast", rows().map(|(place, row)| (place, row.model.mean))))
         .with(Series::points("Sales", rows().map(|(place, row)| (place, row.sales))).color(Color::Ink));

@@ -13,6 +13,8 @@ use crate::words::{about, capitalised, growth, interval, period_noun};
 const USUAL_SPAN: (f64, f64, usize) = (0.5, 2.0, 16);
 /// The points added on the way to an answer that lies outside that range.
 const POINTS_TO_ANSWER: usize = 5;
+/// The range goes on by this factor beyond an answer, to show what lies on its other side.
+const PAST_ANSWER: f64 = 1.5;
 
 /// The budgets to look at. What is not given is chosen around the starting budget and the answers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,11 +55,15 @@ impl Outlook {
         let to = span.to.unwrap_or(USUAL_SPAN.1 * what_if.budget().max(from));
         let mut scenarios = what_if.range(from, to, span.points.unwrap_or(USUAL_SPAN.2))?;
         let answered = || answers.iter().map(|answer| answer.scenario.budget);
-        if let Some(lowest) = answered().reduce(f64::min).filter(|&lowest| span.from.is_none() && lowest < from) {
-            scenarios.splice(0..0, what_if.range(lowest, from, POINTS_TO_ANSWER)?);
+        let lowest = answered().fold(f64::MAX, f64::min) / PAST_ANSWER;
+        let highest = answered().fold(0.0, f64::max) * PAST_ANSWER;
+        // The limits may allow nothing out there, which is no error.
+        let further = |from, to| what_if.range(from, to, POINTS_TO_ANSWER).unwrap_or_default();
+        if span.from.is_none() && lowest < from {
+            scenarios.splice(0..0, further(lowest, from));
         }
-        if let Some(highest) = answered().reduce(f64::max).filter(|&highest| span.to.is_none() && highest > to) {
-            scenarios.extend(what_if.range(to, highest, POINTS_TO_ANSWER)?);
+        if span.to.is_none() && highest > to {
+            scenarios.extend(further(to, highest));
         }
         scenarios.dedup_by_key(|scenario| scenario.budget);
         let (current, warnings) = (what_if.at(what_if.budget())?, what_if.warnings().to_vec());

@@ -4,7 +4,7 @@ use allocade::Period;
 
 pub fn number(text: &str) -> Result<f64, String> {
     let value = text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
-    value.ok_or_else(|| "write a plain number such as 2500 or 2500.50, with no thousands mark or currency".to_owned())
+    value.ok_or_else(|| "write a plain number, such as 2500 or 2500.50".to_owned())
 }
 
 pub fn at_least_zero(text: &str) -> Result<f64, String> {

@@ -39,6 +39,7 @@ const ASSETS: &[(&str, &str, &str)] = &[
     ("/page.css", STYLE, include_str!("../../assets/page.css")),
     ("/main.js", SCRIPT, include_str!("../../assets/main.js")),
     ("/dom.js", SCRIPT, include_str!("../../assets/dom.js")),
+    ("/words.js", SCRIPT, include_str!("../../assets/words.js")),
     ("/api.js", SCRIPT, include_str!("../../assets/api.js")),
     ("/files.js", SCRIPT, include_str!("../../assets/files.js")),
     ("/limits.js", SCRIPT, include_str!("../../assets/limits.js")),

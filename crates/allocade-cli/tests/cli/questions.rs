@@ -43,7 +43,7 @@ fn what_if_warns_when_the_history_cannot_tell_and_refuses_when_it_has_nothing() 
 fn the_backtest_compares_with_naive_forecasts_and_claims_no_uplift() {
     let out = Shell::new().run("backtest history.csv --last 6").out;
     assert_mentions(&out, &["48 forecasts", "last period", "recent mean", "90% intervals held", "no uplift"]);
-    assert_mentions(&out, &["Too little variation in spend to learn from: \"Newsletter ads\""]);
+    assert_mentions(&out, &["to learn from: \"Newsletter ads\""]);
 }
 
 #[test]

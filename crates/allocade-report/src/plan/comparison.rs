@@ -38,7 +38,7 @@ impl Comparison {
         let last = Series::bars(&before, units.iter().map(|unit| unit.last_spend.unwrap_or(0.0))).color(Color::Muted);
         let spend = Chart::new("Each unit's spend, last and planned", Axis::numbers("Spend"), names.clone())
             .with_all(input.has_last_spend().then_some(last))
-            .with(Series::bars("Plan", units.iter().map(|unit| unit.spend)));
+            .with(Series::bars(if input.has_last_spend() { "Plan" } else { "" }, units.iter().map(|unit| unit.spend)));
         let is_partial = units.len() < plan.units.len();
         Self {
             title: if input.has_last_spend() { "Before and after" } else { "The split" },

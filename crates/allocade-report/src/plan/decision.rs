@@ -165,5 +165,7 @@ fn tiles(input: PlanInput, flows: Flows) -> Vec<Tile> {
         Tile::new("Moved between units", about(flows.moved()), format!("{share} of the budget"))
     });
     let budget = Tile::new("Budget", amount(plan.budget, plan.step).trim_end_matches(".00").to_owned(), against_last);
-    [gain, Some(budget), moved, sales].into_iter().flatten().collect()
+    // A first plan has only its budget, which the headline gives.
+    let budget = (moved.is_some() || sales.is_some()).then_some(budget);
+    [gain, budget, moved, sales].into_iter().flatten().collect()
 }

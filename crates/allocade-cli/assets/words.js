@@ -1,0 +1,18 @@
+// Numbers and option names as the page says them.
+
+const LABELS = { by: "Separate portfolios by", every: "Add up to each" };
+let optionNames = [];
+
+export const amount = (value) => value.toLocaleString("en-US", { maximumFractionDigits: value < 1 ? 6 : 2 });
+
+export const count = (number, noun) => `${amount(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const labelOf = (option) => LABELS[option] ?? capitalised(option.replaceAll("-", " "));
+
+export const nameOptions = (flags) => (optionNames = flags.map(({ name }) => name));
+
+/** The reader's messages name flags, where the page has labelled controls. */
+export const inPageWords = (text) =>
+  text.replace(/(?<=[ (])--([a-z-]+)/g, (flag, name) => (optionNames.includes(name) ? `“${labelOf(name)}”` : flag));

@@ -10,6 +10,8 @@ use crate::words::escaped;
 
 /// In a terminal, a longer cell pushes its own row out instead of widening every row.
 const WIDEST: usize = 60;
+/// These columns stay in line however narrow the terminal is.
+const FEWEST_IN_LINE: usize = 3;
 
 /// A table built column by column. A column with nothing in it is left out. Printing it gives HTML.
 #[derive(Default)]
@@ -58,14 +60,25 @@ impl Listing {
         self.columns.iter().any(|column| !column.total.is_empty())
     }
 
-    /// Lines aligned by the width that a terminal gives them.
-    pub fn aligned(&self, clean: Clean) -> String {
+    /// Lines aligned by the width that a terminal gives them. Columns that do not fit in `room` go under their row.
+    pub fn aligned(&self, clean: Clean, room: Option<usize>) -> String {
         let width_of = |column: &Column| {
             let cells = column.cells.iter().chain([&column.header, &column.total]);
             cells.map(|cell| clean(cell).width()).max().unwrap_or(0).min(WIDEST)
         };
-        let columns: Vec<(&Column, usize)> =
-            self.filled().into_iter().map(|column| (column, width_of(column))).collect();
+        let mut columns: Vec<_> = self.filled().into_iter().map(|column| (column, width_of(column))).collect();
+        let fits = |count: &usize| {
+            room.is_none_or(|room| columns[..*count].iter().map(|of| of.1 + 2).sum::<usize>() <= room + 2)
+        };
+        let folded =
+            columns.split_off((0..=columns.len()).rfind(fits).unwrap_or(0).max(FEWEST_IN_LINE).min(columns.len()));
+        let under = |row: usize| {
+            let cells = folded.iter().filter(|(column, _)| !column.cells[row].is_empty()).map(|(column, _)| {
+                let cell = clean(&column.cells[row]);
+                if column.right { format!("{}: {cell}", column.header) } else { cell.into_owned() }
+            });
+            cells.reduce(|all, cell| all + "; " + &cell).map(|cells| format!("    {cells}\n")).unwrap_or_default()
+        };
         let line = |cell_of: &dyn Fn(&Column) -> &str| {
             let padded = columns.iter().map(|&(column, width)| {
                 let cell = clean(cell_of(column));
@@ -76,7 +89,7 @@ impl Listing {
         };
         let rule = columns.iter().map(|&(_, width)| "-".repeat(width)).collect::<Vec<_>>().join("  ") + "\n";
         let mut text = line(&|column| &column.header) + &rule;
-        text.extend(self.rows().map(|row| line(&|column| &column.cells[row])));
+        text.extend(self.rows().map(|row| line(&|column| &column.cells[row]) + &under(row)));
         if self.has_total() {
             text += &(rule + &line(&|column| &column.total));
         }
@@ -105,5 +118,21 @@ impl Display for Listing {
             row(f, "td", &|column| &column.total)?;
         }
         f.write_str("</table></div>")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_does_not_fit_goes_under_its_row() {
+        let cell = |text: &str| [text.to_owned()].into_iter();
+        let listing = Listing::default().text("unit", cell("a")).numbers("old", cell("1")).numbers("new", cell("2"));
+        let listing = listing.numbers("sales", cell("30")).text("reason", cell("a test"));
+        let within = |room| listing.aligned(|text| text.into(), Some(room));
+        assert!(within(29).ends_with("\na       1    2     30  a test\n"));
+        assert!(within(28).ends_with("\na       1    2     30\n    a test\n"));
+        assert_eq!(within(1), "unit  old  new\n----  ---  ---\na       1    2\n    sales: 30; a test\n");
     }
 }

@@ -1,4 +1,4 @@
-//! Results as aligned text, in the words of the pages.
+//! Results as aligned text, in the words of the pages. With a `width`, columns that do not fit go under their row.
 
 use std::borrow::Cow;
 
@@ -16,10 +16,10 @@ const MOST_DECIMALS: usize = 6;
 pub type Clean = fn(&str) -> Cow<'_, str>;
 
 /// A plan, with its stage and expected gain.
-pub fn plan(plan: &Plan, clean: Clean) -> String {
+pub fn plan(plan: &Plan, clean: Clean, width: Option<usize>) -> String {
     let period = plan.period.map(|period| format!(" for period {period}")).unwrap_or_default();
     let (budget, units) = (amount(plan.budget, plan.step), count(plan.units.len(), "unit"));
-    let listing = crate::plan::unit_listing(plan, &Vec::from_iter(0..plan.units.len())).aligned(clean);
+    let listing = crate::plan::unit_listing(plan, &Vec::from_iter(0..plan.units.len())).aligned(clean, width);
     let (policy, stage) = (clean(&plan.policy), clean(&plan.stage));
     let mut text = format!("Plan{period}: {budget} over {units} ({policy})\n\n{listing}\nStage: {stage}\n");
     if let Some(gain) = &plan.gain {
@@ -43,7 +43,7 @@ pub fn history(history: &History, clean: Clean) -> String {
     let listing = with_amounts(listing, "spend", rows.iter().map(|(_, row)| row.spend).collect());
     let listing = with_amounts(listing, "sales", rows.iter().map(|(_, row)| row.sales).collect());
     let size = format!("{}, {}", count(history.units().len(), "unit"), count(periods.len(), "period"));
-    format!("{}\n{size}, from {first} to {last}.\n", listing.aligned(clean))
+    format!("{}\n{size}, from {first} to {last}.\n", listing.aligned(clean, None))
 }
 
 fn with_amounts(listing: Listing, header: &str, values: Vec<f64>) -> Listing {
@@ -53,10 +53,10 @@ fn with_amounts(listing: Listing, header: &str, values: Vec<f64>) -> Listing {
 }
 
 /// A range of budgets, and the answers to the user's goals.
-pub fn outlook(outlook: &Outlook, clean: Clean) -> String {
+pub fn outlook(outlook: &Outlook, clean: Clean, width: Option<usize>) -> String {
     let [low, high] = [outlook.spend_seen.0, outlook.spend_seen.1].map(estimate);
     let mut text = "What other budgets would bring a period, each split as well as the model can\n\n".to_owned();
-    text += &format!("{}\nTotal spend seen so far: {low} to {high}.\n", outlook.listing().aligned(clean));
+    text += &format!("{}\nTotal spend seen so far: {low} to {high}.\n", outlook.listing().aligned(clean, width));
     for (verdict, detail) in outlook.answers.iter().map(|answer| outlook.describe(answer)) {
         text += &format!("\n{verdict}\n{detail}\n");
     }
@@ -64,9 +64,9 @@ pub fn outlook(outlook: &Outlook, clean: Clean) -> String {
 }
 
 /// A backtest: the units, then all forecasts together, then the findings.
-pub fn backtest(result: &BacktestResult, clean: Clean) -> String {
-    let units = backtest::unit_listing(result, &Vec::from_iter(&result.units)).aligned(clean);
-    let summary = backtest::summary_listing(result).aligned(clean);
+pub fn backtest(result: &BacktestResult, clean: Clean, width: Option<usize>) -> String {
+    let units = backtest::unit_listing(result, &Vec::from_iter(&result.units)).aligned(clean, width);
+    let summary = backtest::summary_listing(result).aligned(clean, width);
     let findings: String = backtest::findings(result).iter().map(|finding| format!("{}\n", clean(finding))).collect();
     let (scope, verdict) = (backtest::scope(result), backtest::verdict(result));
     format!("Backtest: {scope}\n\n{units}\n{summary}\n{verdict}.\n{findings}{}\n", backtest::NO_UPLIFT)

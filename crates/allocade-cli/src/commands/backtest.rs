@@ -53,6 +53,6 @@ impl Backtest {
         if let Some((file, format)) = forecast_file {
             output.save(file, &backtests.forecasts().write(format)?)?;
         }
-        output.deliver(|| backtests.table(), |format| backtests.write(format))
+        output.deliver(|| backtests.table_within(output.width()), |format| backtests.write(format))
     }
 }

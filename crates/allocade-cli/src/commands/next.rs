@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use allocade_tables::terminal_text;
 use clap::{Args, ValueHint};
 
 use super::input::{HistoryFiles, LimitFiles};
@@ -31,7 +32,7 @@ pub struct Next {
     output: OutputFlags,
     #[command(flatten)]
     report: ReportFlag,
-    /// Also write the history with the plan as its next period, sales left to fill in (.csv or .xlsx)
+    /// Also write the history with the plan as its next period, sales left to fill in (a new .csv or .xlsx)
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
     fill_in: Option<PathBuf>,
     #[command(flatten)]
@@ -49,13 +50,24 @@ impl Next {
         let fill_in = ("fill-in", self.fill_in.as_deref());
         let sheet = with_format(fill_in)?;
         let output = self.output.open(job.sources(), &[self.report.file(), fill_in])?;
+        if let Some((file, _)) = sheet.filter(|(file, _)| file.is_file()) {
+            let problem =
+                format!("{} exists, and may hold sales that were typed in; choose a new name", file.display());
+            return Err(Error::option("fill-in", problem));
+        }
         let plans = job.next_plans()?;
         terminal::tell_all(&plans.messages());
         self.report.save(&output, || plans.report())?;
         if let Some((file, format)) = sheet {
             output.save(file, &plans.fill_in_sheet(format)?)?;
         }
-        output.deliver(|| plans.table() + &next_step(&plans, self.fill_in.as_deref()), |format| plans.write(format))
+        let step = next_step(&plans, self.fill_in.as_deref());
+        let table = || format!("{}\nNext: {}\n", plans.table_within(output.width()), terminal_text(&step));
+        output.deliver(table, |format| plans.write(format))?;
+        if output.is_file() {
+            terminal::tell("next", &step);
+        }
+        Ok(())
     }
 }
 
@@ -68,5 +80,5 @@ fn next_step(plans: &Plans, sheet: Option<&Path>) -> String {
         }
         None => "add the period's spend and sales to the history, and run again".into(),
     };
-    format!("\nNext: spend these amounts, {}.\n", allocade_tables::terminal_text(&step))
+    format!("spend the planned amounts, {step}.")
 }

@@ -50,6 +50,6 @@ impl Optimize {
         let plans = job.optimize(&curves)?;
         terminal::tell_all(&plans.messages());
         self.report.save(&output, || plans.report())?;
-        output.deliver(|| plans.table(), |format| plans.write(format))
+        output.deliver(|| plans.table_within(output.width()), |format| plans.write(format))
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use allocade_report::Report;
 use allocade_tables::{Format, Source};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
 
 use crate::{Error, terminal};
@@ -82,8 +83,16 @@ pub fn with_format<'a>((flag, file): NamedFile<'a>) -> Result<Option<(&'a Path, 
 #[derive(Args)]
 pub struct ReportFlag {
     /// Also write a report with charts, as one file that works offline
+    #[arg(value_parser = PathBufValueParser::new().try_map(html_file))]
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, help_heading = "Output")]
     report: Option<PathBuf>,
+}
+
+/// In `--report *.csv`, the first history would be taken for the report and be written over.
+fn html_file(file: PathBuf) -> Result<PathBuf, &'static str> {
+    let is_html =
+        file.extension().is_none_or(|ending| ["html", "htm"].iter().any(|html| ending.eq_ignore_ascii_case(html)));
+    if is_html { Ok(file) } else { Err("end the name in .html") }
 }
 
 impl ReportFlag {
@@ -110,6 +119,16 @@ pub struct Output {
 }
 
 impl Output {
+    /// The terminal's width, if the result goes to one.
+    pub fn width(&self) -> Option<usize> {
+        let size = terminal_size::terminal_size_of(std::io::stdout()).filter(|_| self.file.is_none());
+        size.map(|(width, _)| usize::from(width.0))
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// Prints or saves the result, as aligned text or in a file format.
     pub fn deliver(
         &self,

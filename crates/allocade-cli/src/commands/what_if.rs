@@ -46,6 +46,6 @@ impl WhatIf {
         let outlooks = job.what_if()?;
         terminal::tell_all(&outlooks.messages());
         self.report.save(&output, || outlooks.report())?;
-        output.deliver(|| outlooks.table(), |format| outlooks.write(format))
+        output.deliver(|| outlooks.table_within(output.width()), |format| outlooks.write(format))
     }
 }

@@ -89,8 +89,14 @@ impl Backtests {
 
     /// The results as aligned text, safe to print on a terminal.
     pub fn table(&self) -> String {
-        let texts =
-            self.portfolios.iter().map(|(name, result)| (name.as_deref(), text::backtest(result, terminal_text)));
+        self.table_within(None)
+    }
+
+    pub(crate) fn table_within(&self, width: Option<usize>) -> String {
+        let texts = self
+            .portfolios
+            .iter()
+            .map(|(name, result)| (name.as_deref(), text::backtest(result, terminal_text, width)));
         terminal::sections(self.by.as_deref(), texts)
     }
 

@@ -7,6 +7,7 @@ pub(crate) mod settings;
 mod values;
 mod what_if;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -114,6 +115,14 @@ impl Job {
         if histories.portfolios.is_empty() {
             return Err(Error::Missing(NOTHING_TO_PLAN.into()));
         }
+        let listed = limit_files.units.iter().flat_map(Units::portfolios);
+        let known: HashSet<&str> = histories.portfolios.iter().filter_map(|one| one.name.as_deref()).collect();
+        for name in listed.filter(|name| !known.contains(name)) {
+            messages.warnings.push(format!(
+                "the units file names the portfolio \"{name}\", which the history does not have, so it is not planned; \
+                 check the name, or start it in a run with no history"
+            ));
+        }
         let task = |Portfolio { name, history, .. }| {
             let (limits, warnings) = self.limits(&limit_files, name.as_deref(), &history);
             Task { name, history, request: request.clone().limits(limits), warnings }
@@ -143,6 +152,9 @@ impl Job {
         let (units, mut warnings) = files.units.as_ref().map(|all| all.resolve(portfolio, history)).unwrap_or_default();
         let (groups, more) = files.groups.as_ref().map(|all| all.resolve(portfolio, &units)).unwrap_or_default();
         warnings.extend(more);
+        if files.units.is_some() && units.is_empty() {
+            warnings.push("The units file has no row for this portfolio, so its units have no limits.".to_owned());
+        }
         let limits = apply(Limits::new().groups(groups), (!units.is_empty()).then_some(units), Limits::units);
         let limits = apply(limits, self.settings.amounts.max_change, Limits::max_change);
         (apply(limits, self.settings.amounts.step, Limits::step), warnings)

@@ -114,7 +114,12 @@ impl Outlooks {
 
     /// The outlooks as aligned text, safe to print on a terminal.
     pub fn table(&self) -> String {
-        let texts = self.portfolios.iter().map(|one| (one.name.as_deref(), text::outlook(&one.outlook, terminal_text)));
+        self.table_within(None)
+    }
+
+    pub(crate) fn table_within(&self, width: Option<usize>) -> String {
+        let texts =
+            self.portfolios.iter().map(|one| (one.name.as_deref(), text::outlook(&one.outlook, terminal_text, width)));
         terminal::sections(self.by.as_deref(), texts)
     }
 

@@ -85,6 +85,13 @@ fn each_portfolio_gets_the_plan_that_it_would_get_alone() {
 }
 
 #[test]
+fn limits_for_a_misspelt_portfolio_are_not_dropped_in_silence() {
+    let shell = Shell::new().with("h.csv", "m,period,unit,spend,sales\neast,1,a,5,9\nwest,1,a,5,9\n");
+    let run = shell.with("u.csv", "m,unit,max\neast,a,9\nwset,a,1\n").run("next h.csv --by m --units u.csv");
+    assert_mentions(&run.err, &["portfolio \"wset\"", "warning: west: The units file has no row"]);
+}
+
+#[test]
 fn a_new_market_starts_from_names_and_goes_on_from_its_filled_sheet() {
     let shell = Shell::new().with("names.csv", "unit\nNorth\nSouth\n");
     let first = shell.run("next --units names.csv --budget 100 --policy last-sales --fill-in sheet.csv --format csv");

@@ -36,6 +36,14 @@ fn no_input_is_written_over() {
 }
 
 #[test]
+fn a_slip_of_the_hand_costs_no_history() {
+    let shell = Shell::new();
+    assert_mentions(&shell.refusal("next --units units.csv --budget 50000 --fill-in paper.csv"), &["new name"]);
+    assert_mentions(&shell.refusal("next --report paper.csv history.csv"), &[".html"]);
+    assert_eq!(shell.read("paper.csv"), WORKED_EXAMPLE);
+}
+
+#[test]
 fn a_failed_run_leaves_the_old_output() {
     let shell = Shell::new().with("plan.csv", "last week's plan");
     shell.refusal("next paper.csv --policy hold --budget 100 --max-change 5 --output plan.csv");

@@ -6,6 +6,7 @@ mod listing;
 pub mod number;
 mod page;
 mod plan;
+pub mod study;
 pub mod text;
 mod what_if;
 mod words;

@@ -8,6 +8,7 @@ mod optimize;
 mod output;
 mod read;
 mod serve;
+mod study;
 mod what_if;
 
 use std::ffi::OsString;
@@ -43,6 +44,7 @@ enum Command {
     Backtest(Box<backtest::Backtest>),
     Optimize(Box<optimize::Optimize>),
     Read(Box<read::Read>),
+    Study(Box<study::Study>),
     Completions(completions::Completions),
 }
 
@@ -55,6 +57,7 @@ impl Command {
             Self::Backtest(command) => command.run(),
             Self::Optimize(command) => command.run(),
             Self::Read(command) => command.run(),
+            Self::Study(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

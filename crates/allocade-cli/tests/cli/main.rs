@@ -8,3 +8,4 @@ mod questions;
 mod report;
 mod serve;
 mod shell;
+mod study;

@@ -39,7 +39,7 @@ impl NamedDesign {
     /// What it changes and why, in a sentence or two.
     pub fn description(self) -> &'static str {
         match self {
-            Self::Default => "Our plain reading of the text, kept although it does not give the published ranking.",
+            Self::Default => "A plain reading of the text, kept although it does not give the published ranking.",
             Self::AfterExploration => {
                 "Periods 1 to 10 are played but not scored. The paper scores them; this shows what exploration costs."
             }

@@ -30,7 +30,8 @@ fn runs(outcome: &Outcome) -> Table<'_> {
 fn means(outcome: &Outcome) -> Table<'_> {
     let rows = outcome.procedures().into_iter().enumerate().map(|(index, name)| {
         let ours = both(PerMeasure::from_fn(|measure| outcome.analysis(measure).means[index]));
-        let theirs = row![published::mean(name, Measure::Sales), published::mean(name, Measure::Optimality)];
+        let published = |measure| published::mean(name, measure).filter(|_| outcome.design.has_paper_layout());
+        let theirs = row![published(Measure::Sales), published(Measure::Optimality)];
         [row![name], ours, theirs].concat()
     });
     let header = "procedure,sales,sales_margin,optimality,optimality_margin,published_sales,published_optimality";

@@ -11,7 +11,7 @@ The tests in src/stats/reference_tests.rs hold the study's statistics to these v
 
 import json
 import re
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +68,7 @@ def regression(model: Any) -> Json:
 
 def model_fits(models: list[Any]) -> list[list[float]]:
     rows = []
-    for previous, model in zip(models, models[1:], strict=False):
+    for previous, model in pairwise(models):
         against_full = models[-1].compare_f_test(model) if model is not models[-1] else ()
         summary = [len(model.params), model.df_resid, model.rsquared, model.rsquared_adj]
         rows.append([*summary, *model.compare_f_test(previous), *against_full])

@@ -51,11 +51,13 @@ fn carry_out(design: Design, observer: &Observer<'_>) -> Result<Outcome> {
     let mut maker = MarketMaker::default();
     let mut schedule = Schedule::new(design.seed, design.horizon);
     let markets = maker.markets(&design.levels, &design.assumptions)?;
-    let main = Experiment::new(&mut schedule, markets, design.assumptions, &design.procedures(), design.replications);
+    let replications = design.replications;
+    let main =
+        Experiment::new(&mut schedule, markets, design.assumptions, &design.procedures(), replications, replications);
     let switch_sweep = PlannedSweep::of_switch(&design, &main, &mut schedule);
     let beta_sweep = PlannedSweep::of_beta(&design, &main, &mut schedule);
     let mut notes = Vec::new();
-    let replications = PlannedReplication::all(&design, &mut maker, &mut schedule, &mut notes)?;
+    let named_designs = PlannedReplication::all(&design, &mut maker, &mut schedule, &mut notes)?;
     notes.extend(maker.note_on_optima());
 
     let results = schedule.run(observer)?;
@@ -66,12 +68,12 @@ fn carry_out(design: Design, observer: &Observer<'_>) -> Result<Outcome> {
         Scores::from_fn(|measure| by_procedure.iter().flat_map(|scores| scores.get(measure)).copied().collect());
     let factors = factors(&design);
     Ok(Outcome {
-        analyses: PerMeasure::from_fn(|measure| Analysis::new(&factors, design.replications, scores.get(measure))),
+        analyses: PerMeasure::from_fn(|measure| Analysis::new(&factors, replications, scores.get(measure))),
         optimality_by_period: batches().map(|batch| main.optimality_by_period(&results, batch)).collect(),
         switch_sweep: switch_sweep.finish(&main, &results),
         beta_sweep: beta_sweep.finish(&main, &results),
         curve_fits: curve_fits(&design, &main.markets)?,
-        replications: replications.iter().map(|planned| planned.finish(&results)).collect(),
+        replications: named_designs.iter().map(|planned| planned.finish(&results)).collect(),
         markets: main.markets,
         scores,
         notes,

@@ -12,7 +12,7 @@ fn shell() -> Shell {
 fn a_study_writes_its_runs_its_tables_and_a_report() {
     let shell = shell();
     let run = shell.run("study --design small.toml --output new/folder");
-    assert_mentions(&run.out, &["128 simulated runs", "max-sales", "Expected sales", "chosen to match"]);
+    assert_mentions(&run.out, &["128 simulated runs", "max-sales", "Expected sales", "Chosen to match"]);
     assert_eq!(run.err.lines().count(), 1, "no progress without a terminal: {}", run.err);
 
     let runs = shell.read("new/folder/runs.csv");

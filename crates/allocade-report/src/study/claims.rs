@@ -50,13 +50,9 @@ fn blocks(outcome: &Outcome, first: &Replication) -> Vec<Block> {
     blocks
 }
 
-fn is_matched(under: &Replication) -> bool {
-    under.design.is_some_and(NamedDesign::is_chosen_to_match)
-}
-
 fn label(under: &Replication) -> Entry {
     let name = Entry::text(under.name()).class("name");
-    if is_matched(under) { name.badge("warning", "chosen to match") } else { name }
+    if under.is_chosen_to_match() { name.badge("warning", "chosen to match") } else { name }
 }
 
 fn description(under: &Replication) -> &'static str {
@@ -75,7 +71,7 @@ fn badge(verdict: Verdict) -> Entry {
 
 fn verdicts(all: &[Replication], first: &Replication) -> Grid {
     let designs = all.iter().map(|under| {
-        Entry::text(under.name()).class("mid").detail(if is_matched(under) { "chosen to match" } else { "" })
+        Entry::text(under.name()).class("mid").detail(if under.is_chosen_to_match() { "chosen to match" } else { "" })
     });
     let rows = first.findings.iter().enumerate().map(|(row, finding)| {
         let claim = Entry::text(finding.claim.statement()).detail(finding.claim.criterion()).class("claim");

@@ -100,7 +100,7 @@ pub fn text(outcome: &Outcome, clean: Clean) -> String {
             .numbers(measure.name(), outcome.analysis(measure).means.iter().map(with_margin))
             .numbers("published", outcome.procedures().into_iter().map(|name| theirs(name).map(|mean| fixed(mean, 4))));
     }
-    let mut parts = vec![scope(outcome) + "\n", means.aligned(clean)];
+    let mut parts = vec![scope(outcome) + "\n", means.aligned(clean, None)];
     let definitions = MEASURES.map(|measure| format!("{}: {}\n", measure.title(), measure.definition(&outcome.design)));
     parts.push(definitions.concat());
     parts.extend(findings(outcome).first().map(|verdict| format!("{verdict}\n")));
@@ -108,14 +108,22 @@ pub fn text(outcome: &Outcome, clean: Clean) -> String {
     parts.join("\n")
 }
 
+/// Two tables with a column for each design: the procedures' Optimality, and the verdicts.
 fn claims(replications: &[Replication], clean: Clean) -> Option<String> {
-    let is_matched = |under: &Replication| under.design.is_some_and(NamedDesign::is_chosen_to_match);
-    let names = replications.first()?.findings.iter().map(|finding| finding.claim.name());
-    let mut listing = Listing::default().text("the paper's claim", names);
+    let first = replications.first()?;
+    let mut means = Listing::default().text("optimality by design", first.procedures.iter().map(|one| &one.procedure));
+    let mut verdicts = Listing::default().text("the paper's claim", first.findings.iter().map(|one| one.claim.name()));
     for under in replications {
-        let header = format!("{}{}", under.name(), if is_matched(under) { "*" } else { "" });
-        listing = listing.text(&header, under.findings.iter().map(|finding| finding.verdict.name()));
+        let header = format!("{}{}", under.name(), if under.is_chosen_to_match() { "*" } else { "" });
+        means = means.numbers(&header, under.procedures.iter().map(|one| fixed(one.means.optimality.value, 4)));
+        verdicts = verdicts.text(&header, under.findings.iter().map(|finding| finding.verdict.name()));
     }
-    let footnote = if replications.iter().any(is_matched) { "* chosen to match the published figures\n" } else { "" };
-    Some(listing.aligned(clean) + footnote)
+    let any_matched = replications.iter().any(Replication::is_chosen_to_match);
+    let matched = if any_matched { " *Chosen to match the published figures." } else { "" };
+    let size = count(first.replications, "replication");
+    Some(format!(
+        "{}\n{}\nEach design has {size}.{matched}\n",
+        means.aligned(clean, None),
+        verdicts.aligned(clean, None)
+    ))
 }

@@ -43,6 +43,11 @@ impl Replication {
     pub fn name(&self) -> &'static str {
         self.design.map_or("own", NamedDesign::name)
     }
+
+    /// See [`NamedDesign::is_chosen_to_match`].
+    pub fn is_chosen_to_match(&self) -> bool {
+        self.design.is_some_and(NamedDesign::is_chosen_to_match)
+    }
 }
 
 pub(crate) struct PlannedReplication {
@@ -92,9 +97,9 @@ impl PlannedReplication {
             }
         }
         let markets = maker.markets(&design.levels, &assumptions)?;
-        let noisy = Experiment::new(schedule, markets, assumptions, &policies, replications);
+        let noisy = Experiment::new(schedule, markets, assumptions, &policies, replications, design.replications);
         let markets = maker.markets(&Levels { r2: vec![1.0], ..design.levels.clone() }, &assumptions)?;
-        let noiseless = Experiment::new(schedule, markets, assumptions, &[Policy::Albers], 1);
+        let noiseless = Experiment::new(schedule, markets, assumptions, &[Policy::Albers], 1, 1);
         let switches = published::SWITCH_PERIODS.into_iter().filter(|&switch| switch < design.horizon).map(|switch| {
             (switch, noisy.also(schedule, Algorithm { switch, ..design.algorithm }.policy(), replications))
         });

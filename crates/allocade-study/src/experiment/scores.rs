@@ -37,16 +37,21 @@ impl Total {
 }
 
 impl Experiment {
+    /// The divisor of Sales is a maximum, which grows with the runs it is taken over. Taking it over the study's own
+    /// `scale_replications` keeps experiments with fewer `replications` on the same scale.
     pub fn new(
         schedule: &mut Schedule,
         markets: Vec<Arc<Market>>,
         assumptions: Assumptions,
         policies: &[Policy],
         replications: usize,
+        scale_replications: usize,
     ) -> Self {
-        let mut add = |procedure| schedule.add(&markets, &procedure, replications, assumptions.score_from);
-        let procedures = policies.iter().map(|p| (p.name().to_owned(), add(Procedure::Policy(p.clone())))).collect();
-        let optimum = (assumptions.sales_scale == SalesScale::Optimum).then(|| add(Procedure::Optimum));
+        let mut add = |procedure, runs| schedule.add(&markets, &procedure, runs, assumptions.score_from);
+        let procedures =
+            policies.iter().map(|p| (p.name().to_owned(), add(Procedure::Policy(p.clone()), replications))).collect();
+        let optimum =
+            (assumptions.sales_scale == SalesScale::Optimum).then(|| add(Procedure::Optimum, scale_replications));
         Self { markets, assumptions, replications, procedures, optimum }
     }
 

@@ -1,8 +1,7 @@
 //! The tables of what was simulated: runs, markets, sweeps and named designs.
 
 use super::{Table, Value, row};
-use crate::analysis::PerMeasure;
-use crate::design::NamedDesign;
+use crate::analysis::{PerMeasure, Replication};
 use crate::experiment::Cell;
 use crate::outcome::{Measure, Outcome};
 use crate::published;
@@ -84,15 +83,14 @@ fn curve_fits(outcome: &Outcome) -> Table<'_> {
     Table::new("parabolas", "periods,series,spend,sales", rows)
 }
 
-fn chosen_to_match(design: Option<NamedDesign>) -> &'static str {
-    if design.is_some_and(NamedDesign::is_chosen_to_match) { "yes" } else { "no" }
+fn chosen_to_match(under: &Replication) -> &'static str {
+    if under.is_chosen_to_match() { "yes" } else { "no" }
 }
 
 fn designs(outcome: &Outcome) -> Table<'_> {
     let rows = outcome.replications.iter().flat_map(|under| {
         under.procedures.iter().map(move |one| {
-            [row![under.name(), chosen_to_match(under.design), under.replications, &*one.procedure], both(one.means)]
-                .concat()
+            [row![under.name(), chosen_to_match(under), under.replications, &*one.procedure], both(one.means)].concat()
         })
     });
     let header = "design,chosen_to_match,replications,procedure,sales,sales_margin,optimality,optimality_margin";
@@ -102,13 +100,7 @@ fn designs(outcome: &Outcome) -> Table<'_> {
 fn claims(outcome: &Outcome) -> Table<'_> {
     let rows = outcome.replications.iter().flat_map(|under| {
         under.findings.iter().map(move |finding| {
-            row![
-                under.name(),
-                chosen_to_match(under.design),
-                finding.claim.name(),
-                finding.verdict.name(),
-                &*finding.evidence
-            ]
+            row![under.name(), chosen_to_match(under), finding.claim.name(), finding.verdict.name(), &*finding.evidence]
         })
     });
     Table::new("claims", "design,chosen_to_match,claim,verdict,evidence", rows)

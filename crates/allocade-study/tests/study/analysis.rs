@@ -46,6 +46,15 @@ fn sweeps_and_named_designs_equal_studies_of_their_own() {
     }
 }
 
+#[test]
+fn a_named_design_with_fewer_replications_keeps_the_studys_scale_of_sales() {
+    let toml = "horizon = 3\nlevels.forms = 'exponential'\nclaims = { designs = 'default', replications = 2 }";
+    let outcome = run(Design::from_toml(toml).unwrap().without_sweeps());
+    let first_two = outcome.runs().filter(|run| run.procedure == "gahler-hruschka" && run.replication <= 2);
+    let mean = first_two.map(|run| run.sales).sum::<f64>() / (2 * outcome.markets.len()) as f64;
+    assert_near(outcome.replications[0].procedures[0].means.sales.value, mean, 1e-12);
+}
+
 /// Albers' rule iterates x ∝ x·f′(x), which is stable only where −x·f″/f′ < 2: not on the flat exponential curves.
 #[test]
 fn albers_rule_converges_without_noise_only_where_it_is_stable() {

@@ -27,7 +27,7 @@ fn main() -> Outcome {
     let rows: u64 = arguments.first().map_or(Ok(10_000_000), |rows| rows.parse())?;
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("history.csv");
-    println!("{:<10}{:>10}{:>9}{:>22}{:>22}", "file", "rows", "MB", "baseline", "read_history");
+    println!("{:<10}{:>10}{:>9}{:>32}{:>32}", "file", "rows", "MB", "baseline", "read_history");
     for (kind, rows) in [("clean", rows / 10), ("clean", rows), ("shuffled", rows), ("german", rows)] {
         generate(&path, kind, rows)?;
         print!("{kind:<10}{rows:>10}{:>9}", fs::metadata(&path)?.len() / 1_000_000);
@@ -40,7 +40,7 @@ fn main() -> Outcome {
             let report = String::from_utf8(done.stdout)?;
             let (rows_read, figures) = report.split_once(' ').ok_or("no report")?;
             assert_eq!(rows_read.parse::<u64>()?, rows);
-            print!("{:>22}", figures.trim());
+            print!("{:>32}", figures.trim());
         }
         println!();
     }
@@ -77,7 +77,7 @@ fn measure(mode: &str, path: &Path) -> Outcome {
         baseline(&fs::read_to_string(path)?)?
     };
     let seconds = start.elapsed().as_secs_f64();
-    println!("{rows} {seconds:.2} s, {}", peak_memory().unwrap_or_else(|| "? MB".into()));
+    println!("{rows} {seconds:.2} s{}", usage().unwrap_or_default());
     Ok(())
 }
 
@@ -98,9 +98,11 @@ fn baseline(text: &str) -> Result<usize, Box<dyn Error>> {
     Ok(rows)
 }
 
-/// Linux only.
-fn peak_memory() -> Option<String> {
+/// Processor time and peak memory, on Linux.
+fn usage() -> Option<String> {
+    let stat = fs::read_to_string("/proc/self/stat").ok()?;
+    let hundredths: f64 = stat.rsplit_once(") ")?.1.split(' ').skip(11).take(2).flat_map(str::parse::<f64>).sum();
     let status = fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes: u64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some(format!("{} MB", kibibytes * 1024 / 1_000_000))
+    Some(format!(", {:.2} s CPU, {} MB", hundredths / 100.0, kibibytes * 1024 / 1_000_000))
 }

@@ -32,6 +32,7 @@ impl Label {
             1 if first.starts_with("subtotal") || matches!(*first, "gesamtergebnis" | "zwischensumme") => Self::Certain,
             1 if starts_as_total => Self::Total,
             1 if means(first, Role::All) => Self::All,
+            1 if means(first, Role::Average) => Self::Maybe,
             _ if means(&words.concat(), Role::TotalPhrase) || (starts_as_total && (announces || counts)) => {
                 Self::Certain
             }

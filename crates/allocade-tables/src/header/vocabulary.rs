@@ -26,13 +26,13 @@ roles! {
     Period = "period", Day = "day", Date = "date", Week = "week", Month = "month", Quarter = "quarter", Year = "year",
     Time = "time", ReportStart = "report start", Start = "start", End = "end",
     Unit = "unit", Spend = "spend", Value = "value", Count = "count",
-    Currency = "currency", Amount = "amount", RowNumber = "row number",
+    Currency = "currency", Amount = "amount", RowNumber = "row number", Indicator = "indicator", PivotRows = "pivot rows",
     Min = "min", Max = "max", Margin = "margin", Group = "group",
     ElasticityLow = "elasticity low", ElasticityHigh = "elasticity high",
     Form = "form", A = "a", B = "b", Saturation = "saturation", H = "h", Phi = "phi", G = "g",
     Prefix = "prefix", Suffix = "suffix", Decoy = "decoy", Thousands = "thousands", Millions = "millions",
-    Total = "total", TotalPhrase = "total phrase", All = "all", Statistic = "statistic", Remark = "remark",
-    Export = "export", CommonName = "common name",
+    Total = "total", TotalPhrase = "total phrase", All = "all", Average = "average", Statistic = "statistic", Remark = "remark",
+    Export = "export", Indicated = "indicated", CommonName = "common name",
 }
 
 impl Role {

@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::entry::{self, Entry, Names, Sum, added, merge_runs, period_at};
 use super::table::Table;
+use super::timing::rhythm;
 use crate::error::{Error, Result};
 use crate::header::Role;
 use crate::options::{Every, Overlap, ReadOptions};
@@ -88,21 +89,6 @@ fn periods_by_table(portfolio: &[Entry]) -> BTreeMap<u16, Vec<i32>> {
         own.extend((own.last() != Some(&entry.position())).then_some(entry.position()));
     }
     periods
-}
-
-/// The length of the periods that start on these days.
-pub(super) fn rhythm(days: &[i32]) -> Option<Every> {
-    let shortest = days.windows(2).map(|pair| pair[1] - pair[0]).min()?;
-    // A first or last week that was cut short does not make the others days.
-    let inner = days
-        .get(1..)
-        .filter(|days| days.len() > 2)
-        .and_then(|days| days.windows(2).map(|pair| pair[1] - pair[0]).min());
-    Some(match inner.unwrap_or(shortest) {
-        ..7 => Every::Day,
-        7..28 => Every::Week,
-        _ => Every::Month,
-    })
 }
 
 /// A week's spend beside a day's would look seven times as large.

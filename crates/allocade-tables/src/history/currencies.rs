@@ -21,14 +21,19 @@ struct Sighting {
 pub(super) struct Currencies {
     checked: bool,
     seen: BTreeMap<u32, Vec<Sighting>>,
+    /// What each side last had, which nearly every row has again.
+    latest: [Option<(u32, Currency)>; 2],
 }
 
 impl Currencies {
     pub fn new(checked: bool) -> Self {
-        Self { checked, seen: BTreeMap::new() }
+        Self { checked, seen: BTreeMap::new(), latest: [None; 2] }
     }
 
     pub fn see(&mut self, portfolio: u32, side: Side, currency: Currency, place: impl Fn() -> String) -> Result<()> {
+        if self.latest[side as usize].replace((portfolio, currency)) == Some((portfolio, currency)) {
+            return Ok(());
+        }
         let seen = self.seen.entry(portfolio).or_default();
         let same_side = || seen.iter().filter(|earlier| earlier.side == side);
         if !self.checked || same_side().any(|earlier| earlier.currency == currency) {

@@ -12,6 +12,9 @@ use crate::value::date_of;
 /// The key of a cell that is blank.
 pub(super) const BLANK: u32 = u32::MAX;
 
+/// What people write for "the same as above".
+const DITTO: [&str; 6] = ["〃", "\"", "''", "”", "ditto", "dito"];
+
 /// One observation, in 40 bytes. An amount that is blank is NaN.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Entry {
@@ -174,7 +177,7 @@ impl Names {
         size::NAME_BYTES.check(written.len())?;
         let name = tidy(written);
         let key = match self.keys.get(&*name) {
-            _ if name.is_empty() => BLANK,
+            _ if name.is_empty() || DITTO.contains(&&*name) => BLANK,
             Some(&key) => key,
             None => {
                 size::UNITS.check(self.names.len() + 1)?;

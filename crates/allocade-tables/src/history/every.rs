@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 use jiff::civil::Weekday;
 
-use super::combine::rhythm;
 use super::entry::{self, Entry, added, merge_runs};
+use super::timing::rhythm;
 use crate::error::{Error, Result};
 use crate::options::{Every, ReadOptions};
 use crate::remarks::Remarks;

@@ -8,6 +8,7 @@ mod blank_keys;
 mod breakdown;
 mod combine;
 mod currencies;
+mod describe;
 mod entry;
 mod every;
 mod layout;
@@ -17,6 +18,7 @@ mod read;
 mod scan;
 mod sheets;
 mod table;
+mod timing;
 mod total_units;
 
 use allocade::History;

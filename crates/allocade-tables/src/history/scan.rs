@@ -12,7 +12,7 @@ use super::layout::{Block, Layout};
 use super::period_keys::{PeriodKey, PeriodKeys};
 use crate::container::{Cell, Sheet, Width, cell_at, joined_name};
 use crate::error::{Error, Result};
-use crate::header::{Header, Label, Role, means};
+use crate::header::{Header, Label, Role};
 use crate::options::ReadOptions;
 use crate::remarks::{Remarks, RowTally};
 use crate::size;
@@ -197,12 +197,12 @@ impl Scanner<'_> {
             return Ok(is_text);
         }
         let says = |least: Label| cells.iter().any(|cell| matches!(cell, Cell::Text(text) if Label::of(text) >= least));
-        let unit = squash(&joined_name(cells, &self.layout.unit));
+
         let is_total = match period {
             Some(PeriodKey::Summary) => true,
             Some(PeriodKey::Other) if says(Label::Total) => true,
             Some(PeriodKey::Other) => return Err(self.not_a_period(cells)),
-            Some(PeriodKey::Blank) => says(Label::Total) || (unit.len() > 5 && means(&unit, Role::Statistic)),
+            Some(PeriodKey::Blank) => says(Label::Total),
             _ => unit_is_blank && says(Label::Total),
         };
         if is_total {

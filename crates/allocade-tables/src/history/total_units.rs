@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::entry::{Entry, Names, Sum};
-use crate::header::Label;
+use crate::header::{Label, Role, means};
 use crate::remarks::Remarks;
-use crate::text::{quoted, some_of};
+use crate::text::{quoted, some_of, squash};
 
 /// Past this many labelled units in a period, each is compared with this many neighbours, to keep the time linear.
 const MOST_LABELLED: usize = 200;
@@ -62,7 +62,7 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
         (!keys.is_empty()).then(|| some_of(keys.iter().map(|&key| quoted(units.name(key))), 5))
     });
     if let Some(names) = adding {
-        remarks.note(format!("skipped {names}: the total of other units"));
+        remarks.note(format!("skipped {names}: the total or average of other units"));
     }
     if let Some(names) = covering {
         remarks
@@ -104,6 +104,9 @@ fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), R
             })
         };
         let wholes = &wholes[..if label(in_file[index]) >= Label::All { 2 } else { 1 }];
+        if means(&squash(units.name(in_file[index].unit)), Role::Average) {
+            return plain.count > 1 && own.times(plain.count as f64).equals(&plain);
+        }
         wholes.iter().any(|sum| sum.count >= least && sum.equals(&own))
             || (period.len() > least && own.times(2.0).equals(&whole))
             || is_run(&mut (0..index).rev())

@@ -56,7 +56,8 @@ impl Currency {
         let sign = SIGNS.iter().find_map(|&(signs, codes)| {
             signs.iter().find(|sign| sign.eq_ignore_ascii_case(text)).map(|&written| Self { written, codes })
         });
-        let code = || CODES.split(' ').find(|code| code.eq_ignore_ascii_case(text));
+        let codes = (0..CODES.len()).step_by(4).map(|at| &CODES[at..at + 3]);
+        let code = || codes.take_while(|_| text.len() == 3).find(|code| code.eq_ignore_ascii_case(text));
         sign.or_else(|| code().map(|code| Self { written: code, codes: code }))
     }
 

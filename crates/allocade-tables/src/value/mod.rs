@@ -7,6 +7,7 @@ mod number;
 mod number_columns;
 mod period_column;
 mod stamp;
+mod years;
 
 pub(crate) use currency::Currency;
 pub(crate) use date_order::DateOrder;

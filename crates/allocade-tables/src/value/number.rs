@@ -88,21 +88,48 @@ pub(super) fn token(cell: &Cell) -> Token {
     }
 }
 
-/// The fast path, for digits with at most a point that cannot be a thousands mark.
+/// The fast path: up to 15 digits with points or commas, and at most one currency sign.
 fn simple(text: &str) -> Option<Written> {
-    let bytes = text.as_bytes();
-    let whole = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    if whole == 0 || bytes.len() > 30 {
-        return None;
-    }
-    match &bytes[whole..] {
-        [] => text.parse().ok().map(|value| Written::plain(Some(value), Some(value))),
-        [b'.', fraction @ ..] if !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit) => {
-            let point = (fraction.len() != 3 || whole > 3).then(|| text.parse().ok())?;
-            Some(Written::plain(Some(point?), None))
+    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (digits, currency) = without_sign(text)?;
+    let (mut mantissa, mut count, mut run) = (0_u64, 0, 0);
+    let (mut last_mark, mut group_mark) = (None, None);
+    for &byte in digits {
+        match (byte, last_mark) {
+            (b'0'..=b'9', _) if count < 15 => {
+                (mantissa, count, run) = (mantissa * 10 + u64::from(byte - b'0'), count + 1, run + 1)
+            }
+            (b'.' | b',', None) => (last_mark, run) = (Some(byte), 0),
+            // The mark before this one must then divide thousands.
+            (b'.' | b',', Some(mark))
+                if run == 3 && group_mark.map_or(count <= 6 && digits[0] != b'0', |group| group == mark) =>
+            {
+                (group_mark, last_mark, run) = (Some(mark), Some(byte), 0);
+            }
+            _ => return None,
         }
-        _ => None,
     }
+    // Both are exact, so their quotient is the double nearest to the decimal.
+    let value = Some(mantissa as f64 / POWERS[if last_mark.is_some() { run } else { 0 }]);
+    let (point, comma) = match last_mark {
+        None => (value, value),
+        Some(_) if last_mark == group_mark || (run == 3 && count <= 6) => return None,
+        Some(b'.') => (value, None),
+        Some(_) => (None, value),
+    };
+    Some(Written { point, comma, currency, percent: false })
+}
+
+/// The part of the text from its first digit to its last, if nothing but one currency stands before or after it.
+fn without_sign(text: &str) -> Option<(&[u8], Option<Currency>)> {
+    let bytes = text.as_bytes();
+    let (first, last) = (bytes.iter().position(u8::is_ascii_digit)?, bytes.iter().rposition(u8::is_ascii_digit)?);
+    let currency = match (&text[..first], &text[last + 1..]) {
+        ("", "") => None,
+        (sign, "") | ("", sign) if !sign.contains('.') => Some(Currency::parse(sign.trim())?),
+        _ => return None,
+    };
+    Some((&bytes[first..=last], currency))
 }
 
 fn decorated(text: &str) -> Token {
@@ -251,4 +278,28 @@ fn is_grouped(whole: &str, group: char) -> bool {
         && !first.starts_with('0')
         && groups.next() == Some(3)
         && (indian || groups.all(|length| length == 3))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 5000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn the_fast_path_agrees_with_the_full_one(text in "[$]?[0-9]{1,5}([.,][0-9]{3}){0,4}([.,][0-9]{0,6})?( €)?") {
+            if let Some(written) = simple(&text) {
+                prop_assert_eq!(decorated(&text), Token::Number(written));
+            }
+        }
+    }
 }

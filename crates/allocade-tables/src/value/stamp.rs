@@ -190,6 +190,11 @@ fn single(text: &str) -> Option<Stamp> {
     if let Ok(number) = text.parse::<i64>() {
         return Some(Stamp::Whole(number));
     }
+    if text.contains('e')
+        && let Ok(number) = text.replace(',', ".").parse()
+    {
+        return whole(number);
+    }
     // `3.0` is a whole number and `46083.5` a serial, but `2026.10` is a month and `3.10` a day.
     if let Some((integer, fraction)) = text.split_once(['.', ','])
         && (integer.len() == 5 || (!fraction.is_empty() && fraction.bytes().all(|byte| byte == b'0')))

@@ -84,7 +84,7 @@ fn portfolios_are_read_apart() {
     let file = "Market,period,unit,spend,sales\nDE,1,A,1,2\nAT,1,A,3,4\nAT,2,A,5,";
     let outcome = read_with(file, "by=market");
     assert_eq!(outcome.gives("AT,1,A,3,4\nDE,1,A,1,2").histories().by.as_deref(), Some("Market"));
-    read(file).gives("1,A,4,6").notes("over \"Market\"");
+    read(file).gives("1,A,4,6").warns("over \"Market\"");
     read_with(file, "by=country").asks_for("by");
 }
 
@@ -110,4 +110,11 @@ fn files_that_cannot_serve_say_what_is_missing() {
     read("1,A,10,20\n2,A,11,21").refused("there is no header");
     read("").refused("it is empty");
     read(HEADER).gives("").warns("no figures");
+}
+
+#[test]
+fn headers_that_mislead_are_seen_through() {
+    read("Date,Product,Unit,Spend,Revenue\n2026-03-02,A,EUR,10,20").gives(ROW);
+    read("Date,Campaign,Spend,Results,Result indicator\n1,A,1,2,purchase\n1,B,1,2000,reach").warns("different kinds");
+    read("Row Labels,Sum of Cost,Sum of Revenue\nA,3,7\n2026-03-02,3,7").refused("tabular form");
 }

@@ -108,3 +108,9 @@ fn scales_in_headers_are_applied() {
     read("Datum,Kanal,Kosten in TEUR,Umsatz (Mio. €)\n2026-03-02,A,2,3").gives("2026-03-02,A,2000,3000000");
     read("date,unit,Spend ($M),Sales (USD m)\n2026-03-02,A,2,3").gives("2026-03-02,A,2000000,3000000");
 }
+
+#[test]
+fn scales_under_and_above_the_header() {
+    read_rows(",,kEUR,EUR\n1,A,2,3", "").gives("1,A,2000,3").notes("times 1,000");
+    read(format!("All figures in thousands\n{HEADER}1,A,2,3")).gives("1,A,2,3").warns("read as they stand");
+}

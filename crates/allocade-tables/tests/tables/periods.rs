@@ -189,3 +189,18 @@ fn every_knows_working_weeks_and_coarser_rows() {
     march([2, 9, 16], "every=day").refused("cannot be split by day");
     read_rows("1,A,1,1", "every=week").refused("needs dates");
 }
+
+#[test]
+fn numbers_that_look_like_dates_are_never_counted_as_periods() {
+    column("period", &["20260227", "20260228", "20260231"], "").refused("\"20260231\" is not a period that exists");
+    column("date", &["260302", "260303"], "").refused("YYYY-MM-DD");
+    assert_eq!(periods("period", &["1E+00", "1.2e1"], ""), "1 12");
+}
+
+#[test]
+fn dates_that_may_mislead_get_a_warning() {
+    column("date", &["2026-03-01T23:00:00.000Z", "2026-03-02T23:00:00.000Z"], "").warns("the day before");
+    let weekly: String = [2, 9, 16, 23].map(|day| format!("2026-03-{day:02},TV,7,7\n")).concat();
+    read_rows(&format!("2026-03-02,Search,1,1\n2026-03-03,Search,1,1\n{weekly}"), "")
+        .warns("\"TV\" are weeks or months apart");
+}

@@ -30,6 +30,7 @@ fn a_header_may_take_two_rows() {
 fn a_key_written_once_holds_for_the_rows_below() {
     read_rows("1,A,10,20\n,B,30,45\n2,A,11,21\n,B,31,47", "").gives(CLEAN).notes("the one above");
     read_rows("1,A,10,20\n2,,11,21\n1,B,30,45\n2,,31,47", "").gives(CLEAN);
+    read_rows("1,A,10,20\n2,〃,11,21\n1,B,30,45\n2,〃,31,47", "").gives(CLEAN);
     read_rows(",A,,\n1,,10,20\n2,,11,21\n,B,,\n1,,30,45\n2,,31,47", "").gives(CLEAN);
     read_rows(",A,21,41\n1,,10,20\n2,,11,21\n,B,61,92\n1,,30,45\n2,,31,47", "").gives(CLEAN);
     read_rows("1,,40,65\n,A,10,20\n,B,30,45\n2,,42,68\n,A,11,21\n,B,31,47", "").gives(CLEAN);

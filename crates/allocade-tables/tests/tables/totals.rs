@@ -95,3 +95,10 @@ fn an_unnamed_row_for_the_whole_report_goes() {
     read("Reporting starts,Reporting ends,Campaign name,Amount spent,Purchases\n2026-03-02,2026-03-04,,4,6\n2026-03-02,2026-03-02,A,1,2\n2026-03-04,2026-03-04,A,3,4")
         .gives("2026-03-02,A,1,2\n2026-03-04,A,3,4");
 }
+
+#[test]
+fn an_average_goes_and_a_tier_called_so_stays() {
+    read_rows("1,A,10,20\n1,B,30,45\n1,Average,20,32.5", "").gives("1,A,10,20\n1,B,30,45");
+    read_rows("1,Average,18,29\n1,High,30,45\n1,Low,10,20", "").gives("1,Average,18,29\n1,High,30,45\n1,Low,10,20");
+    read_rows(&format!("{CLEAN}\n,Average,20.5,33.25"), "").gives(CLEAN);
+}

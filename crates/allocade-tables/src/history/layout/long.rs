@@ -1,10 +1,11 @@
 //! Tables with a column each for period, unit, spend and sales.
 
 use super::{Block, Candidate, Layout};
-use crate::container::cell_at;
+use crate::container::{Cell, cell_at};
 use crate::error::{Error, Result};
 use crate::header::{Header, Role, listed};
 use crate::remarks::Remarks;
+use crate::value::Currency;
 
 /// The columns found for each part; empty where none was.
 #[derive(Default)]
@@ -45,6 +46,11 @@ impl Candidate<'_> {
                 .advise("Name a different column with each of --period, --unit, --spend, --sales and --by.")
                 .in_column(&self.headers[pair[0]].text));
         }
+        let is_count = block.sales.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
+        if let Some(column) = self.with_role(Role::Indicator).find(|&column| is_count && self.varies(column)) {
+            let indicator = listed([&self.headers[column]]);
+            layout.remarks.warn(format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
+        }
         layout.blocks.push(block);
         Ok(layout)
     }
@@ -62,7 +68,11 @@ impl Candidate<'_> {
     pub(super) fn unit(&self, taken: &[usize]) -> Result<Vec<usize>> {
         let named = self.named(&self.context.options.unit, "unit")?;
         let known = || self.with_role(Role::Unit).filter(|column| !taken.contains(column));
-        let best = known().find(|&column| self.sample(column).next().is_some()).or_else(|| known().next());
+        // Under `Unit` there may be a unit of measure.
+        let is_name = |cell: &Cell| {
+            cell.text().len() < 3 && !cell.text().contains(['€', '$', '£']) || Currency::parse(&cell.text()).is_none()
+        };
+        let best = known().find(|&column| self.sample(column).any(is_name)).or_else(|| known().next());
         Ok(if named.is_empty() { best.into_iter().collect() } else { named })
     }
 

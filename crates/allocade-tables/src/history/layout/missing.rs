@@ -4,7 +4,7 @@ use super::Candidate;
 use super::long::Found;
 use crate::container::cell_at;
 use crate::error::Error;
-use crate::header::listed;
+use crate::header::{Role, listed};
 use crate::value::is_number;
 
 impl Candidate<'_> {
@@ -22,6 +22,9 @@ impl Candidate<'_> {
         } else if self.headers.len() < 2 {
             let remedy = "A history needs period, unit, spend and sales. If the cells are divided by something unusual, give --separator.";
             (format!("there is only one column, {columns}"), remedy, "separator")
+        } else if found.period.is_none() && self.with_role(Role::PivotRows).next().is_some() {
+            let remedy = "In the pivot table's design, choose the report layout in tabular form; or give the rows that it was made from.";
+            return Error::input("this pivot table has its units and periods in one column").advise(remedy);
         } else if found.period.is_none() {
             let remedy = "A history needs a row per period and unit: in the ad platform, segment or break the report down by day or \
                 week, and export it again. If one of the columns holds the periods, name it with --period.";

@@ -7,11 +7,13 @@ mod missing;
 
 pub(super) use candidate::Candidate;
 
-use crate::container::{Cell, Sheet};
+use crate::container::{Cell, Sheet, cell_at};
 use crate::error::{Error, Result};
-use crate::header::{Header, Role};
+use crate::header::{Header, Role, means};
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
+use crate::text::{fold, quoted, words};
+use crate::value::is_number;
 
 /// The header is looked for in this many rows that are not empty.
 const HEADER_SEARCH_ROWS: usize = 100;
@@ -80,7 +82,7 @@ impl Layout {
                 continue;
             }
             match candidate.layout() {
-                Ok(layout) => return Ok(layout),
+                Ok(layout) => return Ok(layout.with_stated_scales(sheet)),
                 Err(error) if likeliest.as_ref().is_none_or(|(best, _)| candidate.merit() > best.merit()) => {
                     likeliest = Some((candidate, error));
                 }
@@ -88,6 +90,29 @@ impl Layout {
             }
         }
         Err(Box::new(likeliest.unwrap_or_else(|| (Candidate::new(sheet, 0, context), Error::input("it is empty")))))
+    }
+
+    /// Applies a row such as `, , kEUR, EUR` under the header, and points out a scale in the titles.
+    fn with_stated_scales(mut self, sheet: &Sheet) -> Self {
+        let below = sheet.head.get(self.rows_above).map_or(&[][..], |row| &row.cells);
+        for column in self.amount_columns().into_iter().filter(|_| !below.iter().any(is_number)) {
+            let legend = Header::new(&format!("spend ({})", cell_at(below, column).text()));
+            let header = &mut self.headers[column];
+            header.currency = header.currency.or(legend.currency);
+            header.power = if header.power == 0 { legend.power } else { header.power };
+        }
+        let titles = sheet.head[..self.rows_above - 1].iter().flat_map(|row| &row.cells).map(Cell::name);
+        let is_scale = |word: &str| {
+            word.len() > 3 && word != "1000" && (means(word, Role::Thousands) || means(word, Role::Millions))
+        };
+        let is_unscaled = self.spend_headers().iter().all(|header| header.power == 0);
+        if let Some(title) = titles.into_iter().find(|title| is_unscaled && words(&fold(title)).any(is_scale)) {
+            self.remarks.warn(format!(
+                "a title says {}; the figures were read as they stand, and so is the budget",
+                quoted(&title)
+            ));
+        }
+        self
     }
 
     pub fn is_wide(&self) -> bool {

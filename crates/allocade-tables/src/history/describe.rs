@@ -1,0 +1,125 @@
+//! Says which columns of a table were used, and which rows were added up.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use super::breakdown::Merged;
+use super::layout::Layout;
+use crate::container::{Cell, Sheet, cell_at};
+use crate::error::{Error, Result};
+use crate::header::{Header, Role, listed};
+use crate::remarks::Remarks;
+use crate::text::{counted, quoted, some_of};
+use crate::value::is_number;
+
+pub(super) fn columns_used(layout: &Layout) -> String {
+    let scaled = |header: &Header| match header.power {
+        -6 => quoted(&header.text) + " (in millionths)",
+        3 => quoted(&header.text) + " (times 1,000)",
+        6 => quoted(&header.text) + " (times 1,000,000)",
+        _ => quoted(&header.text),
+    };
+    let names = |columns: &mut dyn Iterator<Item = usize>| {
+        let name = |column: usize| match layout.headers[column].text.as_str() {
+            "" => format!("column {}", column + 1),
+            text => quoted(text),
+        };
+        columns.map(name).collect::<Vec<_>>().join(" and ")
+    };
+    let period = layout.period.map_or_else(
+        || "the headers".to_owned(),
+        |period| names(&mut [Some(period.column), period.month, period.year].into_iter().flatten()),
+    );
+    let unit = match &layout.blocks[..] {
+        _ if !layout.unit.is_empty() => names(&mut layout.unit.iter().copied()),
+        [block] => format!("its name, {}", quoted(block.unit.as_deref().unwrap_or_default())),
+        _ => "the headers".to_owned(),
+    };
+    let [spend, sales] =
+        [layout.spend_headers(), layout.sales_headers()].map(|headers| some_of(headers.into_iter().map(scaled), 4));
+    let by = layout.by.map_or_else(String::new, |by| format!("portfolio from {}; ", names(&mut [by].into_iter())));
+    format!("{by}period from {period}; unit from {unit}; spend from {spend}; sales from {sales}")
+}
+
+/// `cells` is the number of entries left after merging.
+pub(super) fn merging(
+    dated: bool,
+    merged: &Merged,
+    cells: usize,
+    sheet: &Sheet,
+    layout: &Layout,
+    remarks: &mut Remarks,
+) -> Result<()> {
+    if let Some(rows) = merged.duplicates.describe("duplicate") {
+        remarks.warn(format!("left out {rows} of other rows; if they are separate amounts, give --duplicates add"));
+    }
+    if let Some(rows) = merged.unequal.describe("subtotal") {
+        remarks.warn(format!("used {rows} in place of rows that add up to something else"));
+    }
+    let columns = differing_columns(sheet, layout, &merged.split.1)?;
+    let is_calendar = |header: &&&Header| [Role::Year, Role::Quarter, Role::Month].iter().any(|&role| header.is(role));
+    if let Some(header) = columns.iter().find(is_calendar).filter(|_| !dated) {
+        return Err(Error::input(format!("the same periods come back under each {}", quoted(&header.text)))
+            .advise("Use dates, or number the periods on without starting again."));
+    }
+    let is_explained = !columns.is_empty() || layout.measure.is_some();
+    if !columns.is_empty() {
+        let names_units = columns.iter().any(|header| header.is(Role::Unit));
+        let added = format!("added up the rows of a period and unit over {}", listed(columns));
+        if names_units {
+            remarks.warn(added + "; to keep them apart, repeat --unit or give --by")
+        } else {
+            remarks.note(added)
+        }
+    }
+    let split = merged.split.1.first().copied();
+    if let Some((first, second)) = split.filter(|_| is_explained && 2 * merged.alike > merged.split.0) {
+        remarks.warn(format!("rows such as {first} and {second} have the same figures and were added up; if they repeat each other, remove one"));
+    }
+    let (count, rows) = match merged.unexplained {
+        (count, rows) if is_explained => (count, rows),
+        (count, rows) => (count + merged.split.0, rows.or(split)),
+    };
+    // Where nearly all are split into neighbouring rows, the export lacks a column. Otherwise downloads may overlap.
+    match rows {
+        Some((first, second)) if 10 * count > 9 * cells && dated && second - first <= 2 => {
+            remarks.note("added up the rows of each period and unit, which no column tells apart");
+        }
+        Some(rows) => remarks.warn(unexplained(count, rows)),
+        None => {}
+    }
+    Ok(())
+}
+
+fn unexplained(count: usize, (first, second): (u32, u32)) -> String {
+    format!(
+        "added up rows that have the same period and unit, such as rows {first} and {second} ({} in all); \
+         if one replaces the other, remove the older",
+        counted(count, "case")
+    )
+}
+
+/// The columns, other than figures, in which some of these pairs of rows differ.
+fn differing_columns<'a>(sheet: &Sheet, layout: &'a Layout, pairs: &[(u32, u32)]) -> Result<Vec<&'a Header>> {
+    let mut rows: BTreeMap<u32, Vec<Cell>> =
+        pairs.iter().flat_map(|pair| [(pair.0, Vec::new()), (pair.1, Vec::new())]).collect();
+    let Some(&last) = rows.keys().next_back() else { return Ok(Vec::new()) };
+    sheet.scan(layout.rows_above, |row, cells| {
+        rows.entry(row).and_modify(|kept| *kept = cells.iter().map(Cell::to_static).collect());
+        Ok(if row < last { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    })?;
+    let differs = |column: &usize| {
+        let header = &layout.headers[*column];
+        pairs.iter().map(|pair| [pair.0, pair.1].map(|row| cell_at(&rows[&row], *column))).any(|[a, b]| {
+            a != b
+                && (header.names_something()
+                    || [a, b].iter().any(|cell| {
+                        matches!(cell, Cell::Text(text) if text.contains(char::is_alphabetic) || text.contains(':'))
+                            && !is_number(cell)
+                    }))
+        })
+    };
+    let columns = layout.other_columns().into_iter().chain(layout.period.map(|period| period.column));
+    let columns = columns.filter(|&column| layout.measure.as_ref().is_none_or(|measure| measure.column != column));
+    Ok(columns.filter(differs).map(|column| &layout.headers[column]).filter(|header| !header.text.is_empty()).collect())
+}

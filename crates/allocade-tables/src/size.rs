@@ -33,10 +33,16 @@ pub(crate) const SPAN_NUMBERS: Limit = Limit {
 };
 
 impl Limit {
+    #[inline]
     pub fn check(&self, count: impl TryInto<u64>) -> Result<()> {
         match count.try_into() {
             Ok(count) if count <= self.most => Ok(()),
-            _ => Err(Error::too_large(format!("past the limit of {} {}", self.most, self.what)).advise(self.remedy)),
+            _ => Err(self.passed()),
         }
+    }
+
+    #[cold]
+    fn passed(&self) -> Error {
+        Error::too_large(format!("past the limit of {} {}", self.most, self.what)).advise(self.remedy)
     }
 }

@@ -132,8 +132,11 @@ impl<'a> Reader<'a> {
         }
         loop {
             self.skip_spaces();
-            let quoted = if self.peek() == Some(b'"') { self.quoted()? } else { None };
-            cells.push(quoted.map_or_else(|| unguarded(Cow::Borrowed(self.plain())), unguarded));
+            match self.peek() {
+                Some(b'"') => cells.push(unguarded(self.quoted()?.unwrap_or_else(|| Cow::Borrowed(self.plain())))),
+                Some(b'\'' | b'=') => cells.push(unguarded(Cow::Borrowed(self.plain()))),
+                _ => cells.push(Cell::from_text(self.plain())),
+            }
             size::COLUMNS.check(cells.len())?;
             let end = self.peek();
             self.at += usize::from(end.is_some());
@@ -145,9 +148,10 @@ impl<'a> Reader<'a> {
         }
     }
 
+    #[inline]
     fn plain(&mut self) -> &'a str {
         let (start, rest) = (self.at, &self.text.as_bytes()[self.at..]);
-        self.at += rest.iter().position(|&byte| self.ends_cell(byte)).unwrap_or(rest.len());
+        self.at += memchr::memchr3(self.separator, b'\n', b'\r', rest).unwrap_or(rest.len());
         &self.text[start..self.at]
     }
 

@@ -4,6 +4,7 @@ mod decode;
 mod delimited;
 mod json;
 mod markup;
+mod ods_size;
 mod width;
 mod workbook;
 
@@ -34,6 +35,7 @@ pub(crate) enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
+    #[inline]
     pub fn from_text(text: impl Into<Cow<'a, str>>) -> Self {
         let text = match text.into() {
             Cow::Borrowed(text) => Cow::Borrowed(trim(text)),
@@ -71,9 +73,11 @@ impl<'a> Cell<'a> {
     }
 }
 
+#[inline]
 fn trim(text: &str) -> &str {
     match text.as_bytes() {
         [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
+        [] => text,
         _ => text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}' | '\u{200b}')),
     }
 }
@@ -268,6 +272,7 @@ fn open_text<'a>(bytes: Cow<'a, [u8]>, options: &ReadOptions) -> Result<Vec<Shee
     let mut sheet = match json::unwrap(&text) {
         Some(json) => Sheet::new(Body::Rows(json::rows(json)?), Dialect::Json)?,
         None => {
+            size::ROWS.check(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
             let separator = options.separator.unwrap_or_else(|| delimited::find_separator(&text));
             Sheet::new(Body::Text(text, separator), Dialect::Delimited(separator))?
         }

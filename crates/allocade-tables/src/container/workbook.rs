@@ -85,6 +85,9 @@ fn open_book(bytes: &[u8]) -> Result<Book<'_>> {
     check_unpacked_size(&mut archive)?;
     let has = |part: &str| archive.index_for_name(part).is_some();
     if has("content.xml") {
+        let content = io::read_to_string(archive.by_name("content.xml").map_err(damaged)?).map_err(damaged)?;
+        size::STORED_CELLS.check(super::ods_size::cells(&content))?;
+        drop(content);
         Ods::new(cursor).map(Sheets::Ods).map_err(damaged)
     } else if has("xl/workbook.bin") {
         Xlsb::new(cursor).map(Sheets::Xlsb).map_err(damaged)

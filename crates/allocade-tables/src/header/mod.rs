@@ -180,9 +180,11 @@ impl Header {
         Self { text, ..self.clone() }
     }
 
+    #[inline]
     pub fn scaled(&self, value: f64) -> f64 {
         match self.power {
             0 => value,
+            -6 => value / 1e6,
             // Through text, because 1.1 * 1000 is not 1100.
             power => format!("{value}e{power}").parse().unwrap_or(value),
         }

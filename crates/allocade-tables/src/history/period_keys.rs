@@ -26,6 +26,8 @@ pub(super) struct PeriodKeys {
     pub cells: Vec<PeriodCell>,
     keys: HashMap<Box<str>, PeriodKey>,
     buffer: String,
+    /// The key of the text in the buffer. Most rows have the period of the row before.
+    latest: Option<PeriodKey>,
     /// A year or month is often written only where it changes.
     year: Option<Cell<'static>>,
     month: Option<Cell<'static>>,
@@ -42,13 +44,25 @@ impl PeriodKeys {
                 && !is_blank(cell)
                 && kept.as_ref().is_none_or(|kept| kept != cell)
             {
-                *kept = Some(cell.to_static());
+                (*kept, self.latest) = (Some(cell.to_static()), None);
             }
         }
         self.key(cell, columns.end.map(|column| cell_at(cells, column)), row)
     }
 
     pub fn key(&mut self, cell: &Cell, end: Option<&Cell>, row: u32) -> Result<PeriodKey> {
+        if let (Some(key), Cell::Text(text)) = (self.latest, cell)
+            && self.buffer.strip_suffix('\x1f') == Some(text)
+            && end.is_none()
+        {
+            return Ok(key);
+        }
+        let key = self.look_up(cell, end, row)?;
+        self.latest = Some(key);
+        Ok(key)
+    }
+
+    fn look_up(&mut self, cell: &Cell, end: Option<&Cell>, row: u32) -> Result<PeriodKey> {
         self.buffer.clear();
         for part in [Some(cell), end, self.year.as_ref(), self.month.as_ref()].into_iter().flatten() {
             // Writing to a string cannot fail.

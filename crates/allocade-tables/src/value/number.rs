@@ -79,6 +79,7 @@ fn is_dash(c: char) -> bool {
     matches!(c, '-' | '\u{2010}'..='\u{2015}' | '−')
 }
 
+#[inline]
 pub(super) fn token(cell: &Cell) -> Token {
     match cell {
         Cell::Empty => Token::Blank,
@@ -89,6 +90,7 @@ pub(super) fn token(cell: &Cell) -> Token {
 }
 
 /// The fast path: up to 15 digits with points or commas, and at most one currency sign.
+#[inline]
 fn simple(text: &str) -> Option<Written> {
     const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let (digits, currency) = without_sign(text)?;
@@ -126,12 +128,15 @@ fn without_sign(text: &str) -> Option<(&[u8], Option<Currency>)> {
     let (first, last) = (bytes.iter().position(u8::is_ascii_digit)?, bytes.iter().rposition(u8::is_ascii_digit)?);
     let currency = match (&text[..first], &text[last + 1..]) {
         ("", "") => None,
-        (sign, "") | ("", sign) if !sign.contains('.') => Some(Currency::parse(sign.trim())?),
+        (sign, "") | ("", sign) if !sign.contains('.') => {
+            Some(Currency::parse(sign.trim_ascii().trim_matches('\u{a0}'))?)
+        }
         _ => return None,
     };
     Some((&bytes[first..=last], currency))
 }
 
+#[inline(never)]
 fn decorated(text: &str) -> Token {
     if text.len() > LONGEST {
         return Token::Other;

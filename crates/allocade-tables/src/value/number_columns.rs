@@ -59,6 +59,7 @@ impl<'a> NumberColumns<'a> {
     }
 
     /// The cell's amount, scaled as its header says.
+    #[inline]
     pub fn read(&mut self, cells: &[Cell], row: u32, column: usize) -> Result<Amount> {
         let (cell, header) = (cell_at(cells, column), &self.headers[column]);
         let amount = match token(cell) {

@@ -17,6 +17,8 @@ use crate::value::is_number;
 
 /// The header is looked for in this many rows that are not empty.
 const HEADER_SEARCH_ROWS: usize = 100;
+/// Past its first three rows, the search ends once it has been through this many cells.
+const HEADER_SEARCH_CELLS: usize = 10_000;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct PeriodColumns {
@@ -76,7 +78,12 @@ impl Layout {
         context: Context<'a>,
     ) -> std::result::Result<Self, Box<(Candidate<'a>, Error)>> {
         let mut likeliest: Option<(Candidate, Error)> = None;
+        let mut cells = 0;
         for row in 0..sheet.head.len().min(HEADER_SEARCH_ROWS) {
+            if row >= 3 && cells > HEADER_SEARCH_CELLS {
+                break;
+            }
+            cells += sheet.head[row].cells.iter().filter(|cell| !cell.is_empty()).count();
             let candidate = Candidate::new(sheet, row, context);
             if likeliest.is_some() && candidate.merit().0 == 0 {
                 continue;

@@ -83,7 +83,7 @@ pub(super) fn merging(
     // Where nearly all are split into neighbouring rows, the export lacks a column. Otherwise downloads may overlap.
     match rows {
         Some((first, second)) if 10 * count > 9 * cells && dated && second - first <= 2 => {
-            remarks.note("added up the rows of each period and unit, which no column tells apart");
+            remarks.note("added up the rows of each period and unit, which no column of text tells apart");
         }
         Some(rows) => remarks.warn(unexplained(count, rows)),
         None => {}

@@ -9,7 +9,7 @@ use super::table::Table;
 use super::{Histories, Portfolio, Shared, blank_amounts, combine, every};
 use crate::container;
 use crate::error::{Error, Result};
-use crate::header::{Header, matching};
+use crate::header::{Header, Label, matching};
 use crate::names::look_alikes;
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
@@ -48,6 +48,10 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     }
     let portfolios = build(entries, &shared, by.is_some(), dated)?;
     warn_of_look_alikes(&portfolios, &mut overall);
+    let names = portfolios.iter().filter_map(|portfolio| portfolio.name.as_deref());
+    for name in names.filter(|name| Label::of(name) >= Label::All).take(3) {
+        overall.warn(format!("{} counts as a portfolio of its own; if it adds up the others, remove it", quoted(name)));
+    }
     let mut remarks = Remarks::default();
     tables.into_iter().for_each(|table| remarks.absorb(&table.place, table.remarks));
     remarks.extend(overall);

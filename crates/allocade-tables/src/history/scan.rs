@@ -60,6 +60,7 @@ pub(super) fn scan(
         amounts,
         others,
         block_keys: Vec::new(),
+        summary_row: None,
         period_keys: PeriodKeys::default(),
         shared,
         out: Scanned {
@@ -71,8 +72,12 @@ pub(super) fn scan(
     };
     scanner.key_blocks()?;
     sheet.scan(layout.rows_above, |row, cells| {
-        scanner.row(row, cells).map(ControlFlow::Continue).map_err(|error| error.at_row(row))
+        scanner.row(row, cells).map_err(|error| error.at_row(row))?;
+        Ok(if scanner.summary_row.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     })?;
+    if let Some(row) = scanner.summary_row {
+        remarks.warn(format!("a table with no periods starts in row {row}; nothing from there on was read"));
+    }
     scanner.numbers.finish(remarks);
     Ok(Scanned { periods: scanner.period_keys.cells, ..scanner.out })
 }
@@ -95,6 +100,8 @@ struct Scanner<'a> {
     row_currency: (String, Option<Currency>),
     /// The unit and the period in each block's header.
     block_keys: Vec<(Option<u32>, Option<u32>)>,
+    /// Where a summary under the table starts.
+    summary_row: Option<u32>,
     out: Scanned,
 }
 
@@ -182,6 +189,13 @@ impl Scanner<'_> {
             let is_header = headers.iter().any(|header| header.is(Role::Spend))
                 && headers.iter().any(|h| h.outcome_rank().is_some());
             if is_header && !self.layout.is_wide() {
+                let is_period = |header: &Header| Role::PERIODS.iter().any(|&role| header.is(role));
+                if !headers.iter().any(is_period)
+                    && headers.iter().all(|header| header.is_known() || header.text.is_empty())
+                {
+                    self.summary_row = Some(row);
+                    return Ok(true);
+                }
                 return Err(Error::input("a second table with other columns starts here")
                     .advise("Put it in a file of its own and give both files, or remove it."));
             }

@@ -44,6 +44,8 @@ pub(crate) struct NumberColumns<'a> {
     /// What the table as a whole suggests, once a cell has made it necessary to look.
     survey: Option<Option<Decimal>>,
     assumption: Option<String>,
+    /// For each column, whether it has a cell like `950`, and one like `1.200`. No program writes both as decimals.
+    signs_of_grouping: Vec<[bool; 2]>,
 }
 
 impl<'a> NumberColumns<'a> {
@@ -55,7 +57,17 @@ impl<'a> NumberColumns<'a> {
         stated: Option<Decimal>,
     ) -> Self {
         let proofs = vec![None; headers.len()];
-        Self { sheet, headers, rows_above, columns, stated, proofs, survey: None, assumption: None }
+        Self {
+            sheet,
+            headers,
+            rows_above,
+            columns,
+            stated,
+            proofs,
+            survey: None,
+            assumption: None,
+            signs_of_grouping: vec![[false; 2]; headers.len()],
+        }
     }
 
     /// The cell's amount, scaled as its header says.
@@ -127,7 +139,7 @@ impl<'a> NumberColumns<'a> {
         // Programs that write commas between cells and English headers write decimal points.
         let english = !self.headers.iter().any(Header::is_foreign);
         let from_program = matches!(self.sheet.dialect, Dialect::Delimited(b',') | Dialect::Json);
-        if english && from_program {
+        if english && from_program && (self.assumption.is_some() || !self.signs_of_grouping.contains(&[true; 2])) {
             let example = || format!("{} was read as {point}; if it means {comma}, give --decimal comma", quoted(text));
             self.assumption.get_or_insert_with(example);
             return Ok(Decimal::Point);
@@ -148,6 +160,11 @@ impl<'a> NumberColumns<'a> {
         self.sheet.scan(self.rows_above, |row, cells| {
             open.retain(|&column| {
                 let cell = cell_at(cells, column);
+                if let Cell::Text(text) = cell {
+                    let [whole, padded] = &mut self.signs_of_grouping[column];
+                    *whole |= text.len() <= 3 && text != "0" && text.bytes().all(|byte| byte.is_ascii_digit());
+                    *padded |= text.contains('.') && text.ends_with('0');
+                }
                 self.proofs[column] = evidence(cell).map(|mark| Proof { mark, row, text: cell.name() });
                 self.proofs[column].is_none()
             });

@@ -65,7 +65,8 @@ fn turn_of_year(settled: &[Settled]) -> Option<i64> {
     }
     let around = lowest + length - highest;
     let (widest, after_widest) = sorted.windows(2).map(|pair| (pair[1] - pair[0], pair[1])).max()?;
-    if widest > 2 * around.max(1) && widest > length / 4 {
+    // Numbered weeks may just have a long gap, unless they come close to both ends of the year.
+    if widest > 2 * around.max(1) && widest > length / 4 && (length == 366 || around <= 1 + length / 12) {
         return Some(after_widest);
     }
     // A whole year has no gap to go by, but the order of the rows may show where it starts.

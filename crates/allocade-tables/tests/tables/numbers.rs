@@ -91,6 +91,8 @@ fn an_open_decimal_mark_is_asked_for() {
 #[test]
 fn english_files_with_commas_have_decimal_points() {
     read_rows("1,A,\"1,200\",900", "").gives("1,A,1200,900").notes("--decimal comma");
+    read_rows("1,A,1.200,3\n2,A,950,2", "").asks_for("decimal");
+    read_rows("1,A,1.200,0\n2,A,950.000,2", "").gives("1,A,1.2,0\n2,A,950,2");
     read_rows("1,A,100,12.345", "").gives("1,A,100,12.345").notes("--decimal comma");
 }
 

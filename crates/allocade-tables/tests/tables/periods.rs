@@ -77,6 +77,7 @@ fn counts_stay_counts_and_keep_their_gaps() {
     assert_eq!(periods("period", &["-1", "0", "1.0", "7"], ""), "-1 0 1 7");
     assert_eq!(periods("week", &["1", "52", "53", "104"], ""), "1 52 53 104");
     assert_eq!(periods("month", &["January", "Feb", "mars"], ""), "1 2 3");
+    assert_eq!(periods("week", &["1", "2", "40", "41"], ""), "1 2 40 41");
     assert_eq!(periods("year", &["2024", "2025"], ""), "2024 2025");
     assert_eq!(periods("period", &["P1", "Period 2", "T3"], ""), "1 2 3");
 }

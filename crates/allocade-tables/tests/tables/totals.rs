@@ -102,3 +102,9 @@ fn an_average_goes_and_a_tier_called_so_stays() {
     read_rows("1,Average,18,29\n1,High,30,45\n1,Low,10,20", "").gives("1,Average,18,29\n1,High,30,45\n1,Low,10,20");
     read_rows(&format!("{CLEAN}\n,Average,20.5,33.25"), "").gives(CLEAN);
 }
+
+#[test]
+fn a_summary_under_the_table_and_a_total_portfolio_get_a_warning() {
+    read_rows(&format!("{CLEAN}\n\nunit,spend,sales\nA,21,41"), "").gives(CLEAN).warns("starts in row 7");
+    read_with("m,period,unit,spend,sales\nX,1,A,1,2\nTotal,1,A,1,2", "by=m").warns("portfolio of its own");
+}

@@ -15,10 +15,10 @@ pub(super) fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
     const { assert!(N.is_multiple_of(WIDTH)) };
     let mut sums = [0.0; WIDTH];
     for (a, b) in a.as_chunks::<WIDTH>().0.iter().zip(b.as_chunks::<WIDTH>().0) {
-        for lane in 0..WIDTH {
-            sums[lane] += a[lane] * b[lane];
-        }
+        sums = each(|lane| sums[lane] + a[lane] * b[lane]);
     }
+    // Hiding the sums keeps the compiler from shaping the loop around the scalar additions below.
+    let sums = std::hint::black_box(sums);
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 

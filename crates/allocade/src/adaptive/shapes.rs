@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use super::lanes::each;
 use super::tune::t;
 
-pub(super) const SHAPES: usize = 128;
+pub(super) const SHAPES: usize = 144;
 
 /// One number per shape.
 pub(super) type PerShape = [f32; SHAPES];
@@ -68,6 +68,11 @@ impl Shape {
     /// The direction in which the curve may be tilted about (1, 1), to fill the gaps between the shapes.
     fn tilt(&self, spend: f64) -> f64 {
         let effect = self.effect(spend);
+if self.family == Family::Capped && t!("CAPTILT", 1.0) > 0.0 {
+    // What matters most about a cap is where it lies, so the tilt moves it.
+    let moved = |factor: f64| Self { bend: self.bend * factor, ..*self }.sales(spend);
+    return t!("CAPTILT", 1.0) * (moved(1.1) - moved(1.0 / 1.1)) / (2.0 * 1.1_f64.ln());
+}
         if self.organic > 0.0 { effect - 1.0 } else { 2.0 * effect * (effect - 1.0) / (effect + 1.0) }
     }
 
@@ -103,9 +108,11 @@ fn concave_shapes() -> impl Iterator<Item = Shape> {
 
 fn other_shapes() -> impl Iterator<Item = Shape> {
     use Family::{Capped, SShaped, Supersaturated};
-    let rows: [(Family, f64, f64, &[f64]); 10] = [
-        (SShaped, 0.0, 2.0, &[0.25, 0.35, 0.47, 0.62, 0.85, 1.15, 1.6, 2.2]),
-        (SShaped, 0.0, 3.2, &[0.45, 0.6, 0.78, 1.0, 1.25, 1.55, 1.9, 2.3]),
+    let rows: [(Family, f64, f64, &[f64]); 12] = [
+        (SShaped, 0.0, 1.4, &[0.2, 0.35, 0.6, 1.1]),
+        (SShaped, 0.0, 2.0, &[0.2, 0.27, 0.36, 0.48, 0.63, 0.85, 1.15, 1.55, 2.1, 2.9]),
+        (SShaped, 0.0, 2.8, &[0.4, 0.55, 0.72, 0.92, 1.15, 1.45, 1.8, 2.2, 2.8]),
+        (SShaped, 0.0, 3.9, &[0.5, 0.66, 0.84, 1.03, 1.25, 1.5, 1.78, 2.1, 2.5]),
         (SShaped, 0.45, 2.5, &[0.45, 0.7, 1.05, 1.6]),
         (SShaped, 0.7, 2.5, &[0.55, 1.1]),
         (Capped, 0.0, 1.0, &[0.6, 0.85, 1.1, 1.4, 1.8, 2.5]),

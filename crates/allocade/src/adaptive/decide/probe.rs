@@ -7,7 +7,7 @@ use super::objective::Reach;
 use crate::adaptive::belief::Belief;
 use crate::adaptive::lanes::{dot, each, sum, vectorised};
 use crate::adaptive::learn::CARRIES;
-use crate::adaptive::shapes::{LIBRARY, PerShape, Row, SHAPES};
+use crate::adaptive::shapes::{LIBRARY, PerShape,  SHAPES};
 use crate::adaptive::tune::t;
 
 const POINTS: usize = 32;
@@ -78,11 +78,12 @@ pub(super) fn worth_of_tests(belief: &Belief, reach: &Reach, market: &Market) ->
     let gains = vectorised(
         #[inline(always)]
         || {
-            let mut rows = Vec::with_capacity(POINTS);
+            let mut columns = Box::new([[[0.0; POINTS]; 2]; SHAPES]);
             let mut profit = [0.0; POINTS];
             let curve = belief.mean_curve();
-            for (profit, spend) in profit.iter_mut().zip(spends) {
-                rows.push(LIBRARY.at(spend / belief.usual_spend));
+            for (point, (profit, spend)) in profit.iter_mut().zip(spends).enumerate() {
+let row = LIBRARY.at(spend / belief.usual_spend);
+for (shape, [sales, tilt]) in columns.iter_mut().enumerate() { (sales[point], tilt[point]) = (row.sales[shape], row.tilt[shape]); }
                 let moved = spend - market.best;
                 let cost = moved * (market.price + 0.5 * market.stiffness * moved);
                 *profit = ((market.margin * curve.sales(spend) - cost) / size) as f32;
@@ -90,7 +91,7 @@ pub(super) fn worth_of_tests(belief: &Belief, reach: &Reach, market: &Market) ->
             let now = peak(&profit);
             let mut gains = [0.0; POINTS];
             for (gain, spend) in gains.iter_mut().zip(spends) {
-                let shift = shift_of_curve(belief, spend, &rows);
+                let shift = shift_of_curve(belief, spend, &columns);
                 let mut expected = 0.0;
                 for (node, weight) in NODES {
                     let (up, down) = (each(|p| profit[p] + node * shift[p]), each(|p| profit[p] - node * shift[p]));
@@ -104,9 +105,9 @@ pub(super) fn worth_of_tests(belief: &Belief, reach: &Reach, market: &Market) ->
     Some(Worth { spends, gains })
 }
 
-/// How far the expected curve moves at each of `rows` if sales at `spend` come in one standard deviation high.
+/// How far the expected curve moves at each point if sales at `spend` come in one standard deviation high.
 #[inline(always)]
-fn shift_of_curve(belief: &Belief, spend: f64, rows: &[Row]) -> PerPoint {
+fn shift_of_curve(belief: &Belief, spend: f64, columns: &[[PerPoint; 2]; SHAPES]) -> PerPoint {
     let mut with_level = [0.0; SHAPES];
     let mut with_tilt = [0.0; SHAPES];
     let mut means = [[0.0; SHAPES]; CARRIES.len()];
@@ -137,8 +138,8 @@ fn shift_of_curve(belief: &Belief, spend: f64, rows: &[Row]) -> PerPoint {
     let noise = (belief.noise_variance(size * f64::from(mean)) / (size * size) * t!("KGNOISE", 1.0)) as f32;
     let spread = (variance.max(0.0) + noise).sqrt();
     let mut shift = [0.0; POINTS];
-    for (shift, row) in shift.iter_mut().zip(rows) {
-        *shift = (dot(&with_level, &row.sales) + dot(&with_tilt, &row.tilt)) / spread;
+    for (shape, [sales, tilt]) in columns.iter().enumerate() {
+        shift = each(|point| shift[point] + (with_level[shape] * sales[point] + with_tilt[shape] * tilt[point]));
     }
-    shift
+    each(|point| shift[point] / spread)
 }

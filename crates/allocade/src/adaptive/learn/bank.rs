@@ -63,11 +63,11 @@ fn run<const FOLLOWS: bool>(track: &Track, demand: &Demand, carry: f64) -> Filte
     let library = &*LIBRARY;
     let mut f = Filters {
         weight: [0.0; SHAPES],
-        level: [track.level_prior.0 as f32; SHAPES],
+        level: [1.0; SHAPES],
         tilt: [0.0; SHAPES],
-        level_variance: [track.level_prior.1 as f32; SHAPES],
+        level_variance: [track.vague_variance as f32; SHAPES],
         covariance: [0.0; SHAPES],
-        tilt_variance: library.tilt_variance,
+        tilt_variance: each(|s| library.tilt_variance[s] * track.first_level.powi(2) as f32),
         stock: 0.0,
     };
     let mut g =
@@ -95,7 +95,7 @@ fn run<const FOLLOWS: bool>(track: &Track, demand: &Demand, carry: f64) -> Filte
             continue;
         }
         let row = library.at(stock);
-        let sales = (point.sales / point.demand) as f32;
+        let sales = (track.uncensored(point) / point.demand) as f32;
         let error = (track.error_variance(point) / (point.demand * point.demand)) as f32;
         let lift = (point.fitted.max(0.0) / point.demand
             * FOLLOWING_SPREAD
@@ -200,4 +200,8 @@ pub(super) fn mean_curve(track: &Track, bank: &Bank) -> Vec<f64> {
             curve.iter().map(|value| value / total).collect()
         },
     )
+}
+
+pub(super) fn mean_level(bank: &Bank) -> f64 {
+    bank.iter().map(|filters| f64::from(dot(&filters.weight, &filters.level))).sum()
 }

@@ -80,7 +80,7 @@ impl Track {
     pub fn find_events(&mut self, demand: &Demand, rates: Rates) -> Fit {
         let mut fit = self.smooth(demand);
         for _ in 0..SEARCH_ROUNDS {
-            if !self.revise_events(&fit, rates) {
+            if t!("NOEV", 0.0) > 0.0 || !self.revise_events(&fit, rates) {
                 break;
             }
             fit = self.smooth(demand);

@@ -6,6 +6,7 @@
 mod bank;
 mod demand;
 mod events;
+mod levels;
 mod noise;
 mod prior;
 mod series;
@@ -28,7 +29,7 @@ use demand::{Demand, Timeline};
 use events::Rates;
 use prior::Member;
 use smoother::Fit;
-use track::{Track, Typical, Usual};
+use track::{Beginning, Track, Typical, Usual};
 
 /// What was learnt about the planned units, in their order.
 pub(super) struct Learnt {
@@ -52,7 +53,8 @@ pub(super) fn learn(lesson: &Lesson<'_>) -> Option<Learnt> {
     let is_planned = |name: &str| units.binary_search_by_key(&name, |unit| unit.name).is_ok();
     let others = history.units().iter().filter(|series| !is_planned(series.name())).map(|series| series.observations());
     let observations: Vec<&[Observation]> = units.iter().map(|unit| unit.observations).chain(others).collect();
-    let usual: Vec<Usual> = observations.par_iter().map(|observations| Usual::of(observations)).collect();
+    let Beginning { has_owner, settled_until } = Beginning::of(&observations);
+let usual: Vec<Usual> = observations.par_iter().map(|observations| Usual::of(observations, settled_until)).collect();
     let typical = Typical::of(&usual, lesson.budget)?;
     let timeline = Timeline::new(history, lesson.period);
     let track = |(observations, usual): (&&[Observation], Usual)| {
@@ -67,14 +69,16 @@ pub(super) fn learn(lesson: &Lesson<'_>) -> Option<Learnt> {
         let recent = || median(track.points.iter().rev().map(|point| point.spend).filter(|&spend| spend > 0.0).take(4));
         Member { generosity: track.generosity, stated: range.map(|range| (range, recent().unwrap_or(1.0))) }
     };
-    let members: Vec<Member> = tracks.iter().enumerate().map(member).collect();
-    let has_owner = !began_equal(&observations);
+    
 
     let mut demand = Demand::new(&tracks, &timeline);
     let budget_varies = demand.budget_varies();
-    let weigh = |tracks: &[Track], demand: &Demand| {
+    let mut priors = vec![prior::first_prior(); tracks.len()];
+    let mut weigh = |tracks: &[Track], demand: &Demand| {
         let mut banks: Vec<_> = tracks.par_iter().map(|track| bank::filter(track, demand, budget_varies)).collect();
-        prior::weigh(&mut banks, &members, has_owner);
+        levels::pool_levels(&mut banks, tracks, &priors, has_owner);
+        let members: Vec<Member> = tracks.iter().enumerate().map(member).collect();
+        priors = prior::weigh(&mut banks, &members, has_owner).0;
         banks
     };
     let fits: Vec<Fit> = tracks.par_iter().map(|track| track.clone().smooth(&demand)).collect();
@@ -87,7 +91,8 @@ pub(super) fn learn(lesson: &Lesson<'_>) -> Option<Learnt> {
     let mut banks = weigh(&tracks, &demand);
     for _ in 0..t!("ROUNDS", 1.0) as usize {
         tracks.par_iter_mut().zip(banks).for_each(|(track, bank)| {
-            track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 0.4));
+            track.set_first_level(bank::mean_level(&bank));
+track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 0.4));
         });
         fit_disturbances(&mut tracks, &mut demand, &timeline);
         banks = weigh(&tracks, &demand);
@@ -112,12 +117,6 @@ fn fit_disturbances(tracks: &mut [Track], demand: &mut Demand, timeline: &Timeli
     noise::choose_drift_and_power(tracks, demand);
     let fits = find_events(tracks, demand);
     noise::pool_variances(tracks, &fits, demand);
-}
-
-fn began_equal(units: &[&[Observation]]) -> bool {
-    let first =
-        || units.iter().filter_map(|unit| unit.first()).filter(|first| first.period == 0).map(|first| first.spend);
-    mean(first()).is_none_or(|equal| first().all(|spend| (spend - equal).abs() <= 0.05 * equal))
 }
 
 /// Carries a unit's filters forward to the planned period, and keeps what explaining it takes.

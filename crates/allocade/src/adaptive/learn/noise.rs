@@ -86,6 +86,13 @@ struct Errors {
 }
 
 impl Track {
+/// Additive noise cannot take sales below zero, so a zero stands for the mean of all the values that it hides.
+pub fn uncensored(&self, point: &Point) -> f64 {
+    let additive = (1.0 - self.noise.power / 0.8).max(0.0) * t!("CENSOR", 1.0);
+    if point.sales != 0.0 || additive == 0.0 { return point.sales; }
+    let spread = (self.noise.variance * point.spread).sqrt();
+    -additive * spread / (1.25 + point.fitted.max(0.0) / spread)
+}
     pub fn update_spreads(&mut self) {
         self.points.iter_mut().for_each(|point| point.spread = self.noise.spread(point.fitted));
     }
@@ -256,8 +263,8 @@ struct Line {
 impl Line {
     /// Each point is a size, a log variance and the variance of that estimate.
     fn through(points: &[[f64; 3]]) -> Self {
-        let mut line = Self { intercept: 2.0 * ASSUMED_NOISE.ln(), slope: -0.3, scatter: 0.6 };
-        let prior = [(line.intercept, 0.4), (line.slope, 2.5)];
+        let mut line = Self { intercept: 2.0 * ASSUMED_NOISE.ln(), slope: t!("NSLOPE", -0.5), scatter: 0.6 };
+        let prior = [(line.intercept, 0.4), (line.slope, t!("NSLOPEP", 1.2))];
         let mut information = prior[0].1;
         for _ in 0..6 {
             let (mut w, mut wx, mut wxx) = (prior[0].1, 0.0, prior[1].1);

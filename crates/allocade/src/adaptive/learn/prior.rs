@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use super::bank::{Bank, CARRIES};
+use super::levels::UnitPrior;
 use crate::adaptive::lanes::{dot, each, exp, ln, sum, vectorised};
 use crate::adaptive::shapes::{Family, LIBRARY, ORGANIC_SHARES, PerShape, SHAPES};
 use crate::adaptive::statistics::{normalise_logs, pool};
@@ -35,13 +36,14 @@ struct Spread {
     skill: f32,
 }
 
-const SPREADS: usize = 5;
+const SPREADS: usize = 6;
 
 fn spreads(has_owner: bool) -> [Spread; SPREADS] {
     let skilled = if has_owner { 1.0 } else { t!("COLDSKILL", 0.3) };
     [
         Spread { prior: t!("PFREE", 0.45), width: t!("WFREE", 0.85) as f32, skill: 0.0 },
-        Spread { prior: t!("PSAME", 0.12), width: 0.25, skill: 0.0 },
+        Spread { prior: if has_owner { t!("PNEGOWN", 0.08) } else { t!("PNEG", 0.25) }, width: 0.6, skill: t!("NEG", -0.45) as f32 },
+Spread { prior: t!("PSAME", 0.12), width: 0.25, skill: 0.0 },
         Spread { prior: t!("PHALF", 0.13) * skilled, width: 0.5, skill: 0.5 },
         Spread { prior: t!("PNEAR", 0.1) * skilled, width: 0.35, skill: 1.0 },
         Spread { prior: t!("PBEST", 0.2) * skilled, width: t!("WBEST", 0.12) as f32, skill: 1.0 },
@@ -194,7 +196,7 @@ fn evidence(likelihood: &PerShape, kernels: &[[f32; OFFSETS]; SPREADS]) -> Vec<(
 /// Turns the banks' likelihoods into posterior probabilities. Returns the posterior over kinds of portfolio.
 ///
 /// `has_owner` is false if the history began with an equal split, which reflects nobody's knowledge.
-pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool) -> Vec<(Kind, f64)> {
+pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool) -> (Vec<UnitPrior>, Vec<(Kind, f64)>) {
     let Mixes { mixes, bin_of, overall } = &*MIXES;
     let spreads = spreads(has_owner);
     banks.par_iter_mut().zip(members).filter(|(_, member)| member.stated.is_some()).for_each(|(bank, member)| {
@@ -270,12 +272,19 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
     let priors: Vec<PerShape> = units.par_iter().map(|&unit| prior_of(unit)).collect();
     let carries =
         pool(&CARRY_KINDS, &banks.iter().zip(&priors).map(|(bank, prior)| by_carry(bank, prior)).collect::<Vec<_>>());
-    banks.par_iter_mut().zip(&priors).zip(carries).for_each(|((bank, prior), carries)| {
+    banks.par_iter_mut().zip(&priors).zip(&carries).for_each(|((bank, prior), &carries)| {
         let total: f64 = by_carry(bank, prior).iter().zip(carries).map(|(likelihood, prior)| likelihood * prior).sum();
         for (filters, carry) in bank.iter_mut().zip(carries) {
             let share = (carry / total) as f32;
             filters.weight = each(|s| filters.weight[s] * prior[s] * share).map(|w| if w > 1e-9 { w } else { 0.0 });
         }
     });
-    kinds.into_iter().zip(weights).collect()
+    let prior = |(shapes, carries): (PerShape, _)| { let total = sum(&shapes); UnitPrior { shapes: shapes.map(|p| p / total), carries } };
+(priors.into_iter().zip(carries).map(prior).collect(), kinds.into_iter().zip(weights).collect())
+}
+
+/// The prior before any unit has been heard.
+pub(super) fn first_prior() -> UnitPrior {
+    let carries = std::array::from_fn(|carry| CARRY_KINDS.iter().map(|(prior, levels)| prior * levels[carry]).sum());
+    UnitPrior { shapes: MIXES.overall, carries }
 }

@@ -44,8 +44,7 @@ pub(super) struct Point {
 pub(super) struct Typical {
     pub spend: f64,
     pub sales_per_spend: f64,
-    /// The variance between units of the logarithm of sales per spend.
-    pub variance: f64,
+    
 }
 
 /// A unit's usual spend and the sales that went with it, where it had any.
@@ -56,9 +55,11 @@ pub(super) struct Usual {
 }
 
 impl Usual {
-    pub fn of(observations: &[Observation]) -> Self {
+    /// `settled_until` is the first period after the split that the history began with.
+ pub fn of(observations: &[Observation], settled_until: usize) -> Self {
         let funded = || observations.iter().filter(|o| o.spend > 0.0);
-        let early = || funded().take(EARLY_PERIODS);
+        let originals = funded().take_while(|o| o.period < settled_until).count();
+let early = || funded().take(if originals == 0 { EARLY_PERIODS } else { originals });
         let recent = median(funded().rev().take(RECENT_PERIODS).map(|o| o.spend));
         let spend = median(early().map(|o| o.spend)).zip(recent).map(|(early, now)| early.clamp(now / 4.0, now * 8.0));
         let sales = quantile(observations.iter().map(|o| o.sales).filter(|&sales| sales > 0.0), 0.7).map(|high| {
@@ -80,12 +81,12 @@ impl Typical {
         let total_spend = units.iter().filter_map(|unit| unit.spend).reduce(|a, b| a + b);
         let overall = total_spend.or(budget.filter(|&b| b > 0.0)).map_or(ASSUMED_SALES_PER_SPEND, |x| total_sales / x);
         let centre = median(logs.iter().copied()).unwrap_or(overall.ln());
-        let squares: f64 = logs.iter().map(|log| (log - centre).powi(2).min(6.0)).sum();
+        
         let spend = median(units.iter().filter_map(|unit| unit.spend));
         Some(Self {
             spend: spend.unwrap_or(total_sales / overall / units.len() as f64),
             sales_per_spend: centre.exp(),
-            variance: (squares + 3.0 * 0.6) / (logs.len() as f64 + 2.0),
+            
         })
     }
 }
@@ -95,8 +96,13 @@ pub(super) struct Track {
     pub usual_spend: f64,
     /// The sales that count as 1: about those at the usual spend.
     pub scale: f64,
-    /// The mean and variance of the level before any observation.
-    pub level_prior: (f64, f64),
+    /// The level that the unit's spend suggests, at the portfolio's typical sales per spend.
+pub expected_level: f64,
+/// The variance about 1 from which the filters start the level.
+pub vague_variance: f64,
+/// About the level at the start. It gives the tilt its scale.
+pub first_level: f64,
+pub has_spend: bool,
     /// The logarithm of spend per sales at the start, against the portfolio's typical value.
     pub generosity: f64,
     pub has_sales: bool,
@@ -117,12 +123,7 @@ impl Track {
         let funded = observations.iter().filter(|o| o.spend > 0.0).count();
         let scale = usual.sales.unwrap_or(expected / (1.0 + funded as f64));
         let generosity = if usual.sales.is_some() { (expected / scale).ln() } else { 0.0 };
-        let level_prior = if usual.spend.is_some() && usual.sales.is_some() {
-            // A normal prior that pulls at the scale as hard as the portfolio's log-normal one does.
-            (1.0 + generosity.clamp(-1.0, 2.0), typical.variance.max(t!("LVAR", 0.5)))
-        } else {
-            (if usual.sales.is_some() { 1.5 } else { 1.0 }, typical.variance.exp_m1().clamp(0.5, 2.0))
-        };
+        let expected_level = (expected / scale).clamp(1e-3, 1e3);
         let mut previous = None;
         let point = |o: &Observation| Point {
             period: o.period,
@@ -141,8 +142,7 @@ impl Track {
         Self {
             usual_spend,
             scale,
-            level_prior,
-            generosity,
+            expected_level, vague_variance: (2.0 * expected_level).clamp(3.0, 30.0).powi(2), first_level: 1.0, has_spend: usual.spend.is_some(), generosity,
             has_sales,
             points,
             noise,
@@ -161,7 +161,14 @@ impl Track {
         }
     }
 
-    /// Starts the fit from a middling curve and a running robust mean of the level.
+    /// Traces the level that the bank found for now back to the start.
+pub fn set_first_level(&mut self, level_now: f64) {
+    let growth = self.points.first().zip(self.points.last()).map_or(1.0, |(first, last)| last.level / first.level);
+    self.first_level = (level_now / growth).clamp(0.2, 50.0);
+    if self.has_spend { self.generosity = (self.expected_level / self.first_level).ln(); }
+}
+
+/// Starts the fit from a middling curve and a running robust mean of the level.
     pub fn start(&mut self) {
         let middling = |point: &Point| 0.25 + 0.75 * 1.6 * point.spend / (point.spend + 0.6);
         let values: Vec<f64> = self.points.iter().map(middling).collect();
@@ -210,5 +217,45 @@ fn mark_outages(points: &mut [Point]) {
     let end = points.len() - if open >= 3 { open } else { 0 };
     for point in points[..end].iter_mut().skip_while(|point| point.sales == 0.0) {
         point.outage = point.sales == 0.0 && point.spend >= 0.8 * least_spend;
+    }
+}
+
+/// How the history began.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Beginning {
+    /// Whether the first split reflects somebody's judgement. An equal one does not.
+    pub has_owner: bool,
+    /// The first period that reshuffled that split, or the end of the early periods.
+    pub settled_until: usize,
+}
+
+impl Beginning {
+    pub fn of(units: &[&[Observation]]) -> Self {
+        let spends = |period: usize| -> Vec<f64> {
+            let spend = |unit: &&[Observation]| unit.iter().take(period + 1).find(|o| o.period == period).map_or(0.0, |o| o.spend);
+            units.iter().map(spend).collect()
+        };
+        let first = spends(0);
+        let funded = || first.iter().copied().filter(|&spend| spend > 0.0);
+        let has_owner = mean(funded()).is_some_and(|equal| funded().any(|spend| (spend - equal).abs() > 0.05 * equal));
+        // The spread between units of their change since the first period.
+        let reshuffle = |period: usize| {
+            let pairs = spends(period).into_iter().zip(&first).filter(|&(now, &then)| now > 0.0 && then > 0.0);
+            let changes: Vec<f64> = pairs.map(|(now, then)| (now / then).ln()).collect();
+            let centre = mean(changes.iter().copied())?;
+            mean(changes.iter().map(|change| (change - centre).powi(2))).map(f64::sqrt)
+        };
+        let mut allowed = if has_owner { 0.35 } else { 0.05 };
+        let is_reshuffled = |&period: &usize| {
+            let Some(size) = reshuffle(period) else { return false };
+            let is_large = size > allowed;
+            if period == 1 && has_owner {
+                allowed = 2.0 * size + 0.1;
+            }
+            is_large
+        };
+        let settled_until = (1..EARLY_PERIODS).find(is_reshuffled).unwrap_or(EARLY_PERIODS);
+        // Where spend swings from the start, no single period stands for the owner's split.
+        Self { has_owner, settled_until: if has_owner && settled_until == 1 { 3 } else { settled_until } }
     }
 }

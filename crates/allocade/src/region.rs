@@ -74,6 +74,8 @@ pub(crate) struct Group {
 #[derive(Debug, Clone)]
 pub(crate) struct Region {
     pub budget: i64,
+/// The budgets that the limits would allow.
+pub budgets: Bounds,
     pub units: Vec<Bounds>,
     /// Sorted by name, and none without members.
     pub groups: Vec<Group>,
@@ -100,9 +102,10 @@ impl Region {
                 None => ungrouped.push(index),
             }
         }
-        let mut region = Self { budget, units: bounds, groups, ungrouped };
+        let mut region = Self { budget, budgets: Bounds::OPEN, units: bounds, groups, ungrouped };
         region.check(units, limits, step)?;
-        region.groups.retain(|group| !group.members.is_empty());
+        region.budgets = region.totals();
+region.groups.retain(|group| !group.members.is_empty());
         region.units.iter_mut().for_each(|bounds| bounds.high = bounds.high.min(budget));
         Ok(region)
     }
@@ -125,7 +128,7 @@ impl Region {
     }
 
     /// The budgets that the limits allow.
-    pub fn totals(&self) -> Bounds {
+    fn totals(&self) -> Bounds {
         let groups = self.groups.iter().map(|group| self.of_members(group).within(group.bounds));
         Bounds::sum(groups.chain(self.ungrouped.iter().map(|&unit| self.units[unit])))
     }

@@ -79,3 +79,12 @@ fn never_varied(unit: &Unit<'_>) -> bool {
     let [first, later @ ..] = unit.observations else { return false };
     first.spend > 0.0 && !later.is_empty() && later.iter().all(|o| (o.spend - first.spend).abs() <= 1e-9 * first.spend)
 }
+
+/// A budget far from recent spend is often a slip: a month's budget on daily rows, or a misplaced separator.
+pub(crate) fn warning_on_budget(problem: &Problem<'_>) -> Option<String> {
+    let (spent, budget) = (last_total(problem.history), problem.budget());
+    (spent > 0.0 && !(0.2..=5.0).contains(&(budget / spent))).then(|| {
+        let (budget, spent) = (exact(budget), exact(spent));
+        format!("The budget is {budget}, but the latest period spent {spent}. Check that it is meant for one period.")
+    })
+}

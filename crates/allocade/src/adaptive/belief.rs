@@ -1,7 +1,7 @@
 //! What is believed about one unit: a weighted bank of curves, and the noise around them.
 
 use super::lanes::{dot, each, vectorised};
-use super::learn::{Bank, CARRIES, Noise, Outlook, Surprise};
+use super::learn::{Bank, CARRIES, Member, Noise, Outlook, Surprise};
 use super::shapes::{LIBRARY, PerShape, Row, SHAPES};
 use crate::history::Period;
 
@@ -40,7 +40,11 @@ pub(super) struct Belief {
     /// The logarithm of the unit's demand in the planned period.
     pub season: Outlook,
     pub bank: Box<Bank>,
-    pub noise: Noise,
+    /// The prior that the other units gave its shapes, and what tailored it to this unit.
+pub shape_prior: PerShape,
+pub member: Member,
+pub adjusted_sales: Vec<f64>,
+pub noise: Noise,
     pub surprise: Option<Surprise>,
     pub outlier_rate: f64,
     /// The standard error of the elasticity from the unit's own data alone.
@@ -123,17 +127,21 @@ impl Belief {
 
     /// The sales per period once this spend has been kept up.
     pub fn sustained(&self, spend: f64) -> Moments {
-        self.moments([&LIBRARY.at(spend / self.usual_spend); CARRIES.len()])
-    }
+        self.of_row(&self.row(spend))
+}
+
+pub fn row(&self, spend: f64) -> Row { LIBRARY.at(spend / self.usual_spend) }
+
+pub fn of_row(&self, row: &Row) -> Moments { self.moments([row; CARRIES.len()]) }
 
     pub fn difference_row(&self, from: f64, to: f64) -> Row {
-        let (from, to) = (LIBRARY.at(from / self.usual_spend), LIBRARY.at(to / self.usual_spend));
+        let (from, to) = (self.row(from), self.row(to));
         Row { sales: each(|s| to.sales[s] - from.sales[s]), tilt: each(|s| to.tilt[s] - from.tilt[s]) }
     }
 
     /// What moving from one sustained spend to another adds to sales.
     pub fn difference(&self, from: f64, to: f64) -> Moments {
-        self.moments([&self.difference_row(from, to); CARRIES.len()])
+        self.of_row(&self.difference_row(from, to))
     }
 
     /// The slope over a short stretch. At zero, where some curves are vertical, that is a twentieth of the usual spend.

@@ -8,6 +8,7 @@ mod learn;
 mod model;
 mod shapes;
 mod statistics;
+mod totals;
 mod tune;
 
 pub use belief::Change;

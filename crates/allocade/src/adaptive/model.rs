@@ -1,10 +1,10 @@
 //! The adaptive policy's beliefs, open to questions.
 
-use super::belief::{Belief, Change, Moments};
+use super::belief::{Belief, Change};
 use super::interval::{Z_95, positive, symmetric};
-use super::learn::{Lesson, learn, mean_carry};
+use super::learn::{Kind, Learnt, Lesson, learn, mean_carry};
 use super::tune::t;
-use super::{Adaptive, decide};
+use super::{Adaptive, decide, totals};
 use crate::error::{Error, Result};
 use crate::history::{History, Period};
 use crate::limits::Limits;
@@ -85,7 +85,12 @@ impl UnitModel {
         self.belief.as_ref().map_or(0.0, |belief| mean_carry(&belief.bank))
     }
 
-    /// The sudden changes found, earliest first.
+    /// The sales of each of the unit's observations, with season, drift and sudden changes taken out.
+///
+/// They scatter about [`UnitModel::sales`]. Empty in a blank model.
+pub fn adjusted_sales(&self) -> &[f64] { self.belief.as_ref().map_or(&[], |belief| &belief.adjusted_sales) }
+
+/// The sudden changes found, earliest first.
     pub fn changes(&self) -> &[Change] {
         self.belief.as_ref().map_or(&[], |belief| &belief.changes)
     }
@@ -100,8 +105,7 @@ impl UnitModel {
 #[derive(Debug, Clone)]
 pub struct Model {
     units: Vec<UnitModel>,
-    demand: Vec<f64>,
-}
+    demand: Vec<f64>, demand_variance: f64, kinds: Vec<Kind> }
 
 impl Model {
     /// Learns about the units that `request` plans, for the period after the history's last.
@@ -138,8 +142,8 @@ impl Model {
     ) -> Result<Self> {
         settings.validate()?;
         let learnt = learn(&Lesson { history, units, period, budget, elasticity: settings.elasticity });
-        let (beliefs, demand) =
-            learnt.map_or((Vec::new(), vec![1.0; history.periods().len()]), |l| (l.beliefs, l.demand));
+        let blank = || Learnt { demand: vec![1.0; history.periods().len()], ..Learnt::default() };
+        let Learnt { beliefs, demand, demand_variance, kinds } = learnt.unwrap_or_else(blank);
         let mut beliefs = beliefs.into_iter();
         let unit = |unit: &Unit<'_>| UnitModel {
             name: unit.name.to_owned(),
@@ -151,7 +155,7 @@ impl Model {
                 .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
             belief: beliefs.next(),
         };
-        Ok(Self { units: units.iter().map(unit).collect(), demand })
+        Ok(Self { units: units.iter().map(unit).collect(), demand, demand_variance, kinds })
     }
 
     /// Whether no unit has sold anything yet. The model then knows nothing.
@@ -196,17 +200,21 @@ impl Model {
         self.total(split, UnitModel::margin)
     }
 
-    fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64) -> Estimate {
-        let (mut level, mut season) = (Moments::default(), 0.0);
-        let mut moves = Vec::new();
-        for (unit, &spend) in self.units.iter().zip(split) {
-            let Some(belief) = &unit.belief else { continue };
-            let sales = belief.sustained(spend.max(0.0)).times(weight(unit));
-            level = Moments { mean: level.mean + sales.mean, variance: level.variance + sales.variance };
-            season += sales.mean * belief.season.variance.sqrt();
-            moves.push((belief.usual_spend, spend.max(0.0)));
-        }
-        level.variance += season * season;
-        positive(level, Z_95, 1.0)
+    /// What going from one split to another, and staying there, adds to the total contribution per period.
+    pub fn gain(&self, from: &[f64], to: &[f64]) -> Estimate {
+        let term = |index: usize| {
+            let (unit, belief) = (&self.units[index], self.units[index].belief.as_ref()?);
+            Some((belief, belief.difference_row(from.get(index)?.max(0.0), to.get(index)?.max(0.0)), unit.margin))
+        };
+        // No true curve is exactly one of the candidates, and that error does not average out over units.
+        symmetric(totals::total(self.units.len(), &self.kinds, term).blurred(t!("MISFIT", 0.15).powi(2)))
+    }
+
+    fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {
+        let term = |index: usize| {
+            let belief = self.units[index].belief.as_ref()?;
+            Some((belief, belief.row(split.get(index)?.max(0.0)), weight(&self.units[index])))
+        };
+        positive(totals::total(self.units.len(), &self.kinds, term).blurred(self.demand_variance), Z_95, 1.0)
     }
 }

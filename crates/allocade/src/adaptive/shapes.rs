@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use super::lanes::each;
 use super::tune::t;
 
-pub(super) const SHAPES: usize = 144;
+pub(super) const SHAPES: usize = 160;
 
 /// One number per shape.
 pub(super) type PerShape = [f32; SHAPES];
@@ -108,16 +108,19 @@ fn concave_shapes() -> impl Iterator<Item = Shape> {
 
 fn other_shapes() -> impl Iterator<Item = Shape> {
     use Family::{Capped, SShaped, Supersaturated};
-    let rows: [(Family, f64, f64, &[f64]); 12] = [
+    let rows: [(Family, f64, f64, &[f64]); 15] = [
         (SShaped, 0.0, 1.4, &[0.2, 0.35, 0.6, 1.1]),
         (SShaped, 0.0, 2.0, &[0.2, 0.27, 0.36, 0.48, 0.63, 0.85, 1.15, 1.55, 2.1, 2.9]),
         (SShaped, 0.0, 2.8, &[0.4, 0.55, 0.72, 0.92, 1.15, 1.45, 1.8, 2.2, 2.8]),
         (SShaped, 0.0, 3.9, &[0.5, 0.66, 0.84, 1.03, 1.25, 1.5, 1.78, 2.1, 2.5]),
         (SShaped, 0.45, 2.5, &[0.45, 0.7, 1.05, 1.6]),
         (SShaped, 0.7, 2.5, &[0.55, 1.1]),
-        (Capped, 0.0, 1.0, &[0.6, 0.85, 1.1, 1.4, 1.8, 2.5]),
-        (Capped, 0.0, 0.5, &[0.6, 0.85, 1.1, 1.4, 1.8, 2.5]),
+        (SShaped, 0.88, 2.5, &[0.45, 0.8, 1.3]),
+        (Capped, 0.0, 1.0, &[0.4, 0.55, 0.7, 0.88, 1.08, 1.32, 1.6, 2.0, 2.6]),
+        (Capped, 0.0, 0.55, &[0.35, 0.5, 0.65, 0.82, 1.0, 1.22, 1.5, 1.85, 2.3, 3.0]),
         (Capped, 0.45, 0.9, &[0.6, 0.85, 1.1, 1.4, 1.8, 2.5]),
+        (Capped, 0.7, 0.9, &[0.6, 0.95, 1.4, 2.1]),
+        (Capped, 0.88, 0.9, &[0.75, 1.5]),
         (Supersaturated, 0.0, 1.0, &[0.65, 0.9, 1.3, 1.9]),
         (Supersaturated, 0.0, 0.5, &[0.55, 0.85, 1.4, 2.4]),
         (Supersaturated, 0.45, 1.0, &[0.6, 0.9, 1.3, 1.9]),

@@ -91,12 +91,10 @@ impl<'a> WhatIf<'a> {
         let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(latest)));
         let problem = Problem::new(history, Some(budget), limits)?;
         let warnings = warnings_on_limits(&problem).into_iter().chain(warning_on_evidence(model)).collect();
-        let Problem { units, step, mut region, .. } = problem;
-        let own_bounds = |unit| Bounds::stated(unit, step).within(Bounds::reachable(unit, limits, step));
-        region.units = units.iter().map(own_bounds).collect();
+        let Problem { units, step, region, .. } = problem;
         let has_margins = units.iter().any(|unit| unit.limits.is_some_and(|limits| limits.margin.is_some()));
         let seen = totals.iter().fold((latest, latest), |(low, high), &total| (low.min(total), high.max(total)));
-        Ok(Self { model, history, limits, step, allowed: region.totals(), budget, seen, has_margins, warnings })
+        Ok(Self { model, history, limits, step, allowed: region.budgets, budget, seen, has_margins, warnings })
     }
 
     /// The budget that it starts from.

@@ -1,8 +1,8 @@
 //! Says what the plan expects and why.
 
 use super::{AdaptiveDecision, kept_split, solve};
-use crate::adaptive::belief::{Belief, Moments};
-use crate::adaptive::interval::symmetric;
+use crate::adaptive::belief::Belief;
+
 use crate::adaptive::model::UnitModel;
 use crate::binding::price_limits;
 use crate::plan::Plan;
@@ -19,52 +19,41 @@ const CONVINCING: f64 = 1.28;
 /// A change this many periods back or fewer is still news.
 const RECENT: usize = 8;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Motive {
-    Test,
-    Evidence,
-    Guess,
-    Keep,
-}
-
 fn differs(a: f64, b: f64) -> bool {
     (a - b).abs() > SLIGHT * a.max(b)
 }
 
 impl AdaptiveDecision {
-    /// `amounts` are the kept share, the best guess and the plan.
-    fn reason(&self, unit: &UnitModel, belief: &Belief, [kept, best, spend]: [f64; 3]) -> (Motive, &'static str) {
+    /// The reason for going from the kept share to the best guess, and on to the planned spend.
+    fn reason(&self, unit: &UnitModel, belief: &Belief, [kept, best, spend]: [f64; 3]) -> (bool, String) {
         if unit.spend_seen().is_none_or(|(_, most)| most == 0.0) && spend > 0.0 {
-            return (Motive::Test, "test: its first spend, judged by the other units");
+            return (true, "test: its first spend, judged by the other units".into());
         }
-        if differs(spend, best) {
-            let text = if spend > best {
-                "test: above the best guess, to learn"
-            } else {
-                "test: below the best guess, to learn"
+        let is_test = differs(spend, best);
+        let moves = differs(spend, kept) && (!is_test || differs(best, kept) && (best > kept) == (spend > kept));
+        if !moves {
+            let text = match (is_test, spend > best, unit.is_informed()) {
+                (true, true, _) => "test: above the best guess, to learn",
+                (true, false, _) => "test: below the best guess, to learn",
+                _ if spend == 0.0 => "keep: money is expected to earn more elsewhere",
+                (_, _, true) => "keep: no move is expected to gain",
+                (_, _, false) => "keep: its data cannot tell yet",
             };
-            return (Motive::Test, text);
+            return (is_test, text.into());
         }
-        if !differs(spend, kept) {
-            return (
-                Motive::Keep,
-                match (spend > 0.0, unit.is_informed()) {
-                    (false, _) => "keep: money is expected to earn more elsewhere",
-                    (true, true) => "keep: no move is expected to gain",
-                    (true, false) => "keep: its data cannot tell yet",
-                },
-            );
-        }
-        let gain = belief.difference(kept, spend).times(unit.margin());
-        let is_clear = gain.mean - self.price * (spend - kept) > CONVINCING * gain.variance.sqrt();
-        match (is_clear && unit.is_informed(), unit.is_informed(), spend > kept) {
-            (true, _, true) => (Motive::Evidence, "evidence: extra money earns more here"),
-            (true, _, false) => (Motive::Evidence, "evidence: the money earns more elsewhere"),
-            (_, true, true) => (Motive::Guess, "best guess: extra money may earn more here"),
-            (_, true, false) => (Motive::Guess, "best guess: the money may earn more elsewhere"),
-            (_, false, true) => (Motive::Guess, "best guess: more; its own data cannot tell yet"),
-            (_, false, false) => (Motive::Guess, "best guess: less; its own data cannot tell yet"),
-        }
+        let gain = belief.difference(kept, best).times(unit.margin());
+        let is_clear = gain.mean - self.price * (best - kept) > CONVINCING * gain.variance.sqrt();
+        let text = match (unit.is_informed(), is_clear, spend > kept) {
+            (true, true, true) => "evidence: extra money earns more here",
+            (true, true, false) => "evidence: the money earns more elsewhere",
+            (true, false, true) => "best guess: extra money may earn more here",
+            (true, false, false) => "best guess: the money may earn more elsewhere",
+            (false, _, true) => "best guess: more, though its data cannot tell yet",
+            (false, _, false) => "best guess: less, though its data cannot tell yet",
+        };
+        let goes_further = is_test && (spend > best) == (spend > kept);
+        let test = if goes_further { "; goes further as a test" } else if is_test { "; stops short as a test" } else { "" };
+        (is_test, format!("{text}{test}"))
     }
 
     fn remark(&self, problem: &Problem<'_>, plan: &mut Plan) {
@@ -134,15 +123,15 @@ impl Decision for AdaptiveDecision {
             return;
         }
         let kept = kept_split(problem);
-        let (mut gain, mut motives) = (Moments::default(), Vec::new());
+        let mut tests = 0;
         // If no unit ever had spend, nothing says what money does, and any figure would be invented.
         let has_figures = problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0);
         for (index, (row, unit)) in plan.units.iter_mut().zip(self.model.units()).enumerate() {
             let Some(belief) = &unit.belief else { continue };
-            let (motive, reason) =
+            let (is_test, reason) =
                 self.reason(unit, belief, [kept[index], problem.step.amount(self.best[index]), row.spend]);
-            motives.push(motive);
-            row.reason = reason.into();
+            tests += usize::from(is_test);
+            row.reason = reason;
             if has_figures {
                 let (forecast, slope, sales) =
                     (unit.forecast(row.spend), unit.marginal_return(row.spend).mean, unit.sales(row.spend).mean);
@@ -151,15 +140,13 @@ impl Decision for AdaptiveDecision {
                 row.marginal_return = Some(slope);
                 row.elasticity = Some(if sales > 0.0 { slope * row.spend / sales } else { 0.0 });
             }
-            let part = belief.difference(kept[index], row.spend).times(unit.margin());
-            gain = Moments { mean: gain.mean + part.mean, variance: gain.variance + part.variance };
         }
         let had_spend = problem.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0));
-        plan.gain = had_spend.then(|| symmetric(gain));
-        let tests = motives.iter().filter(|&&motive| motive == Motive::Test).count();
+        plan.gain = had_spend.then(|| self.model.gain(&kept, &plan.units.iter().map(|row| row.spend).collect::<Vec<_>>()));
+        
         plan.stage = match tests {
             0 => "using what it has learnt, with no tests".into(),
-            _ => format!("learning, with tests in {tests} of {}", count(motives.len(), "unit")),
+            _ => format!("learning, with tests in {tests} of {}", count(kept.len(), "unit")),
         };
         if plan.gain.is_some_and(|gain| gain.mean < 0.0) && tests > 0 {
             plan.notes

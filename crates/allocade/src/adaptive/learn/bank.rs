@@ -74,7 +74,7 @@ fn run<const FOLLOWS: bool>(track: &Track, demand: &Demand, carry: f64) -> Filte
         Following { mean: [0.0; SHAPES], with_level: [0.0; SHAPES], with_tilt: [0.0; SHAPES], variance: [1.0; SHAPES] };
     let mut misfit = Misfit { squares: [0.0; SHAPES], exponent: [0.0; SHAPES], mantissa: [1.0; SHAPES], count: 0.0 };
     // The budget is measured from the planned period's, so that the level is the one that holds there.
-    let budget_now = demand.budget_outlook.mean;
+    let budget_now = demand.budget.outlook.mean;
     for (point, stock) in track.points.iter().zip(stocks(&track.points, carry)) {
         f.stock = stock;
         let drift = track.drift_variance(point);
@@ -99,7 +99,7 @@ fn run<const FOLLOWS: bool>(track: &Track, demand: &Demand, carry: f64) -> Filte
         let error = (track.error_variance(point) / (point.demand * point.demand)) as f32;
         let lift = (point.fitted.max(0.0) / point.demand
             * FOLLOWING_SPREAD
-            * (demand.budget[point.period] - budget_now)) as f32;
+            * (demand.budget.logs[point.period] - budget_now)) as f32;
         let unit = 1.0 / error;
         for s in 0..SHAPES {
             let (a, b) = (row.sales[s], row.tilt[s]);

@@ -1,5 +1,7 @@
 //! The season and trend that all units share.
 
+use super::budget::BudgetPath;
+use super::own_cycles::fit_own_cycles;
 use super::series::{Reading, analyse};
 use super::smoother::Fit;
 use super::track::Track;
@@ -15,7 +17,8 @@ const WIDEST_SWING: f64 = 3.0;
 pub(super) struct Timeline {
     pub times: Vec<i64>,
     pub planned: i64,
-    cycles: &'static [usize],
+    /// The lengths that a cycle may have.
+pub cycles: &'static [usize],
 }
 
 impl Timeline {
@@ -53,43 +56,16 @@ pub(super) struct Demand {
     /// Per period, how far a unit of precision one moves the estimate of the season by its own error.
     pub doubt: Vec<f64>,
     pub outlook: Outlook,
-    pub cycle: Option<usize>,
-    /// The logarithm of the portfolio's spend per period, about its mean.
-    pub budget: Vec<f64>,
-    /// What that would be in the planned period if it went on as before.
-    pub budget_outlook: Outlook,
+    
+    pub budget: BudgetPath,
 }
 
 impl Demand {
     /// Level demand, and the path of the budget.
     pub fn new(tracks: &[Track], timeline: &Timeline) -> Self {
         let periods = timeline.times.len();
-        // Comparing with the usual spend of the units present keeps new and closed units out of the index.
-        let mut totals = vec![(0.0, 0.0); periods];
-        for track in tracks {
-            for point in &track.points {
-                totals[point.period].0 += point.spend * track.usual_spend;
-                totals[point.period].1 += track.usual_spend;
-            }
-        }
-        let mut budget: Vec<f64> = totals.iter().map(|(spent, usual)| (spent / usual + 0.15).ln() * 1.15).collect();
-        let centre = mean(budget.iter().copied()).unwrap_or(0.0);
-        budget.iter_mut().for_each(|log| *log -= centre);
-        let mut budget_outlook = Outlook::default();
-        if budget.iter().all(|log| log.abs() < 0.01) {
-            budget.fill(0.0);
-        } else {
-            let reading = |(&time, &value)| Reading { time, value, variance: 1e-4 };
-            let readings: Vec<Reading> = timeline.times.iter().zip(&budget).map(reading).collect();
-            let analysis = analyse(&readings, timeline.planned, timeline.cycles, false);
-            budget_outlook = Outlook { mean: analysis.forecast, variance: analysis.forecast_variance };
-        }
         let (season, doubt) = (vec![0.0; periods], vec![0.0; periods]);
-        Self { season, doubt, outlook: Outlook::default(), cycle: None, budget, budget_outlook }
-    }
-
-    pub fn budget_varies(&self) -> bool {
-        self.budget.iter().any(|&log| log != 0.0)
+        Self { season, doubt, outlook: Outlook::default(), budget: BudgetPath::new(tracks, timeline) }
     }
 
     /// Moves what the units' errors and drifts have in common into the shared factor.
@@ -104,17 +80,17 @@ impl Demand {
         let readings: Vec<Reading> = (votes.iter().enumerate())
             .map(|(period, votes)| {
                 let (excess, variance) = consensus(votes);
-                let change = excess.max(-0.9).ln_1p() + following.unwrap_or(0.0) * self.budget[period];
+                let change = excess.max(-0.9).ln_1p() + following.unwrap_or(0.0) * self.budget.logs[period];
                 Reading { time: timeline.times[period], value: self.season[period] + change, variance }
             })
             .collect();
-        let analysis = analyse(&readings, timeline.planned, timeline.cycles, is_alone);
+        let analysis = analyse(&readings, timeline, is_alone);
         let centre = median(analysis.smoothed.iter().take(8).copied()).unwrap_or(0.0);
         let bounded = |log: f64| (log - centre).clamp(-WIDEST_SWING, WIDEST_SWING);
         self.season = analysis.smoothed.iter().map(|&log| bounded(log)).collect();
         self.doubt = analysis.leverage.iter().zip(&readings).map(|(leverage, r)| leverage * r.variance).collect();
         self.outlook = Outlook { mean: bounded(analysis.forecast), variance: analysis.forecast_variance.min(1.0) };
-        self.cycle = analysis.cycle;
+        if t!("OWNC", 1.0) > 0.0 { fit_own_cycles(tracks, timeline, analysis.cycle); }
         for (track, fit) in tracks.iter_mut().zip(fits) {
             track.season_loading = (track.season_loading + fit.loading * t!("LOAD", 1.0)).clamp(-1.0, 1.0);
         }

@@ -33,15 +33,29 @@ struct Likeness {
 
 const LIKENESSES: usize = 8;
 
-fn likenesses(has_owner: bool) -> [Likeness; LIKENESSES] {
-    let potential = if has_owner { t!("POTOWN", 0.15) } else { t!("POT", 0.6) };
-    let level = |prior: f64, width| Likeness { prior: prior * (1.0 - potential), of_potential: false, width };
-    let reach = |prior: f64, width| Likeness { prior: prior * potential, of_potential: true, width };
-    [level(0.12, 0.15), level(0.23, 0.35), level(0.35, 0.65), level(0.3, 1.1), reach(0.25, 0.1), reach(0.3, 0.25), reach(0.3, 0.45), reach(0.15, 0.8)]
-}
+/// The first half are about the level, the second about the potential. Each half's priors add up to one.
+const LIKENESS: [Likeness; LIKENESSES] = {
+    const fn likeness(prior: f64, width: f64, of_potential: bool) -> Likeness {
+        Likeness { prior, of_potential, width }
+    }
+    [
+        likeness(0.12, 0.15, false),
+        likeness(0.23, 0.35, false),
+        likeness(0.35, 0.65, false),
+        likeness(0.3, 1.1, false),
+        likeness(0.3, 0.1, true),
+        likeness(0.3, 0.25, true),
+        likeness(0.28, 0.45, true),
+        likeness(0.12, 0.8, true),
+    ]
+};
 
-/// Any unit may be an exception, with this chance and this width.
-const EXCEPTION: (f32, f32) = (0.02, 2.0);
+const EXCEPTION_WIDTH: f32 = 2.0;
+
+/// Without any spend the data cannot refute a huge level, and even a small chance of one would sway the mean.
+fn chance_of_exception(track: &Track) -> f32 {
+    if track.has_spend { t!("EXC", 0.02) as f32 } else { 1e-6 }
+}
 
 /// What the data say about the logarithm of the level under each shape, as a normal curve.
 struct Site {
@@ -93,14 +107,16 @@ impl Site {
     }
 }
 
-/// A unit's prior over shapes and carry-overs.
+/// What is expected of any unit before its own data and its sales per spend are looked at.
 #[derive(Debug, Clone)]
-pub(super) struct UnitPrior {
+pub(super) struct Expectation {
     pub shapes: PerShape,
     pub carries: [f64; CARRIES.len()],
+    /// The chance that it is the potential that units have in common.
+    pub potential: f64,
 }
 
-impl UnitPrior {
+impl Expectation {
     #[inline(always)]
     fn average(&self, values: impl Fn(usize) -> PerShape) -> f64 {
         let mut total = 0.0;
@@ -121,11 +137,13 @@ fn sites(track: &Track, bank: &Bank) -> Vec<Site> {
 }
 
 /// Replaces the vague prior of the levels in the banks' likelihoods and states.
-pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], priors: &[UnitPrior], has_owner: bool) {
-    let likenesses = likenesses(has_owner);
-    let exception = |track: &Track| (track.expected_level.ln() as f32, EXCEPTION.1.powi(2), false);
+///
+/// The likelihoods become those if levels are alike. It returns, per unit and shape, the factor that turns them into
+/// those if potentials are alike.
+pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], prior: &Expectation) -> Vec<PerShape> {
+    let exception = |track: &Track| (track.expected_level.ln() as f32, EXCEPTION_WIDTH.powi(2), false);
     // Each unit's log level and log potential against what its spend suggests: a mean and a variance for each.
-    let summarise = |((bank, track), prior): ((&Box<Bank>, &Track), &UnitPrior)| {
+    let summarise = |(bank, track): (&Box<Bank>, &Track)| {
         vectorised(#[inline(always)] || {
             let mut posterior = Vec::with_capacity(bank.len());
             for site in sites(track, bank) {
@@ -140,19 +158,19 @@ pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], priors: &[U
             })
         })
     };
-    let summaries: Vec<[(f64, f64); 2]> = banks.par_iter().zip(tracks).zip(priors).map(summarise).collect();
+    let summaries: Vec<[(f64, f64); 2]> = banks.par_iter().zip(tracks).map(summarise).collect();
     let vote = |likeness: &Likeness, unit: usize| {
         let (mean, variance) = summaries[unit][usize::from(likeness.of_potential)];
         let spread = variance + likeness.width.powi(2);
         let weight = f64::from(tracks[unit].has_spend) / spread.max(mean * mean / 16.0);
         (weight, weight * mean)
     };
-    let totals = likenesses.map(|likeness| {
+    let totals = LIKENESS.map(|likeness| {
         (0..tracks.len()).map(|unit| vote(&likeness, unit)).fold((0.3, 0.0), |sum, vote| (sum.0 + vote.0, sum.1 + vote.1))
     });
     // What the other units suggest for this one.
     let suggestion = |index: usize, unit: usize| {
-        let (likeness, own) = (&likenesses[index], vote(&likenesses[index], unit));
+        let (likeness, own) = (&LIKENESS[index], vote(&LIKENESS[index], unit));
         let (weight, sum) = (totals[index].0 - own.0, totals[index].1 - own.1);
         let centre = tracks[unit].expected_level.ln() + sum / weight;
         let unknown = if tracks[unit].has_spend { 0.0 } else { t!("NEWVAR", 0.25) };
@@ -160,8 +178,8 @@ pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], priors: &[U
     };
     let evidence = |unit: usize| -> [f64; LIKENESSES] {
         vectorised(#[inline(always)] || {
-            let (sites, prior) = (sites(&tracks[unit], &banks[unit]), &priors[unit]);
-            let exceptional = f64::from(EXCEPTION.0) * prior.average(#[inline(always)] |carry| sites[carry].under(exception(&tracks[unit]))[0]);
+            let sites = sites(&tracks[unit], &banks[unit]);
+            let exceptional = f64::from(chance_of_exception(&tracks[unit])) * prior.average(#[inline(always)] |carry| sites[carry].under(exception(&tracks[unit]))[0]);
             let mut evidence = [exceptional.max(1e-300); LIKENESSES];
             for (index, evidence) in evidence.iter_mut().enumerate() {
                 *evidence += prior.average(#[inline(always)] |carry| sites[carry].under(suggestion(index, unit))[0]);
@@ -170,35 +188,46 @@ pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], priors: &[U
         })
     };
     let evidence: Vec<[f64; LIKENESSES]> = (0..tracks.len()).into_par_iter().map(evidence).collect();
-    let logs: [f64; LIKENESSES] = std::array::from_fn(|k| likenesses[k].prior.ln() + evidence.iter().map(|e| e[k].ln()).sum::<f64>());
-    banks.par_iter_mut().enumerate().for_each(|(unit, bank)| {
+    let logs: [f64; LIKENESSES] = std::array::from_fn(|k| LIKENESS[k].prior.ln() + evidence.iter().map(|e| e[k].ln()).sum::<f64>());
+    let update = |(unit, bank): (usize, &mut Box<Bank>)| {
         let mut weights: [f64; LIKENESSES] = std::array::from_fn(|k| logs[k] - evidence[unit][k].ln());
-        normalise_logs(&mut weights);
-        let likely = (0..LIKENESSES).filter(|&k| weights[k] > 0.003).map(|k| (weights[k] as f32, suggestion(k, unit)));
-        let mixture: Vec<_> = likely.chain([(EXCEPTION.0, exception(&tracks[unit]))]).collect();
+        weights.chunks_mut(LIKENESSES / 2).for_each(normalise_logs);
+        let likely = (0..LIKENESSES).filter(|&k| weights[k] > 0.005).map(|k| (weights[k] as f32, suggestion(k, unit)));
+        let mut mixture: Vec<_> = likely.map(|(weight, prior)| (if prior.2 { [0.0, weight] } else { [weight, 0.0] }, prior)).collect();
+        mixture.push(([chance_of_exception(&tracks[unit]); 2], exception(&tracks[unit])));
         vectorised(#[inline(always)] || {
             let sites = sites(&tracks[unit], bank);
-            for (filters, site) in bank.iter_mut().zip(&sites) {
-                adopt(filters, site, &mixture);
+            let [mut if_level, mut if_potential] = [[0.0; SHAPES]; 2];
+            for ((filters, site), carry) in bank.iter_mut().zip(&sites).zip(prior.carries) {
+                let other = adopt(filters, site, &mixture, prior.potential as f32);
+                if_level = each(|s| if_level[s] + carry as f32 * filters.weight[s]);
+                if_potential = each(|s| if_potential[s] + carry as f32 * other[s]);
             }
             let total = bank.iter().map(|filters| sum(&filters.weight)).sum::<f32>().max(1e-30);
             for filters in bank.iter_mut() {
                 filters.weight = each(|s| (filters.weight[s] / total).max(1e-17));
             }
-        });
-    });
+            each(|s| ((if_potential[s] + 1e-35) / (if_level[s] + 1e-35)).clamp(1e-4, 1e4))
+        })
+    };
+    banks.par_iter_mut().enumerate().map(update).collect()
 }
 
 /// Moves the filters to the posterior under a mixture of priors for the level.
+///
+/// Each prior has one weight if levels are alike and one if potentials are. It returns the likelihoods in that case.
 #[inline(always)]
-fn adopt(f: &mut Filters, site: &Site, mixture: &[(f32, (f32, f32, bool))]) {
-    let [mut total, mut mean, mut square] = [[0.0; SHAPES]; 3];
+fn adopt(f: &mut Filters, site: &Site, mixture: &[([f32; 2], (f32, f32, bool))], potential: f32) -> PerShape {
+    let [mut if_level, mut if_potential, mut total, mut mean, mut square] = [[0.0; SHAPES]; 5];
     let unweighted = Site { height: [1.0; SHAPES], ..*site };
-    for &(share, prior) in mixture {
+    for &(shares, prior) in mixture {
         let [likelihood, log, variance] = unweighted.under(prior);
+        let share = (1.0 - potential) * shares[0] + potential * shares[1];
         for s in 0..SHAPES {
-            let (weight, level) = (share * likelihood[s], exp((log[s] + 0.5 * variance[s].min(1.0)).clamp(-12.0, 12.0)));
             let spread = variance[s].min(1.0);
+            let (weight, level) = (share * likelihood[s], exp((log[s] + 0.5 * spread).clamp(-12.0, 12.0)));
+            if_level[s] += shares[0] * likelihood[s];
+            if_potential[s] += shares[1] * likelihood[s];
             total[s] += weight;
             mean[s] += weight * (level - f.level[s]);
             square[s] += weight * ((level - f.level[s]).powi(2) + level * level * spread * (1.0 + 0.6 * spread));
@@ -209,10 +238,11 @@ fn adopt(f: &mut Filters, site: &Site, mixture: &[(f32, (f32, f32, bool))]) {
         let before = f.level_variance[s].max(1e-6);
         let variance = (square[s] / total[s] - moved * moved).clamp(0.0, 2.0 * before);
         let follows = f.covariance[s] / before;
-        f.weight[s] = site.height[s] * total[s];
+        f.weight[s] = site.height[s] * if_level[s];
         f.level[s] += moved;
         f.tilt[s] += follows * moved;
         f.tilt_variance[s] += follows * follows * (variance - before);
         (f.level_variance[s], f.covariance[s]) = (variance, follows * variance);
-    }
+}
+each(|s| site.height[s] * if_potential[s])
 }

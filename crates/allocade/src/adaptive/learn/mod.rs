@@ -4,10 +4,12 @@
 //! jumps. Given those, a bank of filters weighs the candidate curves, with priors that the units share.
 
 mod bank;
+mod budget;
 mod demand;
 mod events;
 mod levels;
 mod noise;
+mod own_cycles;
 mod prior;
 mod series;
 mod smoother;
@@ -19,6 +21,7 @@ pub(super) use bank::{Bank, CARRIES, mean_carry};
 pub(super) use demand::Outlook;
 pub(super) use events::Surprise;
 pub(super) use noise::Noise;
+pub(super) use prior::{Kind, Member};
 
 use super::belief::{Belief, Change};
 use super::statistics::{mean, median};
@@ -27,15 +30,19 @@ use crate::history::{History, Observation, Period};
 use crate::problem::Unit;
 use demand::{Demand, Timeline};
 use events::Rates;
-use prior::Member;
+
 use smoother::Fit;
 use track::{Beginning, Track, Typical, Usual};
 
 /// What was learnt about the planned units, in their order.
+#[derive(Default)]
 pub(super) struct Learnt {
     pub beliefs: Vec<Belief>,
     /// The shared factor per period, relative to the planned one.
     pub demand: Vec<f64>,
+pub demand_variance: f64,
+/// Equally likely kinds of portfolio.
+pub kinds: Vec<Kind>,
 }
 
 pub(super) struct Lesson<'a> {
@@ -64,46 +71,46 @@ let usual: Vec<Usual> = observations.par_iter().map(|observations| Usual::of(obs
         track
     };
     let mut tracks: Vec<Track> = observations.par_iter().zip(usual).map(track).collect();
-    let member = |(index, track): (usize, &Track)| {
+    let member = |(index, (track, if_potential)): (usize, (&Track, _))| {
         let range = units.get(index).and_then(Unit::stated_elasticity).or(lesson.elasticity);
         let recent = || median(track.points.iter().rev().map(|point| point.spend).filter(|&spend| spend > 0.0).take(4));
-        Member { generosity: track.generosity, stated: range.map(|range| (range, recent().unwrap_or(1.0))) }
+        Member { generosity: track.generosity, if_potential, stated: range.map(|range| (range, recent().unwrap_or(1.0))) }
     };
     
 
     let mut demand = Demand::new(&tracks, &timeline);
-    let budget_varies = demand.budget_varies();
-    let mut priors = vec![prior::first_prior(); tracks.len()];
-    let mut weigh = |tracks: &[Track], demand: &Demand| {
+    let budget_varies = demand.budget.varies();
+    let weigh = |tracks: &[Track], demand: &Demand, expectation: &levels::Expectation| {
         let mut banks: Vec<_> = tracks.par_iter().map(|track| bank::filter(track, demand, budget_varies)).collect();
-        levels::pool_levels(&mut banks, tracks, &priors, has_owner);
-        let members: Vec<Member> = tracks.iter().enumerate().map(member).collect();
-        priors = prior::weigh(&mut banks, &members, has_owner).0;
-        banks
+        let if_potential = levels::pool_levels(&mut banks, tracks, expectation);
+        let members: Vec<Member> = tracks.iter().zip(if_potential).enumerate().map(member).collect();
+        let pooled = prior::weigh(&mut banks, &members, has_owner);
+        (banks, members, pooled)
     };
-    let fits: Vec<Fit> = tracks.par_iter().map(|track| track.clone().smooth(&demand)).collect();
-    let mut rough = tracks.clone();
-    rough.par_iter_mut().for_each(|track| drop(track.smooth(&demand)));
+    // The first look is at copies, so that levels bent by an unseen season are not kept.
+let mut rough = tracks.clone();
+let fits: Vec<Fit> = rough.par_iter_mut().map(|track| track.smooth(&demand)).collect();
     demand.update(&mut rough, &fits, &timeline);
     drop((rough, fits));
     demand.apply(&mut tracks, &timeline);
     fit_disturbances(&mut tracks, &mut demand, &timeline);
-    let mut banks = weigh(&tracks, &demand);
+    let (mut banks, mut members, mut pooled) = weigh(&tracks, &demand, &prior::first_expectation(has_owner));
     for _ in 0..t!("ROUNDS", 1.0) as usize {
         tracks.par_iter_mut().zip(banks).for_each(|(track, bank)| {
             track.set_first_level(bank::mean_level(&bank));
 track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 0.4));
         });
         fit_disturbances(&mut tracks, &mut demand, &timeline);
-        banks = weigh(&tracks, &demand);
+        (banks, members, pooled) = weigh(&tracks, &demand, &pooled.expectation);
     }
 
     let rates = Rates::of(&tracks);
     tracks.truncate(units.len());
-    let belief =
-        |(track, bank): (&Track, Box<Bank>)| conclude(track, bank, &demand, &timeline, rates, history.periods());
-    let beliefs = tracks.par_iter().zip(banks).map(belief).collect();
-    Some(Learnt { beliefs, demand: demand.season.iter().map(|log| (log - demand.outlook.mean).exp()).collect() })
+    let belief = |((track, bank), pooling): ((&Track, Box<Bank>), _)| {
+        conclude(track, bank, pooling, &demand, &timeline, rates, history.periods())
+    };
+    let beliefs = tracks.par_iter().zip(banks).zip(members.into_par_iter().zip(pooled.priors)).map(belief).collect();
+    Some(Learnt { beliefs, kinds: pooled.kinds, demand_variance: demand.outlook.variance, demand: demand.season.iter().map(|log| (log - demand.outlook.mean).exp()).collect() })
 }
 
 fn fit_disturbances(tracks: &mut [Track], demand: &mut Demand, timeline: &Timeline) {
@@ -122,7 +129,7 @@ fn fit_disturbances(tracks: &mut [Track], demand: &mut Demand, timeline: &Timeli
 /// Carries a unit's filters forward to the planned period, and keeps what explaining it takes.
 fn conclude(
     track: &Track,
-    mut bank: Box<Bank>,
+    mut bank: Box<Bank>, (member, shape_prior): (Member, super::shapes::PerShape),
     demand: &Demand,
     timeline: &Timeline,
     rates: Rates,
@@ -144,7 +151,7 @@ fn conclude(
         usual_spend: track.usual_spend,
         scale: track.scale,
         season: Outlook { mean: season, variance: demand.outlook.variance * (1.0 + track.season_loading).powi(2) },
-        noise: track.noise,
+        noise: track.noise, shape_prior, member, adjusted_sales: adjusted_sales(track, season),
         surprise: track.surprise(rates),
         outlier_rate: rates.outlier,
         elasticity_error: elasticity_error(track, demand),
@@ -159,12 +166,18 @@ fn conclude(
 /// The standard error of an elasticity from the unit's own changes in spend, less those that the whole budget made.
 fn elasticity_error(track: &Track, demand: &Demand) -> f64 {
     let kept = || track.points.iter().filter(|point| !point.outage && point.outlier == 0.0);
-    let own = |point: &track::Point| 1.15 * (point.spend + 0.15).ln();
-    let centre = (mean(kept().map(own)).unwrap_or(0.0), mean(kept().map(|p| demand.budget[p.period])).unwrap_or(0.0));
+    let own = |point: &track::Point| track::log_spend(point.spend);
+    let centre = (mean(kept().map(own)).unwrap_or(0.0), mean(kept().map(|p| demand.budget.logs[p.period])).unwrap_or(0.0));
     let [mut xx, mut xb, mut bb] = [1e-12, 0.0, 1e-9];
     for point in kept() {
-        let (x, b) = (own(point) - centre.0, demand.budget[point.period] - centre.1);
+        let (x, b) = (own(point) - centre.0, demand.budget.logs[point.period] - centre.1);
         (xx, xb, bb) = (xx + x * x, xb + x * b, bb + b * b);
     }
     track.noise.variance.sqrt() / track.noise.typical_sales / (xx - xb * xb / bb).max(1e-12).sqrt()
+}
+
+/// The observed sales as they would be at the planned period's demand and the latest level.
+fn adjusted_sales(track: &Track, season: f64) -> Vec<f64> {
+    let now = track.scale * season.exp() * track.points.last().map_or(1.0, |last| last.level);
+    track.points.iter().map(|point| point.sales * now / (point.demand * point.level)).collect()
 }

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use super::bank::{Bank, CARRIES};
-use super::levels::UnitPrior;
+use super::levels::Expectation;
 use crate::adaptive::lanes::{dot, each, exp, ln, sum, vectorised};
 use crate::adaptive::shapes::{Family, LIBRARY, ORGANIC_SHARES, PerShape, SHAPES};
 use crate::adaptive::statistics::{normalise_logs, pool};
@@ -34,19 +34,22 @@ struct Spread {
     width: f32,
     /// 1 if elasticity is proportional to spend per sales, as it is in the best split; 0 if unrelated.
     skill: f32,
-}
+/// Whether the units' potentials are alike, rather than their levels.
+of_potential: bool }
 
-const SPREADS: usize = 6;
+const SPREADS: usize = 7;
 
 fn spreads(has_owner: bool) -> [Spread; SPREADS] {
-    let skilled = if has_owner { 1.0 } else { t!("COLDSKILL", 0.3) };
+    let spread = |priors: [f64; 2], width: f64, skill: f64| Spread { prior: priors[usize::from(has_owner)], width: width as f32, skill: skill as f32, of_potential: false };
+    // The priors are for a history that began with an equal split, and for one that began with an owner's.
     [
-        Spread { prior: t!("PFREE", 0.45), width: t!("WFREE", 0.85) as f32, skill: 0.0 },
-        Spread { prior: if has_owner { t!("PNEGOWN", 0.08) } else { t!("PNEG", 0.25) }, width: 0.6, skill: t!("NEG", -0.45) as f32 },
-Spread { prior: t!("PSAME", 0.12), width: 0.25, skill: 0.0 },
-        Spread { prior: t!("PHALF", 0.13) * skilled, width: 0.5, skill: 0.5 },
-        Spread { prior: t!("PNEAR", 0.1) * skilled, width: 0.35, skill: 1.0 },
-        Spread { prior: t!("PBEST", 0.2) * skilled, width: t!("WBEST", 0.12) as f32, skill: 1.0 },
+        spread([t!("CFREE", 0.2), t!("PFREE", 0.42)], t!("WFREE", 0.85), 0.0),
+        spread([t!("CSAME", 0.1), t!("PSAME", 0.12)], t!("WSAME", 0.25), 0.0),
+        spread([t!("CNEG", 0.3), t!("PNEG", 0.06)], t!("WNEG", 0.6), t!("NEG", -0.45)),
+        spread([t!("CHALF", 0.03), t!("PHALF", 0.13)], 0.5, 0.5),
+        spread([t!("CNEAR", 0.02), t!("PNEAR", 0.08)], 0.35, 1.0),
+        spread([t!("CBEST", 0.01), t!("PBEST", 0.16)], t!("WBEST", 0.12), 1.0),
+        Spread { of_potential: true, ..spread([t!("CPOT", 0.3), t!("PPOT", 0.04)], t!("WPOT", 0.85), 0.0) },
     ]
 }
 
@@ -84,7 +87,8 @@ static MIXES: LazyLock<Mixes> = LazyLock::new(|| {
         (0.03, concave, most),
         (0.07, concave, varied),
         (0.06, any, none),
-        (0.06, any, varied),
+        (0.05, any, varied),
+(0.015, [0.1, 0.1, 0.1, 0.45, 0.24, rare], most),
         (t!("MS", 0.08), [0.01, 0.02, 0.02, 0.93, 0.02, rare], none),
         (0.02, [0.03, 0.05, 0.05, 0.82, 0.04, rare], varied),
         (0.03, [0.04, 0.04, 0.1, 0.02, 0.78, 0.02], [0.75, 0.05, 0.17, 0.02, 0.005, 0.005]),
@@ -128,20 +132,42 @@ const CARRY_KINDS: [(f64, [f64; CARRIES.len()]); 5] = [
 ];
 
 /// What pooling needs to know of a unit besides its filters.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Member {
-    pub generosity: f64,
+#[derive(Debug, Clone)]
+pub(in crate::adaptive) struct Member {
+pub generosity: f64,
+/// The factor on each shape's likelihood if potentials are alike.
+pub if_potential: PerShape,
     /// The stated range of its elasticity, and its recent spend as a multiple of the usual.
     pub stated: Option<((f64, f64), f64)>,
 }
 
 /// One kind of portfolio.
 #[derive(Debug, Clone, Copy)]
-#[allow(dead_code)]
+
 pub(in crate::adaptive) struct Kind {
     mix: usize,
     spread: Spread,
     centre: usize,
+}
+
+impl Kind {
+    /// The prior over shapes, up to a factor, that this kind gives a unit.
+    pub fn prior(&self, member: &Member) -> PerShape {
+        let (Mixes { mixes, bin_of, .. }, kernel) = (&*MIXES, kernel(self.spread, member.generosity as f32));
+        let factor = |s: usize| if self.spread.of_potential { member.if_potential[s] } else { 1.0 };
+each(|s| mixes[self.mix].shapes[s] * kernel[self.centre + BINS - 1 - bin_of[s]] * factor(s))
+    }
+}
+
+/// Kinds at evenly spaced quantiles of their posterior.
+fn representatives(kinds: &[Kind], weights: &[f64]) -> Vec<Kind> {
+    const COUNT: f64 = 24.0;
+    let (mut chosen, mut passed) = (Vec::new(), 0.0);
+    for (&kind, weight) in kinds.iter().zip(weights) {
+        passed += weight;
+        chosen.resize((passed * COUNT).round() as usize, kind);
+    }
+    chosen
 }
 
 /// How well a unit's elasticity fits the range that the user stated.
@@ -181,22 +207,34 @@ fn convolve(bins: &PerBin, kernel: &[f32; OFFSETS]) -> PerCentre {
 
 /// Per mix and spread, and for each centre: a unit's likelihood summed over the shapes, and the prior's total.
 #[inline(always)]
-fn evidence(likelihood: &PerShape, kernels: &[[f32; OFFSETS]; SPREADS]) -> Vec<(PerCentre, PerCentre)> {
+fn evidence(likelihood: &PerShape, member: &Member, spreads: &[Spread; SPREADS]) -> Vec<(PerCentre, PerCentre)> {
     let Mixes { mixes, bin_of, .. } = &*MIXES;
+    let kernels = spreads.map(#[inline(always)] |spread| kernel(spread, member.generosity as f32));
     let mut evidence = Vec::with_capacity(mixes.len() * SPREADS);
     for mix in mixes {
-        let bins = binned(&each(|s| mix.shapes[s] * likelihood[s]), bin_of);
-        for kernel in kernels {
-            evidence.push((convolve(&bins, kernel), convolve(&mix.bins, kernel)));
+        let joint: PerShape = each(|s| mix.shapes[s] * likelihood[s]);
+        let bins = [binned(&joint, bin_of), binned(&each(|s| joint[s] * member.if_potential[s]), bin_of)];
+        for (spread, kernel) in spreads.iter().zip(&kernels) {
+            evidence.push((convolve(&bins[usize::from(spread.of_potential)], kernel), convolve(&mix.bins, kernel)));
         }
     }
     evidence
 }
 
-/// Turns the banks' likelihoods into posterior probabilities. Returns the posterior over kinds of portfolio.
+/// What pooling found besides the posterior probabilities.
+#[derive(Debug, Clone)]
+pub(super) struct Pooled {
+    /// Per unit, the factors that turned its shapes' likelihoods into probabilities.
+    pub priors: Vec<PerShape>,
+    /// Equally likely kinds of portfolio.
+    pub kinds: Vec<Kind>,
+    pub expectation: Expectation,
+}
+
+/// Turns the banks' likelihoods into posterior probabilities. 
 ///
 /// `has_owner` is false if the history began with an equal split, which reflects nobody's knowledge.
-pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool) -> (Vec<UnitPrior>, Vec<(Kind, f64)>) {
+pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool) -> Pooled {
     let Mixes { mixes, bin_of, overall } = &*MIXES;
     let spreads = spreads(has_owner);
     banks.par_iter_mut().zip(members).filter(|(_, member)| member.stated.is_some()).for_each(|(bank, member)| {
@@ -217,7 +255,7 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
     let mut weights = Vec::new();
     for (index, mix) in mixes.iter().enumerate() {
         // A centre is as likely as the mix makes elasticities near it.
-        let near = convolve(&mix.bins, &kernel(Spread { prior: 0.0, width: 0.25, skill: 0.0 }, 0.0))
+        let near = convolve(&mix.bins, &kernel(Spread { prior: 0.0, width: 0.25, skill: 0.0, of_potential: false }, 0.0))
             .map(|p| p.powf(t!("CPOW", 1.5) as f32));
         for spread in spreads {
             for (centre, share) in near.iter().enumerate() {
@@ -234,7 +272,7 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
             || {
                 let mut logs = vec![[0.0_f32; CENTRES]; mixes.len() * SPREADS];
                 for &unit in units {
-                    for (log, (fit, total)) in logs.iter_mut().zip(evidence(&likelihood(unit), &kernels(unit))) {
+                    for (log, (fit, total)) in logs.iter_mut().zip(evidence(&likelihood(unit), &members[unit], &spreads)) {
                         *log = each(|centre| log[centre] + ln(fit[centre] / total[centre]));
                     }
                 }
@@ -253,17 +291,18 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
             #[inline(always)]
             || {
                 let (kernels, mut prior) = (kernels(unit), [0.0; SHAPES]);
-                let evidence = evidence(&likelihood(unit), &kernels);
+                let evidence = evidence(&likelihood(unit), &members[unit], &spreads);
                 for (index, mix) in mixes.iter().enumerate() {
-                    let mut bins = [0.0; BINS];
-                    for (spread, kernel) in kernels.iter().enumerate() {
+                    let mut by_likeness = [[0.0; BINS]; 2];
+for (spread, kernel) in kernels.iter().enumerate() {
+let bins = &mut by_likeness[usize::from(spreads[spread].of_potential)];
                         let at = index * SPREADS + spread;
                         for centre in (0..CENTRES).filter(|centre| posterior[at * CENTRES + centre] > 0.0) {
                             let share = posterior[at * CENTRES + centre] / evidence[at].0[centre];
-                            bins = each(|bin| bins[bin] + share * kernel[centre + BINS - 1 - bin]);
+                            *bins = each(|bin| bins[bin] + share * kernel[centre + BINS - 1 - bin]);
                         }
                     }
-                    prior = each(|s| prior[s] + mix.shapes[s] * bins[bin_of[s]]);
+                    prior = each(|s| prior[s] + mix.shapes[s] * (by_likeness[0][bin_of[s]] + members[unit].if_potential[s] * by_likeness[1][bin_of[s]]));
                 }
                 prior
             },
@@ -279,12 +318,22 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
             filters.weight = each(|s| filters.weight[s] * prior[s] * share).map(|w| if w > 1e-9 { w } else { 0.0 });
         }
     });
-    let prior = |(shapes, carries): (PerShape, _)| { let total = sum(&shapes); UnitPrior { shapes: shapes.map(|p| p / total), carries } };
-(priors.into_iter().zip(carries).map(prior).collect(), kinds.into_iter().zip(weights).collect())
+        let mut expectation = Expectation { shapes: [0.0; SHAPES], carries: [0.0; CARRIES.len()], potential: 0.0 };
+    for (mix, weights) in mixes.iter().zip(weights.chunks(SPREADS * CENTRES)) {
+        let weight = weights.iter().sum::<f64>() as f32;
+        expectation.shapes = each(|s| expectation.shapes[s] + weight * mix.shapes[s]);
+    }
+    expectation.potential = kinds.iter().zip(&weights).map(|(kind, weight)| f64::from(kind.spread.of_potential) * weight).sum();
+    expectation.carries = std::array::from_fn(|c| carries.iter().map(|prior| prior[c]).sum::<f64>() / carries.len() as f64);
+    let priors = priors.iter().map(|prior| { let total = sum(prior); prior.map(|p| p / total) }).collect();
+    Pooled { priors, kinds: representatives(&kinds, &weights), expectation }
 }
 
-/// The prior before any unit has been heard.
-pub(super) fn first_prior() -> UnitPrior {
-    let carries = std::array::from_fn(|carry| CARRY_KINDS.iter().map(|(prior, levels)| prior * levels[carry]).sum());
-    UnitPrior { shapes: MIXES.overall, carries }
+/// What is expected before any unit has been heard.
+pub(super) fn first_expectation(has_owner: bool) -> Expectation {
+    Expectation {
+        shapes: MIXES.overall,
+        carries: std::array::from_fn(|carry| CARRY_KINDS.iter().map(|(prior, levels)| prior * levels[carry]).sum()),
+        potential: spreads(has_owner).iter().filter(|spread| spread.of_potential).map(|spread| spread.prior).sum(),
+    }
 }

@@ -1,5 +1,6 @@
 //! Smooths and forecasts one noisy series: a cycle, a level with a damped trend, and passing shocks.
 
+use super::demand::Timeline;
 use crate::adaptive::statistics::{mean, normalise_logs};
 use crate::adaptive::tune::t;
 
@@ -51,8 +52,13 @@ fn transition(periods: i64) -> (f64, f64) {
     ((1.0 - left) / (1.0 - DAMPING), left)
 }
 
-/// One update: the gain, the surprise and its precision.
-type Update = ([f64; 2], f64, f64);
+struct Update {
+    gain: [f64; 2],
+    surprise: f64,
+    precision: f64,
+    /// The squared surprise over its expected variance.
+    excess: f64,
+}
 
 impl Dynamics {
     fn advance(self, State { mean: [level, trend], covariance: [ll, lt, tt] }: State, periods: i64) -> State {
@@ -87,7 +93,7 @@ impl Dynamics {
             let precision = 1.0 / if repeats { variance + jump } else { variance * excess.max(1.0) };
             let [ll, lt, tt] = state.covariance;
             let gain = [(ll + jump) * precision, lt * precision];
-            record((gain, surprise, precision));
+            record(Update { gain, surprise, precision, excess: surprise * surprise / variance });
             state.mean = [state.mean[0] + gain[0] * surprise, state.mean[1] + gain[1] * surprise];
             state.covariance = [(ll + jump) * (1.0 - gain[0]), lt * (1.0 - gain[0]), tt - gain[1] * lt];
             state = self.advance(state, readings.get(index + 1).map_or(until, |next| next.time) - reading.time);
@@ -95,13 +101,23 @@ impl Dynamics {
         (-0.5 * (squares + logs + product.ln()), state)
     }
 
-    /// Each reading's smoothed value and leverage.
+    /// The factor by which recent surprises, outlying ones too, have exceeded the variance expected. At least 1.
+fn turbulence(self, readings: &[Reading], until: i64) -> f64 {
+    let (mut recent, mut overall) = (1.0_f64, 1.0);
+    self.filter(readings, until, |Update { excess, .. }| {
+        recent += t!("TURB", 0.25) * (excess.min(25.0) - recent);
+        overall += 0.03 * (excess.min(25.0) - overall);
+    });
+    recent.midpoint(overall).max(1.0)
+}
+
+/// Each reading's smoothed value and leverage.
     fn smooth(self, readings: &[Reading], until: i64) -> Vec<(f64, f64)> {
         let mut updates = Vec::with_capacity(readings.len());
         self.filter(readings, until, |update| updates.push(update));
         let (mut pull, mut information, mut later) = ([0.0; 2], [0.0; 3], until);
         let mut smoothed = vec![(0.0, 0.0); readings.len()];
-        for (index, (reading, &(gain, surprise, precision))) in readings.iter().zip(&updates).enumerate().rev() {
+        for (index, (reading, &Update { gain, surprise, precision, .. })) in readings.iter().zip(&updates).enumerate().rev() {
             let (reach, left) = transition(later - reading.time);
             let [a, b, c] = information;
             let [a, b, c] = [a, reach * a + left * b, reach * (reach * a + 2.0 * left * b) + left * left * c];
@@ -118,12 +134,14 @@ impl Dynamics {
     }
 }
 
-/// `cycles` are the lengths to try. With `cycle_only`, nothing else is modelled.
-pub(super) fn analyse(readings: &[Reading], until: i64, cycles: &[usize], cycle_only: bool) -> Analysis {
+/// With `cycle_only`, nothing but a cycle is modelled.
+pub(super) fn analyse(readings: &[Reading], timeline: &Timeline, cycle_only: bool) -> Analysis {
+let (until, cycles) = (timeline.planned, timeline.cycles);
+// A cycle that the calendar suggests needs less evidence than one of several guesses.
+let needed = if cycles == [7] { t!("WEEK", 0.5) } else { t!("CYCLE", 3.0) };
     let cycle = cycles
         .iter()
-        .filter_map(|&length| Cycle::find(readings, length))
-        .max_by(|a, b| a.evidence.total_cmp(&b.evidence));
+        .filter_map(|&length| Cycle::find(readings, length)).filter(|cycle| cycle.evidence > needed).max_by(|a, b| a.evidence.total_cmp(&b.evidence));
     let seasonal = |time: i64| cycle.as_ref().map_or(0.0, |cycle| cycle.effects[time as usize % cycle.effects.len()]);
     let adjusted: Vec<Reading> = readings.iter().map(|r| Reading { value: r.value - seasonal(r.time), ..*r }).collect();
 
@@ -149,12 +167,13 @@ pub(super) fn analyse(readings: &[Reading], until: i64, cycles: &[usize], cycle_
     let variance: f64 = weighted().map(|((_, mean, variance), w)| w * (variance + (mean - forecast).powi(2))).sum();
     let best = weighted().max_by(|a, b| a.1.total_cmp(b.1)).map(|(candidate, _)| candidate.0);
     let smoothed = best.map_or_else(Vec::new, |dynamics| dynamics.smooth(&adjusted, until));
-    let cycle_leverage = cycle.as_ref().map_or(0.0, |cycle| cycle.effects.len() as f64 / readings.len() as f64);
+    let turbulence = best.map_or(1.0, |dynamics| dynamics.turbulence(&adjusted, until));
+let cycle_leverage = cycle.as_ref().map_or(0.0, |cycle| cycle.effects.len() as f64 / readings.len() as f64);
     Analysis {
         leverage: smoothed.iter().map(|(_, leverage)| leverage + (1.0 - leverage) * cycle_leverage).collect(),
         smoothed: smoothed.iter().zip(readings).map(|((value, _), reading)| value + seasonal(reading.time)).collect(),
         forecast: forecast + seasonal(until),
-        forecast_variance: if cycle_only { 0.0 } else { variance * (1.0 + cycle_leverage) },
+        forecast_variance: if cycle_only { 0.0 } else { variance * turbulence * (1.0 + cycle_leverage) / (1.0 - cycle_leverage).max(0.3) },
         cycle: cycle.map(|cycle| cycle.effects.len()),
     }
 }
@@ -168,7 +187,7 @@ struct Cycle {
 impl Cycle {
     /// Compares each reading with the mean of the cycle around it, and keeps the pattern if it beats chance.
     fn find(readings: &[Reading], length: usize) -> Option<Self> {
-        if readings.len() < length + length.clamp(5, 13) {
+        if readings.len() < length + (length / 4).max(2) {
             return None;
         }
         let deviation = |index: usize| {
@@ -195,6 +214,6 @@ impl Cycle {
         let pooled = ((seen - 1.0) * ratio + count - seen) / (count - 1.0);
         let evidence = 0.5 * ((count - 1.0) * pooled.ln() - (seen - 1.0) * ratio.ln());
         let effects = centres.iter().map(|centre| centre * (1.0 - 1.0 / ratio)).collect();
-        (ratio > 1.0 && evidence > t!("CYCLE", 3.0)).then_some(Self { effects, evidence })
+        (ratio > 1.0).then_some(Self { effects, evidence })
     }
 }

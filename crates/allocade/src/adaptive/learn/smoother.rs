@@ -27,7 +27,7 @@ pub(super) fn regressors(point: &Point, demand: &Demand) -> Vector {
         point.demand * point.curve[0],
         size * point.curve[1],
         size * point.curve[2],
-        fitted * FOLLOWING_SPREAD * demand.budget[point.period],
+        fitted * FOLLOWING_SPREAD * demand.budget.logs[point.period],
         fitted * LOADING_SPREAD * demand.season[point.period],
     ]
 }

@@ -259,3 +259,8 @@ impl Beginning {
         Self { has_owner, settled_until: if has_owner && settled_until == 1 { 3 } else { settled_until } }
     }
 }
+
+/// Like the logarithm near the usual spend, and finite at zero.
+pub(super) fn log_spend(spend: f64) -> f64 {
+    1.15 * (spend + 0.15).ln()
+}

@@ -74,8 +74,8 @@ pub(crate) struct Group {
 #[derive(Debug, Clone)]
 pub(crate) struct Region {
     pub budget: i64,
-/// The budgets that the limits would allow.
-pub budgets: Bounds,
+    /// The budgets that the limits would allow.
+    pub budgets: Bounds,
     pub units: Vec<Bounds>,
     /// Sorted by name, and none without members.
     pub groups: Vec<Group>,
@@ -105,7 +105,7 @@ impl Region {
         let mut region = Self { budget, budgets: Bounds::OPEN, units: bounds, groups, ungrouped };
         region.check(units, limits, step)?;
         region.budgets = region.totals();
-region.groups.retain(|group| !group.members.is_empty());
+        region.groups.retain(|group| !group.members.is_empty());
         region.units.iter_mut().for_each(|bounds| bounds.high = bounds.high.min(budget));
         Ok(region)
     }

@@ -80,7 +80,7 @@ fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) 
     let mut plan = Plan::new(request.policy.name(), problem, decision.split());
     plan.notes.extend(notes_on_history(problem, request.budget.is_some()));
     plan.warnings.extend(warning_on_budget(problem));
-decision.explain(problem, &mut plan);
+    decision.explain(problem, &mut plan);
     plan.note_limits(problem, decision.split());
     plan
 }

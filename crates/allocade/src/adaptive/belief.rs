@@ -41,10 +41,10 @@ pub(super) struct Belief {
     pub season: Outlook,
     pub bank: Box<Bank>,
     /// The prior that the other units gave its shapes, and what tailored it to this unit.
-pub shape_prior: PerShape,
-pub member: Member,
-pub adjusted_sales: Vec<f64>,
-pub noise: Noise,
+    pub shape_prior: PerShape,
+    pub member: Member,
+    pub adjusted_sales: Vec<f64>,
+    pub noise: Noise,
     pub surprise: Option<Surprise>,
     pub outlier_rate: f64,
     /// The standard error of the elasticity from the unit's own data alone.
@@ -128,11 +128,15 @@ impl Belief {
     /// The sales per period once this spend has been kept up.
     pub fn sustained(&self, spend: f64) -> Moments {
         self.of_row(&self.row(spend))
-}
+    }
 
-pub fn row(&self, spend: f64) -> Row { LIBRARY.at(spend / self.usual_spend) }
+    pub fn row(&self, spend: f64) -> Row {
+        LIBRARY.at(spend / self.usual_spend)
+    }
 
-pub fn of_row(&self, row: &Row) -> Moments { self.moments([row; CARRIES.len()]) }
+    pub fn of_row(&self, row: &Row) -> Moments {
+        self.moments([row; CARRIES.len()])
+    }
 
     pub fn difference_row(&self, from: f64, to: f64) -> Row {
         let (from, to) = (self.row(from), self.row(to));

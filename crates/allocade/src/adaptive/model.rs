@@ -86,11 +86,13 @@ impl UnitModel {
     }
 
     /// The sales of each of the unit's observations, with season, drift and sudden changes taken out.
-///
-/// They scatter about [`UnitModel::sales`]. Empty in a blank model.
-pub fn adjusted_sales(&self) -> &[f64] { self.belief.as_ref().map_or(&[], |belief| &belief.adjusted_sales) }
+    ///
+    /// They scatter about [`UnitModel::sales`]. Empty in a blank model.
+    pub fn adjusted_sales(&self) -> &[f64] {
+        self.belief.as_ref().map_or(&[], |belief| &belief.adjusted_sales)
+    }
 
-/// The sudden changes found, earliest first.
+    /// The sudden changes found, earliest first.
     pub fn changes(&self) -> &[Change] {
         self.belief.as_ref().map_or(&[], |belief| &belief.changes)
     }
@@ -105,7 +107,10 @@ pub fn adjusted_sales(&self) -> &[f64] { self.belief.as_ref().map_or(&[], |belie
 #[derive(Debug, Clone)]
 pub struct Model {
     units: Vec<UnitModel>,
-    demand: Vec<f64>, demand_variance: f64, kinds: Vec<Kind> }
+    demand: Vec<f64>,
+    demand_variance: f64,
+    kinds: Vec<Kind>,
+}
 
 impl Model {
     /// Learns about the units that `request` plans, for the period after the history's last.

@@ -68,11 +68,11 @@ impl Shape {
     /// The direction in which the curve may be tilted about (1, 1), to fill the gaps between the shapes.
     fn tilt(&self, spend: f64) -> f64 {
         let effect = self.effect(spend);
-if self.family == Family::Capped && t!("CAPTILT", 1.0) > 0.0 {
-    // What matters most about a cap is where it lies, so the tilt moves it.
-    let moved = |factor: f64| Self { bend: self.bend * factor, ..*self }.sales(spend);
-    return t!("CAPTILT", 1.0) * (moved(1.1) - moved(1.0 / 1.1)) / (2.0 * 1.1_f64.ln());
-}
+        if self.family == Family::Capped && t!("CAPTILT", 1.0) > 0.0 {
+            // What matters most about a cap is where it lies, so the tilt moves it.
+            let moved = |factor: f64| Self { bend: self.bend * factor, ..*self }.sales(spend);
+            return t!("CAPTILT", 1.0) * (moved(1.1) - moved(1.0 / 1.1)) / (2.0 * 1.1_f64.ln());
+        }
         if self.organic > 0.0 { effect - 1.0 } else { 2.0 * effect * (effect - 1.0) / (effect + 1.0) }
     }
 

@@ -52,7 +52,13 @@ impl AdaptiveDecision {
             (false, _, false) => "best guess: less, though its data cannot tell yet",
         };
         let goes_further = is_test && (spend > best) == (spend > kept);
-        let test = if goes_further { "; goes further as a test" } else if is_test { "; stops short as a test" } else { "" };
+        let test = if goes_further {
+            "; goes further as a test"
+        } else if is_test {
+            "; stops short as a test"
+        } else {
+            ""
+        };
         (is_test, format!("{text}{test}"))
     }
 
@@ -142,8 +148,9 @@ impl Decision for AdaptiveDecision {
             }
         }
         let had_spend = problem.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0));
-        plan.gain = had_spend.then(|| self.model.gain(&kept, &plan.units.iter().map(|row| row.spend).collect::<Vec<_>>()));
-        
+        plan.gain =
+            had_spend.then(|| self.model.gain(&kept, &plan.units.iter().map(|row| row.spend).collect::<Vec<_>>()));
+
         plan.stage = match tests {
             0 => "using what it has learnt, with no tests".into(),
             _ => format!("learning, with tests in {tests} of {}", count(kept.len(), "unit")),

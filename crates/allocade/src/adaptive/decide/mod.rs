@@ -53,7 +53,7 @@ pub(super) fn decide(settings: &Adaptive, model: Model, problem: &Problem<'_>) -
     let (price, markets) = markets(&objective, problem, &best);
     let later_periods = (settings.horizon - 1) as f64;
     // Later periods teach something even without tests, so a test earns only part of its worth in each.
-    let weight = settings.explore * t!("KG", 0.5) * later_periods;
+    let weight = settings.explore * t!("KG", 0.23) * later_periods;
     let mut split = best.clone();
     if weight > 0.0 {
         let with_tests = |unit: usize| {

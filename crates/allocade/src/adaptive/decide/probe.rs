@@ -7,7 +7,7 @@ use super::objective::Reach;
 use crate::adaptive::belief::Belief;
 use crate::adaptive::lanes::{dot, each, sum, vectorised};
 use crate::adaptive::learn::CARRIES;
-use crate::adaptive::shapes::{LIBRARY, PerShape,  SHAPES};
+use crate::adaptive::shapes::{LIBRARY, PerShape, SHAPES};
 use crate::adaptive::tune::t;
 
 const POINTS: usize = 32;
@@ -82,8 +82,10 @@ pub(super) fn worth_of_tests(belief: &Belief, reach: &Reach, market: &Market) ->
             let mut profit = [0.0; POINTS];
             let curve = belief.mean_curve();
             for (point, (profit, spend)) in profit.iter_mut().zip(spends).enumerate() {
-let row = LIBRARY.at(spend / belief.usual_spend);
-for (shape, [sales, tilt]) in columns.iter_mut().enumerate() { (sales[point], tilt[point]) = (row.sales[shape], row.tilt[shape]); }
+                let row = LIBRARY.at(spend / belief.usual_spend);
+                for (shape, [sales, tilt]) in columns.iter_mut().enumerate() {
+                    (sales[point], tilt[point]) = (row.sales[shape], row.tilt[shape]);
+                }
                 let moved = spend - market.best;
                 let cost = moved * (market.price + 0.5 * market.stiffness * moved);
                 *profit = ((market.margin * curve.sales(spend) - cost) / size) as f32;
@@ -135,7 +137,7 @@ fn shift_of_curve(belief: &Belief, spend: f64, columns: &[[PerPoint; 2]; SHAPES]
         with_tilt = each(|s| with_tilt[s] + excess[s] * f.tilt[s]);
     }
     let size = belief.size();
-    let noise = (belief.noise_variance(size * f64::from(mean)) / (size * size) * t!("KGNOISE", 1.0)) as f32;
+    let noise = (belief.noise_variance(size * f64::from(mean)) / (size * size) * t!("KGNOISE", 0.4)) as f32;
     let spread = (variance.max(0.0) + noise).sqrt();
     let mut shift = [0.0; POINTS];
     for (shape, [sales, tilt]) in columns.iter().enumerate() {

@@ -42,12 +42,15 @@ impl BudgetPath {
 /// Whether enough units kept their spend while the total moved. They show the demand by themselves.
 fn has_controls(tracks: &[Track], logs: &[f64]) -> bool {
     let variance = |values: &mut dyn Iterator<Item = f64>| {
-        let (count, sum, squares) = values.fold((0.0, 0.0, 0.0), |(n, s, q), value| (n + 1.0, s + value, q + value * value));
+        let (count, sum, squares) =
+            values.fold((0.0, 0.0, 0.0), |(n, s, q), value| (n + 1.0, s + value, q + value * value));
         squares / count - (sum / count).powi(2)
     };
     let is_control = |track: &&Track| {
         let own = variance(&mut track.points.iter().map(|point| log_spend(point.spend)));
-        track.has_sales && 2 * track.points.len() > logs.len() && own < 0.05 * variance(&mut track.points.iter().map(|p| logs[p.period]))
+        track.has_sales
+            && 2 * track.points.len() > logs.len()
+            && own < 0.05 * variance(&mut track.points.iter().map(|p| logs[p.period]))
     };
     let controls = tracks.iter().filter(is_control).count();
     controls >= 2 && 4 * controls >= tracks.len()

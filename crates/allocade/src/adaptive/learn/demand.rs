@@ -18,7 +18,7 @@ pub(super) struct Timeline {
     pub times: Vec<i64>,
     pub planned: i64,
     /// The lengths that a cycle may have.
-pub cycles: &'static [usize],
+    pub cycles: &'static [usize],
 }
 
 impl Timeline {
@@ -56,7 +56,7 @@ pub(super) struct Demand {
     /// Per period, how far a unit of precision one moves the estimate of the season by its own error.
     pub doubt: Vec<f64>,
     pub outlook: Outlook,
-    
+
     pub budget: BudgetPath,
 }
 
@@ -90,7 +90,9 @@ impl Demand {
         self.season = analysis.smoothed.iter().map(|&log| bounded(log)).collect();
         self.doubt = analysis.leverage.iter().zip(&readings).map(|(leverage, r)| leverage * r.variance).collect();
         self.outlook = Outlook { mean: bounded(analysis.forecast), variance: analysis.forecast_variance.min(1.0) };
-        if t!("OWNC", 1.0) > 0.0 { fit_own_cycles(tracks, timeline, analysis.cycle); }
+        if t!("OWNC", 1.0) > 0.0 {
+            fit_own_cycles(tracks, timeline, analysis.cycle);
+        }
         for (track, fit) in tracks.iter_mut().zip(fits) {
             track.season_loading = (track.season_loading + fit.loading * t!("LOAD", 1.0)).clamp(-1.0, 1.0);
         }

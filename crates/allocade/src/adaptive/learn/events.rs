@@ -44,15 +44,20 @@ impl Shock {
         Self { size: score.pull / score.precision, variance }
     }
 
-    /// The log odds of an event of about this `breadth`, against noise, whose right tail is long relative to `base`.
+    /// The log odds of an event of about this `breadth` against noise, if it is at all plausible.
+    ///
+    /// Noise has a long right tail where it is large against `base`. An event must beat that too, but the odds that
+    /// rank events against each other are those of normal noise, which all kinds share.
     fn log_odds(self, rate: f64, breadth: f64, base: f64) -> f64 {
         let square = self.size * self.size;
-        let surprise = square / self.variance / (1.0 + self.size.max(0.0) / base);
+        let surprise = square / self.variance;
         if surprise < 4.0 {
             return -1.0;
         }
         let breadth = breadth * breadth + 9.0 * self.variance;
-        0.5 * surprise + (rate * 0.8 * (self.variance / breadth).sqrt() / (1.0 + square / breadth)).ln()
+        let chance = (rate * 0.8 * (self.variance / breadth).sqrt() / (1.0 + square / breadth)).ln();
+        let skewed = surprise / (1.0 + t!("SKEW", 0.7) * self.size.max(0.0) / base);
+        if 0.5 * skewed + chance > 0.0 { 0.5 * surprise + chance } else { -1.0 }
     }
 
     fn allowance(self) -> f64 {
@@ -105,8 +110,13 @@ impl Track {
                 continue;
             }
             let (shock, before) = (Shock::new(smoothed.shift, point.jump), self.points[index - 1].level);
-            let odds = shock.log_odds(rates.jump * point.elapsed.min(10.0), 0.7 * before, 2.0 * before);
-            if point.jump > 0.0 && odds <= 0.0 {
+            let odds = shock.log_odds(rates.jump * point.elapsed.min(10.0), 0.7 * before, before);
+            // A jump rests on at least two ordinary observations, or it is an outlier itself.
+            let is_borne_out = || {
+                let later = self.points[index + 1..].iter().take_while(|later| later.jump == 0.0);
+                later.chain([&point]).filter(|point| !point.outage && point.outlier == 0.0).nth(1).is_some()
+            };
+            if point.jump > 0.0 && (odds <= 0.0 || !is_borne_out()) {
                 (self.points[index].jump, changed) = (0.0, true);
             } else if point.jump == 0.0 && odds > best_jump.map_or(0.0, |best| best.0) {
                 best_jump = Some((odds, index, shock));
@@ -124,11 +134,11 @@ impl Track {
         for (_, index, shock) in outliers.into_iter().filter(|outlier| outlier.0 >= bar) {
             (self.points[index].outlier, changed) = (4.0 * shock.allowance(), true);
         }
-        changed | self.settle_run()
+        changed | self.settle_run(rates)
     }
 
     /// Outliers on one side that go on to the last observation are a change.
-    fn settle_run(&mut self) -> bool {
+    fn settle_run(&mut self, rates: Rates) -> bool {
         let Some(last) = self.points.last().copied() else { return false };
         let ratio = |point: &Point| point.sales.max(1e-3) / point.fitted.max(1e-3);
         let is_like_last = |point: &&Point| {
@@ -136,7 +146,7 @@ impl Track {
         };
         let run = self.points.iter().rev().take_while(is_like_last).count();
         let start = self.points.len() - run;
-        if run < 2 || start < 2 || self.points[start].jump > 0.0 {
+        if run < 2 || rates.outlier.powi(run.min(9) as i32) > rates.jump || start < 2 || self.points[start].jump > 0.0 {
             return false;
         }
         self.points[start].jump = 2.0 * ((ratio(&last) - 1.0) * last.level).powi(2);

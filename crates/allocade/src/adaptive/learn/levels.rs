@@ -83,7 +83,9 @@ impl Site {
                 if round < 2 {
                     log[s] += ((slope + PULL * (guess - log[s])) / (bend + PULL)).clamp(-1.2, 1.2);
                 } else {
-                    let fit = 0.5 * (slope * slope / bend - miss * miss * precision[s] + (level - 1.0) * (level - 1.0) / vague_variance);
+                    let fit = 0.5
+                        * (slope * slope / bend - miss * miss * precision[s]
+                            + (level - 1.0) * (level - 1.0) / vague_variance);
                     (site.mean[s], site.variance[s]) = (log[s] + slope / bend, 1.0 / bend);
                     site.height[s] = f.weight[s] * exp(fit.min(20.0)) * (precision[s] / bend).sqrt();
                 }
@@ -144,19 +146,23 @@ pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], prior: &Exp
     let exception = |track: &Track| (track.expected_level.ln() as f32, EXCEPTION_WIDTH.powi(2), false);
     // Each unit's log level and log potential against what its spend suggests: a mean and a variance for each.
     let summarise = |(bank, track): (&Box<Bank>, &Track)| {
-        vectorised(#[inline(always)] || {
-            let mut posterior = Vec::with_capacity(bank.len());
-            for site in sites(track, bank) {
-                posterior.push(site.under(exception(track)));
-            }
-            let total = prior.average(|carry| posterior[carry][0]).max(1e-30);
-            [0.0, 1.0].map(|share| {
-                let value = |carry: usize, s: usize| posterior[carry][1][s] + share * HEADROOM[s];
-                let mean = (prior.average(|c| each(|s| posterior[c][0][s] * value(c, s))) / total) as f32;
-                let square = |c: usize| each(|s| posterior[c][0][s] * ((value(c, s) - mean).powi(2) + posterior[c][2][s]));
-                (f64::from(mean) - track.expected_level.ln(), prior.average(square) / total)
-            })
-        })
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut posterior = Vec::with_capacity(bank.len());
+                for site in sites(track, bank) {
+                    posterior.push(site.under(exception(track)));
+                }
+                let total = prior.average(|carry| posterior[carry][0]).max(1e-30);
+                [0.0, 1.0].map(|share| {
+                    let value = |carry: usize, s: usize| posterior[carry][1][s] + share * HEADROOM[s];
+                    let mean = (prior.average(|c| each(|s| posterior[c][0][s] * value(c, s))) / total) as f32;
+                    let square =
+                        |c: usize| each(|s| posterior[c][0][s] * ((value(c, s) - mean).powi(2) + posterior[c][2][s]));
+                    (f64::from(mean) - track.expected_level.ln(), prior.average(square) / total)
+                })
+            },
+        )
     };
     let summaries: Vec<[(f64, f64); 2]> = banks.par_iter().zip(tracks).map(summarise).collect();
     let vote = |likeness: &Likeness, unit: usize| {
@@ -166,7 +172,9 @@ pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], prior: &Exp
         (weight, weight * mean)
     };
     let totals = LIKENESS.map(|likeness| {
-        (0..tracks.len()).map(|unit| vote(&likeness, unit)).fold((0.3, 0.0), |sum, vote| (sum.0 + vote.0, sum.1 + vote.1))
+        (0..tracks.len())
+            .map(|unit| vote(&likeness, unit))
+            .fold((0.3, 0.0), |sum, vote| (sum.0 + vote.0, sum.1 + vote.1))
     });
     // What the other units suggest for this one.
     let suggestion = |index: usize, unit: usize| {
@@ -177,38 +185,53 @@ pub(super) fn pool_levels(banks: &mut [Box<Bank>], tracks: &[Track], prior: &Exp
         (centre as f32, (likeness.width.powi(2) + (1.0 / weight).min(1.0) + unknown) as f32, likeness.of_potential)
     };
     let evidence = |unit: usize| -> [f64; LIKENESSES] {
-        vectorised(#[inline(always)] || {
-            let sites = sites(&tracks[unit], &banks[unit]);
-            let exceptional = f64::from(chance_of_exception(&tracks[unit])) * prior.average(#[inline(always)] |carry| sites[carry].under(exception(&tracks[unit]))[0]);
-            let mut evidence = [exceptional.max(1e-300); LIKENESSES];
-            for (index, evidence) in evidence.iter_mut().enumerate() {
-                *evidence += prior.average(#[inline(always)] |carry| sites[carry].under(suggestion(index, unit))[0]);
-            }
-            evidence
-        })
+        vectorised(
+            #[inline(always)]
+            || {
+                let sites = sites(&tracks[unit], &banks[unit]);
+                let exceptional = f64::from(chance_of_exception(&tracks[unit]))
+                    * prior.average(
+                        #[inline(always)]
+                        |carry| sites[carry].under(exception(&tracks[unit]))[0],
+                    );
+                let mut evidence = [exceptional.max(1e-300); LIKENESSES];
+                for (index, evidence) in evidence.iter_mut().enumerate() {
+                    *evidence += prior.average(
+                        #[inline(always)]
+                        |carry| sites[carry].under(suggestion(index, unit))[0],
+                    );
+                }
+                evidence
+            },
+        )
     };
     let evidence: Vec<[f64; LIKENESSES]> = (0..tracks.len()).into_par_iter().map(evidence).collect();
-    let logs: [f64; LIKENESSES] = std::array::from_fn(|k| LIKENESS[k].prior.ln() + evidence.iter().map(|e| e[k].ln()).sum::<f64>());
+    let logs: [f64; LIKENESSES] =
+        std::array::from_fn(|k| LIKENESS[k].prior.ln() + evidence.iter().map(|e| e[k].ln()).sum::<f64>());
     let update = |(unit, bank): (usize, &mut Box<Bank>)| {
         let mut weights: [f64; LIKENESSES] = std::array::from_fn(|k| logs[k] - evidence[unit][k].ln());
         weights.chunks_mut(LIKENESSES / 2).for_each(normalise_logs);
         let likely = (0..LIKENESSES).filter(|&k| weights[k] > 0.005).map(|k| (weights[k] as f32, suggestion(k, unit)));
-        let mut mixture: Vec<_> = likely.map(|(weight, prior)| (if prior.2 { [0.0, weight] } else { [weight, 0.0] }, prior)).collect();
+        let mut mixture: Vec<_> =
+            likely.map(|(weight, prior)| (if prior.2 { [0.0, weight] } else { [weight, 0.0] }, prior)).collect();
         mixture.push(([chance_of_exception(&tracks[unit]); 2], exception(&tracks[unit])));
-        vectorised(#[inline(always)] || {
-            let sites = sites(&tracks[unit], bank);
-            let [mut if_level, mut if_potential] = [[0.0; SHAPES]; 2];
-            for ((filters, site), carry) in bank.iter_mut().zip(&sites).zip(prior.carries) {
-                let other = adopt(filters, site, &mixture, prior.potential as f32);
-                if_level = each(|s| if_level[s] + carry as f32 * filters.weight[s]);
-                if_potential = each(|s| if_potential[s] + carry as f32 * other[s]);
-            }
-            let total = bank.iter().map(|filters| sum(&filters.weight)).sum::<f32>().max(1e-30);
-            for filters in bank.iter_mut() {
-                filters.weight = each(|s| (filters.weight[s] / total).max(1e-17));
-            }
-            each(|s| ((if_potential[s] + 1e-35) / (if_level[s] + 1e-35)).clamp(1e-4, 1e4))
-        })
+        vectorised(
+            #[inline(always)]
+            || {
+                let sites = sites(&tracks[unit], bank);
+                let [mut if_level, mut if_potential] = [[0.0; SHAPES]; 2];
+                for ((filters, site), carry) in bank.iter_mut().zip(&sites).zip(prior.carries) {
+                    let other = adopt(filters, site, &mixture, prior.potential as f32);
+                    if_level = each(|s| if_level[s] + carry as f32 * filters.weight[s]);
+                    if_potential = each(|s| if_potential[s] + carry as f32 * other[s]);
+                }
+                let total = bank.iter().map(|filters| sum(&filters.weight)).sum::<f32>().max(1e-30);
+                for filters in bank.iter_mut() {
+                    filters.weight = each(|s| (filters.weight[s] / total).max(1e-17));
+                }
+                each(|s| ((if_potential[s] + 1e-35) / (if_level[s] + 1e-35)).clamp(1e-4, 1e4))
+            },
+        )
     };
     banks.par_iter_mut().enumerate().map(update).collect()
 }
@@ -243,6 +266,6 @@ fn adopt(f: &mut Filters, site: &Site, mixture: &[([f32; 2], (f32, f32, bool))],
         f.tilt[s] += follows * moved;
         f.tilt_variance[s] += follows * follows * (variance - before);
         (f.level_variance[s], f.covariance[s]) = (variance, follows * variance);
-}
-each(|s| site.height[s] * if_potential[s])
+    }
+    each(|s| site.height[s] * if_potential[s])
 }

@@ -40,9 +40,9 @@ pub(super) struct Learnt {
     pub beliefs: Vec<Belief>,
     /// The shared factor per period, relative to the planned one.
     pub demand: Vec<f64>,
-pub demand_variance: f64,
-/// Equally likely kinds of portfolio.
-pub kinds: Vec<Kind>,
+    pub demand_variance: f64,
+    /// Equally likely kinds of portfolio.
+    pub kinds: Vec<Kind>,
 }
 
 pub(super) struct Lesson<'a> {
@@ -61,22 +61,26 @@ pub(super) fn learn(lesson: &Lesson<'_>) -> Option<Learnt> {
     let others = history.units().iter().filter(|series| !is_planned(series.name())).map(|series| series.observations());
     let observations: Vec<&[Observation]> = units.iter().map(|unit| unit.observations).chain(others).collect();
     let Beginning { has_owner, settled_until } = Beginning::of(&observations);
-let usual: Vec<Usual> = observations.par_iter().map(|observations| Usual::of(observations, settled_until)).collect();
+    let usual: Vec<Usual> =
+        observations.par_iter().map(|observations| Usual::of(observations, settled_until)).collect();
     let typical = Typical::of(&usual, lesson.budget)?;
     let timeline = Timeline::new(history, lesson.period);
     let track = |(observations, usual): (&&[Observation], Usual)| {
         let mut track = Track::new(observations, usual, typical, &timeline.times);
         track.start();
-        track.update_spreads();
+
         track
     };
     let mut tracks: Vec<Track> = observations.par_iter().zip(usual).map(track).collect();
     let member = |(index, (track, if_potential)): (usize, (&Track, _))| {
         let range = units.get(index).and_then(Unit::stated_elasticity).or(lesson.elasticity);
         let recent = || median(track.points.iter().rev().map(|point| point.spend).filter(|&spend| spend > 0.0).take(4));
-        Member { generosity: track.generosity, if_potential, stated: range.map(|range| (range, recent().unwrap_or(1.0))) }
+        Member {
+            generosity: track.generosity,
+            if_potential,
+            stated: range.map(|range| (range, recent().unwrap_or(1.0))),
+        }
     };
-    
 
     let mut demand = Demand::new(&tracks, &timeline);
     let budget_varies = demand.budget.varies();
@@ -87,18 +91,16 @@ let usual: Vec<Usual> = observations.par_iter().map(|observations| Usual::of(obs
         let pooled = prior::weigh(&mut banks, &members, has_owner);
         (banks, members, pooled)
     };
-    // The first look is at copies, so that levels bent by an unseen season are not kept.
-let mut rough = tracks.clone();
-let fits: Vec<Fit> = rough.par_iter_mut().map(|track| track.smooth(&demand)).collect();
-    demand.update(&mut rough, &fits, &timeline);
-    drop((rough, fits));
-    demand.apply(&mut tracks, &timeline);
+    let fits: Vec<Fit> = tracks.par_iter_mut().map(|track| track.smooth(&demand)).collect();
+    demand.update(&mut tracks, &fits, &timeline);
+    // The first fit was bent by the season that it had not seen, so the units start again.
+    tracks.par_iter_mut().for_each(Track::start);
     fit_disturbances(&mut tracks, &mut demand, &timeline);
     let (mut banks, mut members, mut pooled) = weigh(&tracks, &demand, &prior::first_expectation(has_owner));
     for _ in 0..t!("ROUNDS", 1.0) as usize {
         tracks.par_iter_mut().zip(banks).for_each(|(track, bank)| {
             track.set_first_level(bank::mean_level(&bank));
-track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 0.4));
+            track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 0.4));
         });
         fit_disturbances(&mut tracks, &mut demand, &timeline);
         (banks, members, pooled) = weigh(&tracks, &demand, &pooled.expectation);
@@ -110,7 +112,12 @@ track.set_curve(bank::mean_curve(track, &bank), mean_carry(&bank), t!("DOUBT1", 
         conclude(track, bank, pooling, &demand, &timeline, rates, history.periods())
     };
     let beliefs = tracks.par_iter().zip(banks).zip(members.into_par_iter().zip(pooled.priors)).map(belief).collect();
-    Some(Learnt { beliefs, kinds: pooled.kinds, demand_variance: demand.outlook.variance, demand: demand.season.iter().map(|log| (log - demand.outlook.mean).exp()).collect() })
+    Some(Learnt {
+        beliefs,
+        kinds: pooled.kinds,
+        demand_variance: demand.outlook.variance,
+        demand: demand.season.iter().map(|log| (log - demand.outlook.mean).exp()).collect(),
+    })
 }
 
 fn fit_disturbances(tracks: &mut [Track], demand: &mut Demand, timeline: &Timeline) {
@@ -129,7 +136,8 @@ fn fit_disturbances(tracks: &mut [Track], demand: &mut Demand, timeline: &Timeli
 /// Carries a unit's filters forward to the planned period, and keeps what explaining it takes.
 fn conclude(
     track: &Track,
-    mut bank: Box<Bank>, (member, shape_prior): (Member, super::shapes::PerShape),
+    mut bank: Box<Bank>,
+    (member, shape_prior): (Member, super::shapes::PerShape),
     demand: &Demand,
     timeline: &Timeline,
     rates: Rates,
@@ -151,7 +159,10 @@ fn conclude(
         usual_spend: track.usual_spend,
         scale: track.scale,
         season: Outlook { mean: season, variance: demand.outlook.variance * (1.0 + track.season_loading).powi(2) },
-        noise: track.noise, shape_prior, member, adjusted_sales: adjusted_sales(track, season),
+        noise: track.noise,
+        shape_prior,
+        member,
+        adjusted_sales: adjusted_sales(track, season),
         surprise: track.surprise(rates),
         outlier_rate: rates.outlier,
         elasticity_error: elasticity_error(track, demand),
@@ -167,7 +178,8 @@ fn conclude(
 fn elasticity_error(track: &Track, demand: &Demand) -> f64 {
     let kept = || track.points.iter().filter(|point| !point.outage && point.outlier == 0.0);
     let own = |point: &track::Point| track::log_spend(point.spend);
-    let centre = (mean(kept().map(own)).unwrap_or(0.0), mean(kept().map(|p| demand.budget.logs[p.period])).unwrap_or(0.0));
+    let centre =
+        (mean(kept().map(own)).unwrap_or(0.0), mean(kept().map(|p| demand.budget.logs[p.period])).unwrap_or(0.0));
     let [mut xx, mut xb, mut bb] = [1e-12, 0.0, 1e-9];
     for point in kept() {
         let (x, b) = (own(point) - centre.0, demand.budget.logs[point.period] - centre.1);

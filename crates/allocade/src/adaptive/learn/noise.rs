@@ -39,7 +39,8 @@ pub(in crate::adaptive) struct Noise {
 impl Noise {
     /// A first guess from the changes between periods, which outliers and jumps hardly move.
     pub(super) fn rough(points: &[Point]) -> Self {
-        let kept: Vec<f64> = points.iter().filter(|point| !point.outage).map(|point| point.sales).collect();
+        let kept: Vec<f64> =
+            points.iter().filter(|point| !point.outage).map(|point| point.sales / point.demand).collect();
         let changes = || kept.windows(2).map(|pair| (pair[1] - pair[0]).abs() / std::f64::consts::SQRT_2);
         let is_sparse = 5 * kept.iter().filter(|&&sales| sales <= 0.0).count() > kept.len();
         let (seen, typical) = if is_sparse {
@@ -86,13 +87,15 @@ struct Errors {
 }
 
 impl Track {
-/// Additive noise cannot take sales below zero, so a zero stands for the mean of all the values that it hides.
-pub fn uncensored(&self, point: &Point) -> f64 {
-    let additive = (1.0 - self.noise.power / 0.8).max(0.0) * t!("CENSOR", 1.0);
-    if point.sales != 0.0 || additive == 0.0 { return point.sales; }
-    let spread = (self.noise.variance * point.spread).sqrt();
-    -additive * spread / (1.25 + point.fitted.max(0.0) / spread)
-}
+    /// Additive noise cannot take sales below zero, so a zero stands for the mean of all the values that it hides.
+    pub fn uncensored(&self, point: &Point) -> f64 {
+        let additive = (1.0 - self.noise.power / 0.8).max(0.0) * t!("CENSOR", 1.0);
+        if point.sales != 0.0 || additive == 0.0 {
+            return point.sales;
+        }
+        let spread = (self.noise.variance * point.spread).sqrt();
+        -additive * spread / (1.25 + point.fitted.max(0.0) / spread)
+    }
     pub fn update_spreads(&mut self) {
         self.points.iter_mut().for_each(|point| point.spread = self.noise.spread(point.fitted));
     }

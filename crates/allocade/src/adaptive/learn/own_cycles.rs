@@ -12,7 +12,8 @@ fn phase_errors(track: &Track, timeline: &Timeline, length: usize) -> Vec<(f64, 
         let error = (point.sales / point.fitted - 1.0).clamp(-1.0, 2.0) + track.own_cycle.get(phase).unwrap_or(&0.0);
         phases[phase] = (phases[phase].0 + weight * error, phases[phase].1 + weight);
     }
-    let (sum, weight) = phases.iter().fold((0.0, f64::MIN_POSITIVE), |total, phase| (total.0 + phase.0, total.1 + phase.1));
+    let (sum, weight) =
+        phases.iter().fold((0.0, f64::MIN_POSITIVE), |total, phase| (total.0 + phase.0, total.1 + phase.1));
     phases.into_iter().map(|(own, own_weight)| (own - own_weight * sum / weight, own_weight)).collect()
 }
 
@@ -25,7 +26,9 @@ pub(super) fn fit_own_cycles(tracks: &mut [Track], timeline: &Timeline, cycle: O
     let errors: Vec<_> = tracks.iter().map(|track| phase_errors(track, timeline, length)).collect();
     let evidence = |spread: f64| {
         let variance = spread * spread;
-        let of_phase = |&(sum, weight): &(f64, f64)| sum * sum * variance / (1.0 + weight * variance) - (weight * variance).ln_1p();
+        let of_phase = |&(sum, weight): &(f64, f64)| {
+            sum * sum * variance / (1.0 + weight * variance) - (weight * variance).ln_1p()
+        };
         0.5 * errors.iter().flatten().map(of_phase).sum::<f64>()
     };
     let best = SPREADS.map(|spread| (evidence(spread), spread)).into_iter().max_by(|a, b| a.0.total_cmp(&b.0));

@@ -34,13 +34,19 @@ struct Spread {
     width: f32,
     /// 1 if elasticity is proportional to spend per sales, as it is in the best split; 0 if unrelated.
     skill: f32,
-/// Whether the units' potentials are alike, rather than their levels.
-of_potential: bool }
+    /// Whether the units' potentials are alike, rather than their levels.
+    of_potential: bool,
+}
 
 const SPREADS: usize = 7;
 
 fn spreads(has_owner: bool) -> [Spread; SPREADS] {
-    let spread = |priors: [f64; 2], width: f64, skill: f64| Spread { prior: priors[usize::from(has_owner)], width: width as f32, skill: skill as f32, of_potential: false };
+    let spread = |priors: [f64; 2], width: f64, skill: f64| Spread {
+        prior: priors[usize::from(has_owner)],
+        width: width as f32,
+        skill: skill as f32,
+        of_potential: false,
+    };
     // The priors are for a history that began with an equal split, and for one that began with an owner's.
     [
         spread([t!("CFREE", 0.2), t!("PFREE", 0.42)], t!("WFREE", 0.85), 0.0),
@@ -88,7 +94,7 @@ static MIXES: LazyLock<Mixes> = LazyLock::new(|| {
         (0.07, concave, varied),
         (0.06, any, none),
         (0.05, any, varied),
-(0.015, [0.1, 0.1, 0.1, 0.45, 0.24, rare], most),
+        (0.015, [0.1, 0.1, 0.1, 0.45, 0.24, rare], most),
         (t!("MS", 0.08), [0.01, 0.02, 0.02, 0.93, 0.02, rare], none),
         (0.02, [0.03, 0.05, 0.05, 0.82, 0.04, rare], varied),
         (0.03, [0.04, 0.04, 0.1, 0.02, 0.78, 0.02], [0.75, 0.05, 0.17, 0.02, 0.005, 0.005]),
@@ -134,9 +140,9 @@ const CARRY_KINDS: [(f64, [f64; CARRIES.len()]); 5] = [
 /// What pooling needs to know of a unit besides its filters.
 #[derive(Debug, Clone)]
 pub(in crate::adaptive) struct Member {
-pub generosity: f64,
-/// The factor on each shape's likelihood if potentials are alike.
-pub if_potential: PerShape,
+    pub generosity: f64,
+    /// The factor on each shape's likelihood if potentials are alike.
+    pub if_potential: PerShape,
     /// The stated range of its elasticity, and its recent spend as a multiple of the usual.
     pub stated: Option<((f64, f64), f64)>,
 }
@@ -155,7 +161,7 @@ impl Kind {
     pub fn prior(&self, member: &Member) -> PerShape {
         let (Mixes { mixes, bin_of, .. }, kernel) = (&*MIXES, kernel(self.spread, member.generosity as f32));
         let factor = |s: usize| if self.spread.of_potential { member.if_potential[s] } else { 1.0 };
-each(|s| mixes[self.mix].shapes[s] * kernel[self.centre + BINS - 1 - bin_of[s]] * factor(s))
+        each(|s| mixes[self.mix].shapes[s] * kernel[self.centre + BINS - 1 - bin_of[s]] * factor(s))
     }
 }
 
@@ -209,7 +215,10 @@ fn convolve(bins: &PerBin, kernel: &[f32; OFFSETS]) -> PerCentre {
 #[inline(always)]
 fn evidence(likelihood: &PerShape, member: &Member, spreads: &[Spread; SPREADS]) -> Vec<(PerCentre, PerCentre)> {
     let Mixes { mixes, bin_of, .. } = &*MIXES;
-    let kernels = spreads.map(#[inline(always)] |spread| kernel(spread, member.generosity as f32));
+    let kernels = spreads.map(
+        #[inline(always)]
+        |spread| kernel(spread, member.generosity as f32),
+    );
     let mut evidence = Vec::with_capacity(mixes.len() * SPREADS);
     for mix in mixes {
         let joint: PerShape = each(|s| mix.shapes[s] * likelihood[s]);
@@ -231,7 +240,7 @@ pub(super) struct Pooled {
     pub expectation: Expectation,
 }
 
-/// Turns the banks' likelihoods into posterior probabilities. 
+/// Turns the banks' likelihoods into posterior probabilities.
 ///
 /// `has_owner` is false if the history began with an equal split, which reflects nobody's knowledge.
 pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool) -> Pooled {
@@ -255,8 +264,9 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
     let mut weights = Vec::new();
     for (index, mix) in mixes.iter().enumerate() {
         // A centre is as likely as the mix makes elasticities near it.
-        let near = convolve(&mix.bins, &kernel(Spread { prior: 0.0, width: 0.25, skill: 0.0, of_potential: false }, 0.0))
-            .map(|p| p.powf(t!("CPOW", 1.5) as f32));
+        let near =
+            convolve(&mix.bins, &kernel(Spread { prior: 0.0, width: 0.25, skill: 0.0, of_potential: false }, 0.0))
+                .map(|p| p.powf(t!("CPOW", 1.5) as f32));
         for spread in spreads {
             for (centre, share) in near.iter().enumerate() {
                 kinds.push(Kind { mix: index, spread, centre });
@@ -272,7 +282,9 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
             || {
                 let mut logs = vec![[0.0_f32; CENTRES]; mixes.len() * SPREADS];
                 for &unit in units {
-                    for (log, (fit, total)) in logs.iter_mut().zip(evidence(&likelihood(unit), &members[unit], &spreads)) {
+                    for (log, (fit, total)) in
+                        logs.iter_mut().zip(evidence(&likelihood(unit), &members[unit], &spreads))
+                    {
                         *log = each(|centre| log[centre] + ln(fit[centre] / total[centre]));
                     }
                 }
@@ -294,15 +306,20 @@ pub(super) fn weigh(banks: &mut [Box<Bank>], members: &[Member], has_owner: bool
                 let evidence = evidence(&likelihood(unit), &members[unit], &spreads);
                 for (index, mix) in mixes.iter().enumerate() {
                     let mut by_likeness = [[0.0; BINS]; 2];
-for (spread, kernel) in kernels.iter().enumerate() {
-let bins = &mut by_likeness[usize::from(spreads[spread].of_potential)];
+                    for (spread, kernel) in kernels.iter().enumerate() {
+                        let bins = &mut by_likeness[usize::from(spreads[spread].of_potential)];
                         let at = index * SPREADS + spread;
                         for centre in (0..CENTRES).filter(|centre| posterior[at * CENTRES + centre] > 0.0) {
                             let share = posterior[at * CENTRES + centre] / evidence[at].0[centre];
                             *bins = each(|bin| bins[bin] + share * kernel[centre + BINS - 1 - bin]);
                         }
                     }
-                    prior = each(|s| prior[s] + mix.shapes[s] * (by_likeness[0][bin_of[s]] + members[unit].if_potential[s] * by_likeness[1][bin_of[s]]));
+                    prior = each(|s| {
+                        prior[s]
+                            + mix.shapes[s]
+                                * (by_likeness[0][bin_of[s]]
+                                    + members[unit].if_potential[s] * by_likeness[1][bin_of[s]])
+                    });
                 }
                 prior
             },
@@ -318,14 +335,22 @@ let bins = &mut by_likeness[usize::from(spreads[spread].of_potential)];
             filters.weight = each(|s| filters.weight[s] * prior[s] * share).map(|w| if w > 1e-9 { w } else { 0.0 });
         }
     });
-        let mut expectation = Expectation { shapes: [0.0; SHAPES], carries: [0.0; CARRIES.len()], potential: 0.0 };
+    let mut expectation = Expectation { shapes: [0.0; SHAPES], carries: [0.0; CARRIES.len()], potential: 0.0 };
     for (mix, weights) in mixes.iter().zip(weights.chunks(SPREADS * CENTRES)) {
         let weight = weights.iter().sum::<f64>() as f32;
         expectation.shapes = each(|s| expectation.shapes[s] + weight * mix.shapes[s]);
     }
-    expectation.potential = kinds.iter().zip(&weights).map(|(kind, weight)| f64::from(kind.spread.of_potential) * weight).sum();
-    expectation.carries = std::array::from_fn(|c| carries.iter().map(|prior| prior[c]).sum::<f64>() / carries.len() as f64);
-    let priors = priors.iter().map(|prior| { let total = sum(prior); prior.map(|p| p / total) }).collect();
+    expectation.potential =
+        kinds.iter().zip(&weights).map(|(kind, weight)| f64::from(kind.spread.of_potential) * weight).sum();
+    expectation.carries =
+        std::array::from_fn(|c| carries.iter().map(|prior| prior[c]).sum::<f64>() / carries.len() as f64);
+    let priors = priors
+        .iter()
+        .map(|prior| {
+            let total = sum(prior);
+            prior.map(|p| p / total)
+        })
+        .collect();
     Pooled { priors, kinds: representatives(&kinds, &weights), expectation }
 }
 

@@ -102,22 +102,24 @@ impl Dynamics {
     }
 
     /// The factor by which recent surprises, outlying ones too, have exceeded the variance expected. At least 1.
-fn turbulence(self, readings: &[Reading], until: i64) -> f64 {
-    let (mut recent, mut overall) = (1.0_f64, 1.0);
-    self.filter(readings, until, |Update { excess, .. }| {
-        recent += t!("TURB", 0.25) * (excess.min(25.0) - recent);
-        overall += 0.03 * (excess.min(25.0) - overall);
-    });
-    recent.midpoint(overall).max(1.0)
-}
+    fn turbulence(self, readings: &[Reading], until: i64) -> f64 {
+        let (mut recent, mut overall) = (1.0_f64, 1.0);
+        self.filter(readings, until, |Update { excess, .. }| {
+            recent += t!("TURB", 0.25) * (excess.min(25.0) - recent);
+            overall += 0.03 * (excess.min(25.0) - overall);
+        });
+        recent.midpoint(overall).max(1.0)
+    }
 
-/// Each reading's smoothed value and leverage.
+    /// Each reading's smoothed value and leverage.
     fn smooth(self, readings: &[Reading], until: i64) -> Vec<(f64, f64)> {
         let mut updates = Vec::with_capacity(readings.len());
         self.filter(readings, until, |update| updates.push(update));
         let (mut pull, mut information, mut later) = ([0.0; 2], [0.0; 3], until);
         let mut smoothed = vec![(0.0, 0.0); readings.len()];
-        for (index, (reading, &Update { gain, surprise, precision, .. })) in readings.iter().zip(&updates).enumerate().rev() {
+        for (index, (reading, &Update { gain, surprise, precision, .. })) in
+            readings.iter().zip(&updates).enumerate().rev()
+        {
             let (reach, left) = transition(later - reading.time);
             let [a, b, c] = information;
             let [a, b, c] = [a, reach * a + left * b, reach * (reach * a + 2.0 * left * b) + left * left * c];
@@ -136,12 +138,14 @@ fn turbulence(self, readings: &[Reading], until: i64) -> f64 {
 
 /// With `cycle_only`, nothing but a cycle is modelled.
 pub(super) fn analyse(readings: &[Reading], timeline: &Timeline, cycle_only: bool) -> Analysis {
-let (until, cycles) = (timeline.planned, timeline.cycles);
-// A cycle that the calendar suggests needs less evidence than one of several guesses.
-let needed = if cycles == [7] { t!("WEEK", 0.5) } else { t!("CYCLE", 3.0) };
+    let (until, cycles) = (timeline.planned, timeline.cycles);
+    // A cycle that the calendar suggests needs less evidence than one of several guesses.
+    let needed = if cycles == [7] { t!("WEEK", 0.5) } else { t!("CYCLE", 3.0) };
     let cycle = cycles
         .iter()
-        .filter_map(|&length| Cycle::find(readings, length)).filter(|cycle| cycle.evidence > needed).max_by(|a, b| a.evidence.total_cmp(&b.evidence));
+        .filter_map(|&length| Cycle::find(readings, length))
+        .filter(|cycle| cycle.evidence > needed)
+        .max_by(|a, b| a.evidence.total_cmp(&b.evidence));
     let seasonal = |time: i64| cycle.as_ref().map_or(0.0, |cycle| cycle.effects[time as usize % cycle.effects.len()]);
     let adjusted: Vec<Reading> = readings.iter().map(|r| Reading { value: r.value - seasonal(r.time), ..*r }).collect();
 
@@ -168,12 +172,16 @@ let needed = if cycles == [7] { t!("WEEK", 0.5) } else { t!("CYCLE", 3.0) };
     let best = weighted().max_by(|a, b| a.1.total_cmp(b.1)).map(|(candidate, _)| candidate.0);
     let smoothed = best.map_or_else(Vec::new, |dynamics| dynamics.smooth(&adjusted, until));
     let turbulence = best.map_or(1.0, |dynamics| dynamics.turbulence(&adjusted, until));
-let cycle_leverage = cycle.as_ref().map_or(0.0, |cycle| cycle.effects.len() as f64 / readings.len() as f64);
+    let cycle_leverage = cycle.as_ref().map_or(0.0, |cycle| cycle.effects.len() as f64 / readings.len() as f64);
     Analysis {
         leverage: smoothed.iter().map(|(_, leverage)| leverage + (1.0 - leverage) * cycle_leverage).collect(),
         smoothed: smoothed.iter().zip(readings).map(|((value, _), reading)| value + seasonal(reading.time)).collect(),
         forecast: forecast + seasonal(until),
-        forecast_variance: if cycle_only { 0.0 } else { variance * turbulence * (1.0 + cycle_leverage) / (1.0 - cycle_leverage).max(0.3) },
+        forecast_variance: if cycle_only {
+            0.0
+        } else {
+            variance * turbulence * (1.0 + cycle_leverage) / (1.0 - cycle_leverage).max(0.3)
+        },
         cycle: cycle.map(|cycle| cycle.effects.len()),
     }
 }

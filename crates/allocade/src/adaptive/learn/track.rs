@@ -44,7 +44,6 @@ pub(super) struct Point {
 pub(super) struct Typical {
     pub spend: f64,
     pub sales_per_spend: f64,
-    
 }
 
 /// A unit's usual spend and the sales that went with it, where it had any.
@@ -56,10 +55,10 @@ pub(super) struct Usual {
 
 impl Usual {
     /// `settled_until` is the first period after the split that the history began with.
- pub fn of(observations: &[Observation], settled_until: usize) -> Self {
+    pub fn of(observations: &[Observation], settled_until: usize) -> Self {
         let funded = || observations.iter().filter(|o| o.spend > 0.0);
         let originals = funded().take_while(|o| o.period < settled_until).count();
-let early = || funded().take(if originals == 0 { EARLY_PERIODS } else { originals });
+        let early = || funded().take(if originals == 0 { EARLY_PERIODS } else { originals });
         let recent = median(funded().rev().take(RECENT_PERIODS).map(|o| o.spend));
         let spend = median(early().map(|o| o.spend)).zip(recent).map(|(early, now)| early.clamp(now / 4.0, now * 8.0));
         let sales = quantile(observations.iter().map(|o| o.sales).filter(|&sales| sales > 0.0), 0.7).map(|high| {
@@ -81,13 +80,9 @@ impl Typical {
         let total_spend = units.iter().filter_map(|unit| unit.spend).reduce(|a, b| a + b);
         let overall = total_spend.or(budget.filter(|&b| b > 0.0)).map_or(ASSUMED_SALES_PER_SPEND, |x| total_sales / x);
         let centre = median(logs.iter().copied()).unwrap_or(overall.ln());
-        
+
         let spend = median(units.iter().filter_map(|unit| unit.spend));
-        Some(Self {
-            spend: spend.unwrap_or(total_sales / overall / units.len() as f64),
-            sales_per_spend: centre.exp(),
-            
-        })
+        Some(Self { spend: spend.unwrap_or(total_sales / overall / units.len() as f64), sales_per_spend: centre.exp() })
     }
 }
 
@@ -97,12 +92,12 @@ pub(super) struct Track {
     /// The sales that count as 1: about those at the usual spend.
     pub scale: f64,
     /// The level that the unit's spend suggests, at the portfolio's typical sales per spend.
-pub expected_level: f64,
-/// The variance about 1 from which the filters start the level.
-pub vague_variance: f64,
-/// About the level at the start. It gives the tilt its scale.
-pub first_level: f64,
-pub has_spend: bool,
+    pub expected_level: f64,
+    /// The variance about 1 from which the filters start the level.
+    pub vague_variance: f64,
+    /// About the level at the start. It gives the tilt its scale.
+    pub first_level: f64,
+    pub has_spend: bool,
     /// The logarithm of spend per sales at the start, against the portfolio's typical value.
     pub generosity: f64,
     pub has_sales: bool,
@@ -137,12 +132,16 @@ impl Track {
         };
         let mut points: Vec<Point> = observations.iter().map(point).collect();
         mark_outages(&mut points);
-        let noise = Noise::rough(&points);
+        let noise = Noise::rough(&[]);
         let has_sales = usual.sales.is_some();
         Self {
             usual_spend,
             scale,
-            expected_level, vague_variance: (2.0 * expected_level).clamp(3.0, 30.0).powi(2), first_level: 1.0, has_spend: usual.spend.is_some(), generosity,
+            expected_level,
+            vague_variance: (2.0 * expected_level).clamp(3.0, 30.0).powi(2),
+            first_level: 1.0,
+            has_spend: usual.spend.is_some(),
+            generosity,
             has_sales,
             points,
             noise,
@@ -162,23 +161,34 @@ impl Track {
     }
 
     /// Traces the level that the bank found for now back to the start.
-pub fn set_first_level(&mut self, level_now: f64) {
-    let growth = self.points.first().zip(self.points.last()).map_or(1.0, |(first, last)| last.level / first.level);
-    self.first_level = (level_now / growth).clamp(0.2, 50.0);
-    if self.has_spend { self.generosity = (self.expected_level / self.first_level).ln(); }
-}
+    pub fn set_first_level(&mut self, level_now: f64) {
+        let growth = self.points.first().zip(self.points.last()).map_or(1.0, |(first, last)| last.level / first.level);
+        self.first_level = (level_now / growth).clamp(0.2, 50.0);
+        if self.has_spend {
+            self.generosity = (self.expected_level / self.first_level).ln();
+        }
+    }
 
-/// Starts the fit from a middling curve and a running robust mean of the level.
+    /// Starts the fit from a middling curve and a running robust mean of the level.
     pub fn start(&mut self) {
         let middling = |point: &Point| 0.25 + 0.75 * 1.6 * point.spend / (point.spend + 0.6);
         let values: Vec<f64> = self.points.iter().map(middling).collect();
         self.set_curve(values, 0.1, t!("DOUBT0", 0.8));
-        let ratios: Vec<f64> = self.points.iter().map(|point| point.sales / point.curve[0]).collect();
+        self.noise = Noise::rough(&self.points);
+        let ratios: Vec<f64> = self.points.iter().map(|point| point.sales / (point.demand * point.curve[0])).collect();
         for (index, point) in self.points.iter_mut().enumerate() {
-            let near = &ratios[index.saturating_sub(3)..ratios.len().min(index + 4)];
+            let first = index.saturating_sub(3).min(ratios.len().saturating_sub(5));
+            let near = &ratios[first..ratios.len().min(first + 7).min(index.max(1) + 4)];
             let steady = if self.noise.is_erratic() { None } else { median(near.iter().copied()) };
             point.level = steady.unwrap_or(1.0).max(0.1);
-            point.fitted = point.level * point.curve[0];
+            point.fitted = point.level * point.demand * point.curve[0];
+            point.spread = self.noise.spread(point.fitted);
+            // A glaring outlier would bend the first fit so far that it passed for a change.
+            let excess = (point.sales - point.fitted).powi(2);
+            let is_glaring = near.len() >= 4
+                && excess > 25.0 * self.noise.variance * point.spread
+                && point.sales > t!("GLARE", 2.0) * point.fitted;
+            point.outlier = if is_glaring { 8.0 * excess } else { 0.0 };
         }
     }
 }
@@ -232,7 +242,9 @@ pub(super) struct Beginning {
 impl Beginning {
     pub fn of(units: &[&[Observation]]) -> Self {
         let spends = |period: usize| -> Vec<f64> {
-            let spend = |unit: &&[Observation]| unit.iter().take(period + 1).find(|o| o.period == period).map_or(0.0, |o| o.spend);
+            let spend = |unit: &&[Observation]| {
+                unit.iter().take(period + 1).find(|o| o.period == period).map_or(0.0, |o| o.spend)
+            };
             units.iter().map(spend).collect()
         };
         let first = spends(0);

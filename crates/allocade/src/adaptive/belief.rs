@@ -1,7 +1,7 @@
 //! What is believed about one unit: a weighted bank of curves, and the noise around them.
 
-use super::lanes::{dot, each, vectorised};
-use super::learn::{Bank, CARRIES, Member, Noise, Outlook, Surprise};
+use super::lanes::{self, dot, each, vectorised};
+use super::learn::{Bank, Filters, Noise, Outlook, Standing, Surprise};
 use super::shapes::{LIBRARY, PerShape, Row, SHAPES};
 use crate::history::Period;
 
@@ -39,10 +39,11 @@ pub(super) struct Belief {
     pub scale: f64,
     /// The logarithm of the unit's demand in the planned period.
     pub season: Outlook,
-    pub bank: Box<Bank>,
+    pub bank: Bank,
     /// The prior that the other units gave its shapes, and what tailored it to this unit.
     pub shape_prior: PerShape,
-    pub member: Member,
+    pub standing: Standing,
+    /// The observed sales as they would be at the planned period's demand and the latest level.
     pub adjusted_sales: Vec<f64>,
     pub noise: Noise,
     pub surprise: Option<Surprise>,
@@ -91,38 +92,23 @@ impl Belief {
         MeanCurve { level, tilt, usual_spend: self.usual_spend, size: self.size() }
     }
 
-    /// The shapes at the spend that would be in effect in the planned period, under one carry-over.
+    /// The moments, in sales, of a quantity that is linear in the states. Its factors may depend on the carry-over.
     #[inline(always)]
-    pub fn next_row(&self, carry: usize, spend: f64) -> Row {
-        LIBRARY.at(CARRIES[carry] * self.bank[carry].stock + (1.0 - CARRIES[carry]) * spend / self.usual_spend)
-    }
-
-    /// The moments, in sales, of a quantity that is linear in the states, with one row of factors per carry-over.
-    fn moments(&self, rows: [&Row; CARRIES.len()]) -> Moments {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut means = [[0.0; SHAPES]; CARRIES.len()];
-                let mut mean = 0.0;
-                for ((f, row), means) in self.bank.iter().zip(rows).zip(&mut means) {
-                    *means = each(|s| f.level[s] * row.sales[s] + f.tilt[s] * row.tilt[s]);
-                    mean += dot(&f.weight, means);
-                }
-                let mut variance = 0.0;
-                for ((f, row), means) in self.bank.iter().zip(rows).zip(&means) {
-                    let squares: PerShape = each(|s| {
-                        let (a, b) = (row.sales[s], row.tilt[s]);
-                        (means[s] - mean).powi(2)
-                            + a * (f.level_variance[s] * a + 2.0 * f.covariance[s] * b)
-                            + f.tilt_variance[s] * b * b
-                    });
-                    variance += dot(&f.weight, &squares);
-                }
-                Moments { mean: mean.into(), variance: f64::from(variance).max(0.0) }
-                    .times(self.size())
-                    .blurred(self.size_variance())
-            },
-        )
+    fn moments(&self, row: impl Fn(&Filters) -> Row) -> Moments {
+        let (mut sum, mut squares) = (0.0, 0.0);
+        // Measuring from a value near the mean keeps single precision from cancelling the variance away.
+        let mut origin = None;
+        for f in self.bank.iter().filter(|f| lanes::sum(&f.weight) > 0.0) {
+            let row = row(f);
+            let (means, with) = (f.means(&row), f.covariances(&row));
+            let origin = *origin.get_or_insert_with(|| dot(&f.weight, &means) / lanes::sum(&f.weight));
+            let within = |s: usize| with.sales[s] * row.sales[s] + with.tilt[s] * row.tilt[s];
+            sum += f64::from(dot(&f.weight, &each(|s| means[s] - origin)));
+            squares += f64::from(dot(&f.weight, &each(|s| (means[s] - origin).powi(2) + within(s))));
+        }
+        let moments =
+            Moments { mean: f64::from(origin.unwrap_or(0.0)) + sum, variance: (squares - sum * sum).max(0.0) };
+        moments.times(self.size()).blurred(self.size_variance())
     }
 
     /// The sales per period once this spend has been kept up.
@@ -130,12 +116,13 @@ impl Belief {
         self.of_row(&self.row(spend))
     }
 
+    #[inline(always)]
     pub fn row(&self, spend: f64) -> Row {
         LIBRARY.at(spend / self.usual_spend)
     }
 
     pub fn of_row(&self, row: &Row) -> Moments {
-        self.moments([row; CARRIES.len()])
+        vectorised!(self.moments(|_| row.clone()))
     }
 
     pub fn difference_row(&self, from: f64, to: f64) -> Row {
@@ -157,7 +144,7 @@ impl Belief {
 
     /// The expected sales in the planned period, before noise.
     pub fn next(&self, spend: f64) -> Moments {
-        self.moments(std::array::from_fn::<_, { CARRIES.len() }, _>(|carry| self.next_row(carry, spend)).each_ref())
+        vectorised!(self.moments(|filters| LIBRARY.at(filters.next_stock(spend / self.usual_spend))))
     }
 
     /// The variance of the noise around these expected sales.

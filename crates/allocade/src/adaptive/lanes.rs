@@ -4,11 +4,16 @@
 
 const WIDTH: usize = 8;
 
-/// Runs `work` compiled for the widest registers that this processor has. `work` must be inlined into it.
-#[inline(always)]
-pub(super) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+/// Evaluates an expression with the widest registers that this processor has. What it calls must be inlined into it.
+macro_rules! vectorised {
+    ($work:expr) => {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || $work,
+        )
+    };
 }
+pub(super) use vectorised;
 
 #[inline(always)]
 pub(super) fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
@@ -53,7 +58,7 @@ pub(super) fn ln(value: f32) -> f32 {
     (exponent + 0.5) * std::f32::consts::LN_2 + z * (2.0 + square * (2.0 / 3.0 + square * (0.4 + square * (2.0 / 7.0))))
 }
 
-/// The exponential of a number up to zero, to about five digits. It never falls below e^-40, so products of a few
+/// The exponential of a number up to 80, to about five digits. It never falls below e^-40, so products of a few
 /// weights stay clear of the slow subnormal numbers.
 #[inline(always)]
 pub(super) fn exp(value: f32) -> f32 {

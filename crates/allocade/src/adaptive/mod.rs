@@ -9,7 +9,6 @@ mod model;
 mod shapes;
 mod statistics;
 mod totals;
-mod tune;
 
 pub use belief::Change;
 pub use model::{Model, UnitModel};

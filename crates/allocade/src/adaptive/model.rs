@@ -3,7 +3,6 @@
 use super::belief::{Belief, Change};
 use super::interval::{Z_95, positive, symmetric};
 use super::learn::{Kind, Learnt, Lesson, learn, mean_carry};
-use super::tune::t;
 use super::{Adaptive, decide, totals};
 use crate::error::{Error, Result};
 use crate::history::{History, Period};
@@ -15,6 +14,9 @@ use crate::request::Request;
 
 /// A unit's own data count as telling when they fix its elasticity to within this standard error.
 const TELLING_ERROR: f64 = 0.15;
+
+/// No true curve is exactly one of the candidates. That error, as a share of a gain, does not average out over units.
+const MISFIT: f64 = 0.15;
 
 /// What the adaptive policy believes about one unit. All intervals are 90% intervals.
 ///
@@ -53,7 +55,7 @@ impl UnitModel {
             let mut sales = belief.next(spend.max(0.0)).blurred(belief.season.variance);
             sales.variance += belief.noise_variance(sales.mean);
             // Student's quantile to first order, widened for the outliers that will fall outside anyway.
-            let z = Z_95 * (1.0 + 0.93 / belief.noise.freedom.max(2.0) + 2.5 * belief.outlier_rate) * t!("ZF", 1.0);
+            let z = Z_95 * (1.0 + 0.93 / belief.noise.freedom.max(2.0) + 2.5 * belief.outlier_rate);
             positive(sales, z, belief.noise.power.min(1.0))
         })
     }
@@ -211,8 +213,8 @@ impl Model {
             let (unit, belief) = (&self.units[index], self.units[index].belief.as_ref()?);
             Some((belief, belief.difference_row(from.get(index)?.max(0.0), to.get(index)?.max(0.0)), unit.margin))
         };
-        // No true curve is exactly one of the candidates, and that error does not average out over units.
-        symmetric(totals::total(self.units.len(), &self.kinds, term).blurred(t!("MISFIT", 0.15).powi(2)))
+
+        symmetric(totals::total(self.units.len(), &self.kinds, term).blurred(MISFIT * MISFIT))
     }
 
     fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {

@@ -5,7 +5,6 @@
 use std::sync::LazyLock;
 
 use super::lanes::each;
-use super::tune::t;
 
 pub(super) const SHAPES: usize = 160;
 
@@ -68,16 +67,16 @@ impl Shape {
     /// The direction in which the curve may be tilted about (1, 1), to fill the gaps between the shapes.
     fn tilt(&self, spend: f64) -> f64 {
         let effect = self.effect(spend);
-        if self.family == Family::Capped && t!("CAPTILT", 1.0) > 0.0 {
+        if self.family == Family::Capped {
             // What matters most about a cap is where it lies, so the tilt moves it.
             let moved = |factor: f64| Self { bend: self.bend * factor, ..*self }.sales(spend);
-            return t!("CAPTILT", 1.0) * (moved(1.1) - moved(1.0 / 1.1)) / (2.0 * 1.1_f64.ln());
+            return (moved(1.1) - moved(1.0 / 1.1)) / (2.0 * 1.1_f64.ln());
         }
         if self.organic > 0.0 { effect - 1.0 } else { 2.0 * effect * (effect - 1.0) / (effect + 1.0) }
     }
 
     fn tilt_spread(&self) -> f64 {
-        if self.organic > 0.0 { t!("TILTO", 0.1_f64).min(0.5 * (1.0 - self.organic)) } else { t!("TILT0", 0.1) }
+        (0.5 * (1.0 - self.organic)).min(0.1)
     }
 
     pub fn elasticity(&self, spend: f64) -> f64 {
@@ -98,7 +97,8 @@ fn concave_shapes() -> impl Iterator<Item = Shape> {
                 (0..count).map(move |index| {
                     let root = 0.17 + 0.8 * (f64::from(index) + shift) / f64::from(count);
                     let elasticity = root * root;
-                    let density = elasticity.powf(t!("EA", 0.5)) * (1.0 - elasticity).powf(t!("EB", 1.6));
+                    // The prior is a beta distribution with a mean of 0.37.
+                    let density = elasticity.sqrt() * (1.0 - elasticity).powf(1.6);
                     Shape::concave(family, elasticity, organic, density * root)
                 })
             },
@@ -131,9 +131,10 @@ fn other_shapes() -> impl Iterator<Item = Shape> {
 }
 
 /// Rows lie at `OFFSET · (e^(row · SPACING) − 1)`: evenly near zero, then 4% apart up to 3,000 times the usual spend.
-const OFFSET: f64 = 0.004;
 const SPACING: f64 = 0.04;
 const ROWS: usize = 340;
+/// This is `1 / (e^(138 · SPACING) − 1)`, which puts a row on the usual spend.
+const OFFSET: f64 = 0.004021959299473384;
 
 /// Every shape's sales and tilt at one spend.
 #[derive(Debug, Clone)]

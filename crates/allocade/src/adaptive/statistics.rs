@@ -18,6 +18,11 @@ pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     (count > 0.0).then(|| sum / count)
 }
 
+/// Drops the last digits of a ratio, which depend on the currency. Learning then runs bit for bit the same in any.
+pub(super) fn canonical(ratio: f64) -> f64 {
+    f64::from(ratio as f32)
+}
+
 /// The median absolute value of a standard normal variable.
 pub(super) const NORMAL_MEDIAN_DEVIATION: f64 = 0.6745;
 

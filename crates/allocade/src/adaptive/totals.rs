@@ -18,10 +18,11 @@ fn by_kind((belief, row, weight): &Term<'_>, kinds: &[Kind]) -> Vec<f64> {
     let (mut chances, mut values) = ([0.0; SHAPES], [0.0; SHAPES]);
     for f in belief.bank.iter() {
         chances = each(|s| chances[s] + f.weight[s]);
-        values = each(|s| values[s] + f.weight[s] * (f.level[s] * row.sales[s] + f.tilt[s] * row.tilt[s]));
+        let means = f.means(row);
+        values = each(|s| values[s] + f.weight[s] * means[s]);
     }
     let expected = |kind: &Kind| {
-        let prior = kind.prior(&belief.member);
+        let prior = kind.prior(&belief.standing);
         let ratios: PerShape = each(|s| prior[s] / belief.shape_prior[s].max(1e-12));
         weight * belief.size() * f64::from(dot(&values, &ratios) / dot(&chances, &ratios).max(1e-30))
     };

@@ -5,7 +5,7 @@ use crate::adaptive::belief::Belief;
 
 use crate::adaptive::model::UnitModel;
 use crate::binding::price_limits;
-use crate::plan::Plan;
+use crate::plan::{Plan, UnitPlan};
 use crate::policy::Decision;
 use crate::problem::Problem;
 use crate::words::{count, list, percent};
@@ -105,6 +105,13 @@ impl AdaptiveDecision {
                 "The data cannot tell yet how sales respond to spend for {names}: \
                  their figures rest on the other units and on assumptions."
             ));
+        }
+        let is_large = |row: &UnitPlan| {
+            row.last_spend.is_some_and(|last| (row.spend - last).abs() > (0.5 * last).max(0.01 * plan.budget))
+        };
+        if problem.limits.max_change.is_none() && plan.units.iter().any(is_large) {
+            plan.notes
+                .push("Some units move by more than half. A largest change per period makes the moves gradual.".into());
         }
         let beyond = units
             .iter()

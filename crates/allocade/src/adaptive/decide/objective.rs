@@ -6,13 +6,22 @@ use super::table::Table;
 use crate::adaptive::belief::Belief;
 use crate::adaptive::lanes::vectorised;
 use crate::adaptive::model::{Model, UnitModel};
-use crate::adaptive::tune::t;
-use crate::problem::Problem;
+use crate::problem::{Problem, Unit};
 use crate::region::Bounds;
 
 /// Amounts in a table lie this factor apart where the plan is likely to fall, and further apart elsewhere.
 const FINE: f64 = 1.03;
 const COARSE: f64 = 1.3;
+
+/// A curve is taken at its word up to these factors on the least and the most spend seen.
+const FURTHEST_DOWN: f64 = 0.58;
+const FURTHEST_UP: f64 = 1.5;
+
+/// Beyond that, going 10% further costs 4% of that spend.
+const CAUTION: f64 = 4.0;
+
+/// Moved money must earn this much more than it did. That leaves a good split alone.
+const FRICTION: f64 = 0.01;
 
 /// The spend within which the curve is taken at its word.
 #[derive(Debug, Clone, Copy)]
@@ -27,14 +36,15 @@ impl Reach {
     fn new(unit: &UnitModel, belief: &Belief, kept: f64, growth: f64) -> Self {
         let (least, most) = unit.spend_seen().filter(|seen| seen.1 > 0.0).unwrap_or((0.0, belief.usual_spend * growth));
         let (least, most) = (least.min(kept), most.max(kept));
-        let least = if least < 0.15 * belief.usual_spend { 0.0 } else { least * t!("DOWN", 0.45) };
-        Self { kept, least, most: most * t!("UP", 1.8) }
+        // A unit that has been near zero may go to zero.
+        let least = if least < 0.15 * belief.usual_spend { 0.0 } else { least * FURTHEST_DOWN };
+        Self { kept, least, most: most * FURTHEST_UP }
     }
 
     /// In money: it grows with the square of the distance beyond the reach.
     pub fn caution(&self, spend: f64) -> f64 {
         let beyond = |distance: f64, scale: f64| {
-            if distance > 0.0 { t!("CAUTION", 3.0) * distance * distance / scale } else { 0.0 }
+            if distance > 0.0 { CAUTION * distance * distance / scale } else { 0.0 }
         };
         beyond(spend - self.most, self.most) + beyond(self.least - spend, self.least)
     }
@@ -67,28 +77,26 @@ impl<'a> Objective<'a> {
         };
         let reaches: Vec<Reach> = model.units().iter().zip(&beliefs).zip(kept_split(problem)).map(reach).collect();
         // What a unit of money earns, roughly: it turns caution from money into contribution.
-        let earned = |((belief, reach), unit): ((&&Belief, &Reach), &crate::problem::Unit<'_>)| {
-            let slope = belief.slope(reach.kept);
-            unit.margin() * reach.kept * slope.mean.hypot(slope.variance.sqrt())
+        let earned = |((belief, reach), unit): ((&&Belief, &Reach), &Unit<'_>)| {
+            let spend = if reach.kept > 0.0 { reach.kept } else { 0.1 * belief.usual_spend };
+            let slope = belief.slope(spend);
+            unit.margin() * spend * slope.mean.hypot(slope.variance.sqrt())
         };
         let earned: f64 = beliefs.iter().zip(&reaches).zip(&problem.units).map(earned).sum();
         let price = if earned > 0.0 { earned / problem.budget() } else { 1.0 };
         let table = |unit: usize| {
             let (curve, reach, margin) = (beliefs[unit].mean_curve(), reaches[unit], problem.units[unit].margin());
             let amounts = amounts(problem, problem.region.units[unit], reach);
-            let friction = if had_spend { t!("FRICTION", 0.01) } else { 0.0 };
-            vectorised(
-                #[inline(always)]
-                || {
-                    let mut knots = Vec::with_capacity(amounts.len());
-                    for &steps in &amounts {
-                        let spend = problem.step.amount(steps);
-                        let cost = reach.caution(spend) + friction * (spend - reach.kept).abs();
-                        knots.push((steps, margin * curve.sales(spend) - price * cost));
-                    }
-                    Table::new(knots)
-                },
-            )
+            let friction = if had_spend { FRICTION } else { 0.0 };
+            vectorised!({
+                let mut knots = Vec::with_capacity(amounts.len());
+                for &steps in &amounts {
+                    let spend = problem.step.amount(steps);
+                    let cost = reach.caution(spend) + friction * (spend - reach.kept).abs();
+                    knots.push((steps, margin * curve.sales(spend) - price * cost));
+                }
+                Table::new(knots)
+            })
         };
         let tables = (0..beliefs.len()).into_par_iter().map(table).collect();
         Some(Self { beliefs, reaches, tables })

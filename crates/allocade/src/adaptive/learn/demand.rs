@@ -1,53 +1,20 @@
 //! The season and trend that all units share.
 
+use rayon::prelude::*;
+
 use super::budget::BudgetPath;
 use super::own_cycles::fit_own_cycles;
-use super::series::{Reading, analyse};
-use super::smoother::Fit;
-use super::track::Track;
+use super::series::{Outlook, Reading, analyse};
+use super::smoother::{Fit, Smoothed};
+use super::timeline::Timeline;
+use super::track::{Point, Track};
 use crate::adaptive::statistics::{mean, median};
-use crate::adaptive::tune::t;
-use crate::history::{Cadence, History};
 
 /// Demand is taken to stay within this factor of its mean, in logarithms.
 const WIDEST_SWING: f64 = 3.0;
 
-/// The periods on a scale of time, and the one that is planned.
-#[derive(Debug, Clone)]
-pub(super) struct Timeline {
-    pub times: Vec<i64>,
-    pub planned: i64,
-    /// The lengths that a cycle may have.
-    pub cycles: &'static [usize],
-}
-
-impl Timeline {
-    pub fn new(history: &History, planned: crate::Period) -> Self {
-        let (cadence, periods) = (history.cadence(), history.periods());
-        let mut time = 0;
-        let mut times = vec![0; periods.len()];
-        for (index, pair) in periods.windows(2).enumerate() {
-            time += cadence.distance(pair[0], pair[1]);
-            times[index + 1] = time;
-        }
-        let cycles: &[usize] = match cadence {
-            Cadence::Days(1) => &[7],
-            Cadence::Days(7) => &[52],
-            Cadence::Months(1) => &[12],
-            Cadence::Months(3) => &[4],
-            Cadence::Numbers(_) => &[4, 7, 12, 52],
-            _ => &[],
-        };
-        Self { times, planned: periods.last().map_or(0, |&last| time + cadence.distance(last, planned)), cycles }
-    }
-}
-
-/// A logarithm's forecast for the planned period.
-#[derive(Debug, Clone, Copy, Default)]
-pub(in crate::adaptive) struct Outlook {
-    pub mean: f64,
-    pub variance: f64,
-}
+/// Even the steadiest unit has shocks of its own, so no vote counts as more exact than this variance.
+const VOTE_VARIANCE: f64 = 0.002;
 
 #[derive(Debug, Clone)]
 pub(super) struct Demand {
@@ -62,7 +29,7 @@ pub(super) struct Demand {
 
 impl Demand {
     /// Level demand, and the path of the budget.
-    pub fn new(tracks: &[Track], timeline: &Timeline) -> Self {
+    pub fn level(tracks: &[Track], timeline: &Timeline) -> Self {
         let periods = timeline.times.len();
         let (season, doubt) = (vec![0.0; periods], vec![0.0; periods]);
         Self { season, doubt, outlook: Outlook::default(), budget: BudgetPath::new(tracks, timeline) }
@@ -77,7 +44,7 @@ impl Demand {
         for (track, fit) in selling() {
             cast_votes(track, fit, &mut votes);
         }
-        let readings: Vec<Reading> = (votes.iter().enumerate())
+        let readings: Vec<Reading> = (votes.par_iter().enumerate())
             .map(|(period, votes)| {
                 let (excess, variance) = consensus(votes);
                 let change = excess.max(-0.9).ln_1p() + following.unwrap_or(0.0) * self.budget.logs[period];
@@ -89,36 +56,22 @@ impl Demand {
         let bounded = |log: f64| (log - centre).clamp(-WIDEST_SWING, WIDEST_SWING);
         self.season = analysis.smoothed.iter().map(|&log| bounded(log)).collect();
         self.doubt = analysis.leverage.iter().zip(&readings).map(|(leverage, r)| leverage * r.variance).collect();
-        self.outlook = Outlook { mean: bounded(analysis.forecast), variance: analysis.forecast_variance.min(1.0) };
-        if t!("OWNC", 1.0) > 0.0 {
-            fit_own_cycles(tracks, timeline, analysis.cycle);
-        }
-        for (track, fit) in tracks.iter_mut().zip(fits) {
-            track.season_loading = (track.season_loading + fit.loading * t!("LOAD", 1.0)).clamp(-1.0, 1.0);
-        }
-        self.apply(tracks, timeline);
-    }
-
-    /// The logarithm of a unit's demand, given the shared one.
-    pub fn of_unit(track: &Track, season: f64, time: i64) -> f64 {
-        let own = if track.own_cycle.is_empty() { 0.0 } else { track.own_cycle[time as usize % track.own_cycle.len()] };
-        season * (1.0 + track.season_loading) + own
-    }
-
-    pub fn apply(&self, tracks: &mut [Track], timeline: &Timeline) {
-        for track in tracks {
+        self.outlook = Outlook { mean: bounded(analysis.outlook.mean), variance: analysis.outlook.variance.min(1.0) };
+        fit_own_cycles(tracks, timeline, analysis.cycle);
+        tracks.par_iter_mut().zip(fits).for_each(|(track, fit)| {
+            track.season_loading = (track.season_loading + fit.loading).clamp(-1.0, 1.0);
             for index in 0..track.points.len() {
                 let period = track.points[index].period;
-                track.points[index].demand = Self::of_unit(track, self.season[period], timeline.times[period]).exp();
+                track.points[index].demand = track.log_demand(self.season[period], timeline.times[period]).exp();
             }
-        }
+        });
     }
 }
 
 /// Adds, per period, the share by which the unit's sales exceed a fit without drift, and that share's variance.
 fn cast_votes(track: &Track, fit: &Fit, votes: &mut [Vec<(f64, f64)>]) {
     let mut path = 0.0;
-    let drifted = |(point, smoothed): (&super::track::Point, &super::smoother::Smoothed)| {
+    let drifted = |(point, smoothed): (&Point, &Smoothed)| {
         path += track.drift_variance(point) * smoothed.shift.pull / point.level;
         path
     };
@@ -128,7 +81,7 @@ fn cast_votes(track: &Track, fit: &Fit, votes: &mut [Vec<(f64, f64)>]) {
         if !point.outage && point.fitted > 0.05 * track.noise.typical_sales * point.demand {
             let excess = point.sales / point.fitted * (drifted - centre).clamp(-2.0, 2.0).exp() - 1.0;
             let variance = track.noise.variance * point.spread / (point.fitted * point.fitted);
-            votes[point.period].push((excess, variance + t!("VOTE", 0.002)));
+            votes[point.period].push((excess, variance + VOTE_VARIANCE));
         }
     }
 }

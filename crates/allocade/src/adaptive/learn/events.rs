@@ -3,7 +3,6 @@
 use super::demand::Demand;
 use super::smoother::{Fit, Score};
 use super::track::{Point, Track};
-use crate::adaptive::tune::t;
 
 const SEARCH_ROUNDS: usize = 5;
 
@@ -25,8 +24,8 @@ impl Rates {
             jumps += f64::from(point.jump > 0.0);
         }
         Self {
-            outlier: ((outliers + t!("OUT0", 0.6)) / (count + 100.0)).min(0.1),
-            jump: ((jumps + t!("JUMP0", 0.8)) / (count + 300.0)).min(0.02),
+            outlier: ((outliers + 0.6) / (count + 100.0)).min(0.1),
+            jump: ((jumps + 0.8) / (count + 300.0)).min(0.02),
         }
     }
 }
@@ -56,7 +55,7 @@ impl Shock {
         }
         let breadth = breadth * breadth + 9.0 * self.variance;
         let chance = (rate * 0.8 * (self.variance / breadth).sqrt() / (1.0 + square / breadth)).ln();
-        let skewed = surprise / (1.0 + t!("SKEW", 0.7) * self.size.max(0.0) / base);
+        let skewed = surprise / (1.0 + 0.7 * self.size.max(0.0) / base);
         if 0.5 * skewed + chance > 0.0 { 0.5 * surprise + chance } else { -1.0 }
     }
 
@@ -85,7 +84,7 @@ impl Track {
     pub fn find_events(&mut self, demand: &Demand, rates: Rates) -> Fit {
         let mut fit = self.smooth(demand);
         for _ in 0..SEARCH_ROUNDS {
-            if t!("NOEV", 0.0) > 0.0 || !self.revise_events(&fit, rates) {
+            if !self.revise_events(&fit, rates) {
                 break;
             }
             fit = self.smooth(demand);
@@ -114,7 +113,7 @@ impl Track {
             // A jump rests on at least two ordinary observations, or it is an outlier itself.
             let is_borne_out = || {
                 let later = self.points[index + 1..].iter().take_while(|later| later.jump == 0.0);
-                later.chain([&point]).filter(|point| !point.outage && point.outlier == 0.0).nth(1).is_some()
+                later.chain([&point]).filter(|point| point.is_ordinary()).nth(1).is_some()
             };
             if point.jump > 0.0 && (odds <= 0.0 || !is_borne_out()) {
                 (self.points[index].jump, changed) = (0.0, true);

@@ -1,6 +1,6 @@
 //! How each unit's weekdays, or other phases of a cycle, differ from the portfolio's.
 
-use super::demand::Timeline;
+use super::timeline::Timeline;
 use super::track::Track;
 
 /// Per phase, the sum of weighted relative errors and the sum of their weights.

@@ -1,8 +1,8 @@
 //! Smooths and forecasts one noisy series: a cycle, a level with a damped trend, and passing shocks.
 
-use super::demand::Timeline;
-use crate::adaptive::statistics::{mean, normalise_logs};
-use crate::adaptive::tune::t;
+use super::cycle::Cycle;
+use super::timeline::Timeline;
+use crate::adaptive::statistics::normalise_logs;
 
 /// Standard deviations per period to choose from. Each list starts with "none".
 const PASSING: [f64; 6] = [0.0, 0.02, 0.045, 0.1, 0.2, 0.45];
@@ -21,13 +21,19 @@ pub(super) struct Reading {
     pub variance: f64,
 }
 
-#[derive(Debug, Clone, Default)]
+/// A logarithm's forecast for the planned period.
+#[derive(Debug, Clone, Copy, Default)]
+pub(in crate::adaptive) struct Outlook {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+#[derive(Debug, Clone)]
 pub(super) struct Analysis {
     pub smoothed: Vec<f64>,
     /// For each reading, the share of its error that the smoothed value has taken over.
     pub leverage: Vec<f64>,
-    pub forecast: f64,
-    pub forecast_variance: f64,
+    pub outlook: Outlook,
     /// The length of the cycle that was found.
     pub cycle: Option<usize>,
 }
@@ -105,7 +111,7 @@ impl Dynamics {
     fn turbulence(self, readings: &[Reading], until: i64) -> f64 {
         let (mut recent, mut overall) = (1.0_f64, 1.0);
         self.filter(readings, until, |Update { excess, .. }| {
-            recent += t!("TURB", 0.25) * (excess.min(25.0) - recent);
+            recent += 0.25 * (excess.min(25.0) - recent);
             overall += 0.03 * (excess.min(25.0) - overall);
         });
         recent.midpoint(overall).max(1.0)
@@ -138,22 +144,17 @@ impl Dynamics {
 
 /// With `cycle_only`, nothing but a cycle is modelled.
 pub(super) fn analyse(readings: &[Reading], timeline: &Timeline, cycle_only: bool) -> Analysis {
-    let (until, cycles) = (timeline.planned, timeline.cycles);
-    // A cycle that the calendar suggests needs less evidence than one of several guesses.
-    let needed = if cycles == [7] { t!("WEEK", 0.5) } else { t!("CYCLE", 3.0) };
-    let cycle = cycles
-        .iter()
-        .filter_map(|&length| Cycle::find(readings, length))
-        .filter(|cycle| cycle.evidence > needed)
-        .max_by(|a, b| a.evidence.total_cmp(&b.evidence));
+    let (until, cycle) = (timeline.planned, Cycle::best(readings, timeline.cycles));
     let seasonal = |time: i64| cycle.as_ref().map_or(0.0, |cycle| cycle.effects[time as usize % cycle.effects.len()]);
     let adjusted: Vec<Reading> = readings.iter().map(|r| Reading { value: r.value - seasonal(r.time), ..*r }).collect();
 
     let (mut candidates, mut weights) = (Vec::new(), Vec::new());
+    // Each part is absent with a chance of two in three.
     let options = |sizes: &'static [f64]| {
-        sizes.iter().take(if cycle_only { 1 } else { sizes.len() }).map(move |&size| {
-            (size * size, if size == 0.0 { 0.0 } else { -(sizes.len() as f64 - 1.0).ln() - t!("DPRIOR", 0.7) })
-        })
+        sizes
+            .iter()
+            .take(if cycle_only { 1 } else { sizes.len() })
+            .map(move |&size| (size * size, if size == 0.0 { 0.0 } else { -(sizes.len() as f64 - 1.0).ln() - 0.7 }))
     };
     for (passing, a) in options(&PASSING) {
         for (wandering, b) in options(&WANDERING) {
@@ -173,55 +174,15 @@ pub(super) fn analyse(readings: &[Reading], timeline: &Timeline, cycle_only: boo
     let smoothed = best.map_or_else(Vec::new, |dynamics| dynamics.smooth(&adjusted, until));
     let turbulence = best.map_or(1.0, |dynamics| dynamics.turbulence(&adjusted, until));
     let cycle_leverage = cycle.as_ref().map_or(0.0, |cycle| cycle.effects.len() as f64 / readings.len() as f64);
+    // The cycle was fitted to these readings, so they flatter it, and its own error adds to the forecast's.
+    let inflation = turbulence * (1.0 + cycle_leverage) / (1.0 - cycle_leverage).max(0.3);
     Analysis {
         leverage: smoothed.iter().map(|(_, leverage)| leverage + (1.0 - leverage) * cycle_leverage).collect(),
         smoothed: smoothed.iter().zip(readings).map(|((value, _), reading)| value + seasonal(reading.time)).collect(),
-        forecast: forecast + seasonal(until),
-        forecast_variance: if cycle_only {
-            0.0
-        } else {
-            variance * turbulence * (1.0 + cycle_leverage) / (1.0 - cycle_leverage).max(0.3)
+        outlook: Outlook {
+            mean: forecast + seasonal(until),
+            variance: if cycle_only { 0.0 } else { variance * inflation },
         },
         cycle: cycle.map(|cycle| cycle.effects.len()),
-    }
-}
-
-/// A pattern that repeats, such as the days of the week.
-struct Cycle {
-    effects: Vec<f64>,
-    evidence: f64,
-}
-
-impl Cycle {
-    /// Compares each reading with the mean of the cycle around it, and keeps the pattern if it beats chance.
-    fn find(readings: &[Reading], length: usize) -> Option<Self> {
-        if readings.len() < length + (length / 4).max(2) {
-            return None;
-        }
-        let deviation = |index: usize| {
-            let start = index.saturating_sub(length / 2).min(readings.len() - length);
-            readings[index].value - mean(readings[start..start + length].iter().map(|r| r.value)).unwrap_or(0.0)
-        };
-        let mut phases = vec![Vec::new(); length];
-        (0..readings.len()).for_each(|index| phases[readings[index].time as usize % length].push(deviation(index)));
-        let centre = |phase: &[f64]| {
-            // Trimming keeps a holiday from passing for its weekday.
-            let mut sorted = phase.to_vec();
-            sorted.sort_unstable_by(f64::total_cmp);
-            let trim = (sorted.len() + 1) / 5;
-            mean(sorted[trim..sorted.len() - trim].iter().copied()).unwrap_or(0.0)
-        };
-        let centres: Vec<f64> = phases.iter().map(|phase| centre(phase)).collect();
-        let groups = || phases.iter().zip(&centres).filter(|(phase, _)| !phase.is_empty());
-        let within: f64 = groups().flat_map(|(phase, centre)| phase.iter().map(move |d| (d - centre).powi(2))).sum();
-        let between: f64 = groups().map(|(phase, centre)| phase.len() as f64 * centre * centre).sum();
-        let (count, seen) = (readings.len() as f64, groups().count() as f64);
-        let floor = 0.5 * mean(readings.iter().map(|r| r.variance))?.min(0.01);
-        let ratio = between / (seen - 1.0).max(1.0) / (within / (count - seen)).max(floor);
-        // The likelihood ratio of random phase effects against none.
-        let pooled = ((seen - 1.0) * ratio + count - seen) / (count - 1.0);
-        let evidence = 0.5 * ((count - 1.0) * pooled.ln() - (seen - 1.0) * ratio.ln());
-        let effects = centres.iter().map(|centre| centre * (1.0 - 1.0 / ratio)).collect();
-        (ratio > 1.0).then_some(Self { effects, evidence })
     }
 }

@@ -3,20 +3,18 @@
 //! It is a Kalman smoother whose states are a drifting level, two corrections to the curve, and the unit's own
 //! response to the portfolio's budget and season. The backward pass is de Jong's (1989).
 
+use super::budget::FOLLOWING_SPREAD;
 use super::demand::Demand;
 use super::track::{Point, Track};
-use crate::adaptive::tune::t;
 
 pub(super) const STATES: usize = 5;
 type Vector = [f64; STATES];
 
-/// How far demand may follow the portfolio's total spend, as an elasticity. This is what keeps a budget that follows
-/// the season from passing for an effect of spend.
-pub(super) const FOLLOWING_SPREAD: f64 = 0.4;
+/// How far a unit's response to the season may differ from the portfolio's.
 const LOADING_SPREAD: f64 = 0.25;
 
-/// The variance that hides an observation altogether.
-pub(super) const HIDDEN: f64 = 1e10;
+/// The level scales the drift and the corrections, which must not vanish with it.
+const LEAST_LEVEL: f64 = 0.1;
 
 pub(super) const PRIOR_VARIANCES: Vector = [4.0, 1.0, 1.0, 1.0, 1.0];
 
@@ -61,15 +59,6 @@ fn dot(a: &Vector, b: &Vector) -> f64 {
 }
 
 impl Track {
-    pub fn error_variance(&self, point: &Point) -> f64 {
-        if point.outage { HIDDEN } else { self.noise.variance * point.spread + point.outlier }
-    }
-
-    /// The variance by which the level drifts on the way to this point.
-    pub fn drift_variance(&self, point: &Point) -> f64 {
-        self.noise.drift_variance() * point.level * point.level * point.elapsed
-    }
-
     /// Fits the unit, and updates each point's level, fitted sales and spread of noise.
     pub fn smooth(&mut self, demand: &Demand) -> Fit {
         let start: Vector = [1.0, 0.0, 0.0, 0.0, -self.season_loading / LOADING_SPREAD];
@@ -109,7 +98,7 @@ impl Track {
             let point = self.points[index];
             level += (self.drift_variance(&point) + point.jump) * smoothed.shift.pull;
             self.points[index].fitted = point.sales - self.error_variance(&point) * smoothed.error.pull;
-            self.points[index].level = level.max(t!("LFLOOR", 0.1));
+            self.points[index].level = level.max(LEAST_LEVEL);
         }
         self.update_spreads();
         Fit { points, following: FOLLOWING_SPREAD * state[3], loading: LOADING_SPREAD * state[4] }

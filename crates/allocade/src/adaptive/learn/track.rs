@@ -1,13 +1,11 @@
 //! One unit's observations in its own scale, with what has been worked out about them so far.
 
+use super::carry::stocks;
 use super::noise::Noise;
-use crate::adaptive::statistics::{NORMAL_MEDIAN_DEVIATION, mean, median, quantile};
-use crate::adaptive::tune::t;
+use super::outages::mark_outages;
+use super::scales::{Typical, Usual};
+use crate::adaptive::statistics::{canonical, median};
 use crate::history::Observation;
-
-/// The first periods with spend stand for the split that the owner chose.
-const EARLY_PERIODS: usize = 8;
-const RECENT_PERIODS: usize = 26;
 
 /// Sales are cut off at this many times the unit's scale, so that a typing error cannot overflow a filter.
 const LARGEST_RATIO: f64 = 1e4;
@@ -39,67 +37,24 @@ pub(super) struct Point {
     pub outage: bool,
 }
 
-/// What is typical of the portfolio, for units that have shown little themselves.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Typical {
-    pub spend: f64,
-    pub sales_per_spend: f64,
-}
-
-/// A unit's usual spend and the sales that went with it, where it had any.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Usual {
-    spend: Option<f64>,
-    sales: Option<f64>,
-}
-
-impl Usual {
-    /// `settled_until` is the first period after the split that the history began with.
-    pub fn of(observations: &[Observation], settled_until: usize) -> Self {
-        let funded = || observations.iter().filter(|o| o.spend > 0.0);
-        let originals = funded().take_while(|o| o.period < settled_until).count();
-        let early = || funded().take(if originals == 0 { EARLY_PERIODS } else { originals });
-        let recent = median(funded().rev().take(RECENT_PERIODS).map(|o| o.spend));
-        let spend = median(early().map(|o| o.spend)).zip(recent).map(|(early, now)| early.clamp(now / 4.0, now * 8.0));
-        let sales = quantile(observations.iter().map(|o| o.sales).filter(|&sales| sales > 0.0), 0.7).map(|high| {
-            let tamed = |o: &Observation| o.sales.clamp(0.0, 3.0 * high);
-            let overall = mean(observations.iter().map(tamed)).unwrap_or(high);
-            mean(early().map(tamed)).map_or(overall, |early| early.max(0.25 * overall))
-        });
-        Self { spend, sales }
-    }
-}
-
-impl Typical {
-    /// `None` if no unit has sold anything. Where none has had spend, the budget gives spend its scale.
-    pub fn of(units: &[Usual], budget: Option<f64>) -> Option<Self> {
-        /// With neither spend nor a budget nothing fixes the scale, and any value serves.
-        const ASSUMED_SALES_PER_SPEND: f64 = 10.0;
-        let total_sales = units.iter().filter_map(|unit| unit.sales).reduce(|a, b| a + b)?;
-        let logs: Vec<f64> = units.iter().filter_map(|unit| Some((unit.sales? / unit.spend?).ln())).collect();
-        let total_spend = units.iter().filter_map(|unit| unit.spend).reduce(|a, b| a + b);
-        let overall = total_spend.or(budget.filter(|&b| b > 0.0)).map_or(ASSUMED_SALES_PER_SPEND, |x| total_sales / x);
-        let centre = median(logs.iter().copied()).unwrap_or(overall.ln());
-
-        let spend = median(units.iter().filter_map(|unit| unit.spend));
-        Some(Self { spend: spend.unwrap_or(total_sales / overall / units.len() as f64), sales_per_spend: centre.exp() })
+impl Point {
+    pub fn is_ordinary(&self) -> bool {
+        !self.outage && self.outlier == 0.0
     }
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Track {
     pub usual_spend: f64,
+    /// The usual spend over the portfolio's typical one.
+    pub relative_spend: f64,
     /// The sales that count as 1: about those at the usual spend.
     pub scale: f64,
     /// The level that the unit's spend suggests, at the portfolio's typical sales per spend.
     pub expected_level: f64,
-    /// The variance about 1 from which the filters start the level.
-    pub vague_variance: f64,
-    /// About the level at the start. It gives the tilt its scale.
+    /// About the level at the start.
     pub first_level: f64,
     pub has_spend: bool,
-    /// The logarithm of spend per sales at the start, against the portfolio's typical value.
-    pub generosity: f64,
     pub has_sales: bool,
     pub points: Vec<Point>,
     pub noise: Noise,
@@ -112,68 +67,69 @@ pub(super) struct Track {
 impl Track {
     /// `times` counts periods from the first, gaps included.
     pub fn new(observations: &[Observation], usual: Usual, typical: Typical, times: &[i64]) -> Self {
-        let usual_spend =
-            usual.spend.or(usual.sales.map(|sales| sales / typical.sales_per_spend)).unwrap_or(typical.spend);
+        let by_size = usual.sales.map(|sales| sales / typical.sales_per_spend);
+        let usual_spend = usual.spend.or(by_size).unwrap_or(typical.spend);
         let expected = usual_spend * typical.sales_per_spend;
         let funded = observations.iter().filter(|o| o.spend > 0.0).count();
         let scale = usual.sales.unwrap_or(expected / (1.0 + funded as f64));
-        let generosity = if usual.sales.is_some() { (expected / scale).ln() } else { 0.0 };
-        let expected_level = (expected / scale).clamp(1e-3, 1e3);
         let mut previous = None;
         let point = |o: &Observation| Point {
             period: o.period,
-            spend: (o.spend / usual_spend).min(LARGEST_RATIO),
-            sales: (o.sales / scale).clamp(-LARGEST_RATIO, LARGEST_RATIO),
+            spend: canonical((o.spend / usual_spend).min(LARGEST_RATIO)),
+            sales: canonical((o.sales / scale).clamp(-LARGEST_RATIO, LARGEST_RATIO)),
             elapsed: previous.replace(times[o.period]).map_or(0.0, |before| (times[o.period] - before) as f64),
             demand: 1.0,
-            level: 1.0,
-            spread: 1.0,
             ..Point::default()
         };
         let mut points: Vec<Point> = observations.iter().map(point).collect();
         mark_outages(&mut points);
-        let noise = Noise::rough(&[]);
-        let has_sales = usual.sales.is_some();
-        Self {
+        let mut track = Self {
             usual_spend,
             scale,
-            expected_level,
-            vague_variance: (2.0 * expected_level).clamp(3.0, 30.0).powi(2),
+            expected_level: canonical((expected / scale).clamp(1e-3, 1e3)),
+            relative_spend: canonical((usual_spend / typical.spend).clamp(1e-30, 1e30)),
             first_level: 1.0,
             has_spend: usual.spend.is_some(),
-            generosity,
-            has_sales,
+            has_sales: usual.sales.is_some(),
             points,
-            noise,
+            noise: Noise::rough(&[]),
             season_loading: 0.0,
             own_cycle: Vec::new(),
-        }
+        };
+        track.start();
+        track
     }
 
-    /// Sets the curve that the nuisance fit starts from, given its value at each point and the carry-over.
-    pub fn set_curve(&mut self, values: impl IntoIterator<Item = f64>, carry: f64, doubt: f64) {
+    /// The variance about 1 from which the filters start the level. Single precision cannot take a much larger one.
+    pub fn vague_variance(&self) -> f64 {
+        (2.0 * self.expected_level).clamp(3.0, 30.0).powi(2)
+    }
+
+    /// The logarithm of spend per sales at the start, against the portfolio's typical value.
+    pub fn generosity(&self) -> f64 {
+        if self.has_spend && self.has_sales { (self.expected_level / self.first_level).ln() } else { 0.0 }
+    }
+
+    /// The logarithm of the unit's demand, given the portfolio's.
+    pub fn log_demand(&self, season: f64, time: i64) -> f64 {
+        let own = if self.own_cycle.is_empty() { 0.0 } else { self.own_cycle[time as usize % self.own_cycle.len()] };
+        season * (1.0 + self.season_loading) + own
+    }
+
+    /// `doubt` is how far the flexible fit may bend the curve, towards a concave one and towards an S.
+    fn set_curve(&mut self, values: Vec<f64>, carry: f64, doubt: f64) {
         let stocks: Vec<f64> = stocks(&self.points, carry).collect();
         for ((point, value), stock) in self.points.iter_mut().zip(values).zip(stocks) {
             let concave = 1.5 * stock / (stock + 0.5);
             let s_shaped = 2.5 * stock * stock / (1.5 + stock * stock);
-            point.curve = [value, doubt * (concave - 1.0), doubt * t!("SDOUBT", 0.6) * (s_shaped - concave)];
+            point.curve = [value, doubt * (concave - 1.0), doubt * 0.6 * (s_shaped - concave)];
         }
     }
 
-    /// Traces the level that the bank found for now back to the start.
-    pub fn set_first_level(&mut self, level_now: f64) {
-        let growth = self.points.first().zip(self.points.last()).map_or(1.0, |(first, last)| last.level / first.level);
-        self.first_level = (level_now / growth).clamp(0.2, 50.0);
-        if self.has_spend {
-            self.generosity = (self.expected_level / self.first_level).ln();
-        }
-    }
-
-    /// Starts the fit from a middling curve and a running robust mean of the level.
+    /// Starts the fit from a middling curve and a running median of the level.
     pub fn start(&mut self) {
-        let middling = |point: &Point| 0.25 + 0.75 * 1.6 * point.spend / (point.spend + 0.6);
-        let values: Vec<f64> = self.points.iter().map(middling).collect();
-        self.set_curve(values, 0.1, t!("DOUBT0", 0.8));
+        let middling = |point: &Point| 0.25 + 1.2 * point.spend / (point.spend + 0.6);
+        self.set_curve(self.points.iter().map(middling).collect(), 0.1, 0.8);
         self.noise = Noise::rough(&self.points);
         let ratios: Vec<f64> = self.points.iter().map(|point| point.sales / (point.demand * point.curve[0])).collect();
         for (index, point) in self.points.iter_mut().enumerate() {
@@ -187,88 +143,16 @@ impl Track {
             let excess = (point.sales - point.fitted).powi(2);
             let is_glaring = near.len() >= 4
                 && excess > 25.0 * self.noise.variance * point.spread
-                && point.sales > t!("GLARE", 2.0) * point.fitted;
+                && point.sales > 2.0 * point.fitted;
             point.outlier = if is_glaring { 8.0 * excess } else { 0.0 };
         }
     }
-}
 
-/// The spend in effect at each point when this share of it lasts into the next period.
-pub(super) fn stocks(points: &[Point], carry: f64) -> impl Iterator<Item = f64> {
-    let start = points.first().map_or((0.0, 0), |first| (first.spend, first.period));
-    points.iter().scan(start, move |(stock, period), point| {
-        // A unit that had no row while others did is taken to have had no spend.
-        let absent = point.period.saturating_sub(*period + 1);
-        let kept = if absent == 0 { *stock } else { *stock * carry.powi(absent.min(100) as i32) };
-        (*stock, *period) = (carry * kept + (1.0 - carry) * point.spend, point.period);
-        Some(*stock)
-    })
-}
-
-/// Marks sales of exactly zero, on normal spend, in a unit whose sales are otherwise far from zero.
-///
-/// A run of three or more that has not ended is left alone: it may be real.
-fn mark_outages(points: &mut [Point]) {
-    let selling = || points.iter().filter(|point| point.sales > 0.0);
-    let count = selling().count();
-    if count < 4 || count == points.len() || 3 * count < 2 * points.iter().filter(|point| point.spend > 0.0).count() {
-        return;
-    }
-    let mut sales: Vec<f64> = selling().map(|point| point.sales).collect();
-    let changes = median(sales.windows(2).map(|pair| (pair[1] / pair[0]).ln().abs())).unwrap_or(0.0);
-    sales.sort_unstable_by(f64::total_cmp);
-    let finest = sales.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).fold(sales[0], f64::min);
-    let are_few_counts = finest > 0.12 * sales[count / 2];
-    if are_few_counts || changes > 0.28 * NORMAL_MEDIAN_DEVIATION * std::f64::consts::SQRT_2 {
-        return;
-    }
-    let least_spend = quantile(selling().map(|point| point.spend), 0.1).unwrap_or(0.0);
-    let open = points.iter().rev().take_while(|point| point.sales == 0.0).count();
-    let end = points.len() - if open >= 3 { open } else { 0 };
-    for point in points[..end].iter_mut().skip_while(|point| point.sales == 0.0) {
-        point.outage = point.sales == 0.0 && point.spend >= 0.8 * least_spend;
-    }
-}
-
-/// How the history began.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Beginning {
-    /// Whether the first split reflects somebody's judgement. An equal one does not.
-    pub has_owner: bool,
-    /// The first period that reshuffled that split, or the end of the early periods.
-    pub settled_until: usize,
-}
-
-impl Beginning {
-    pub fn of(units: &[&[Observation]]) -> Self {
-        let spends = |period: usize| -> Vec<f64> {
-            let spend = |unit: &&[Observation]| {
-                unit.iter().take(period + 1).find(|o| o.period == period).map_or(0.0, |o| o.spend)
-            };
-            units.iter().map(spend).collect()
-        };
-        let first = spends(0);
-        let funded = || first.iter().copied().filter(|&spend| spend > 0.0);
-        let has_owner = mean(funded()).is_some_and(|equal| funded().any(|spend| (spend - equal).abs() > 0.05 * equal));
-        // The spread between units of their change since the first period.
-        let reshuffle = |period: usize| {
-            let pairs = spends(period).into_iter().zip(&first).filter(|&(now, &then)| now > 0.0 && then > 0.0);
-            let changes: Vec<f64> = pairs.map(|(now, then)| (now / then).ln()).collect();
-            let centre = mean(changes.iter().copied())?;
-            mean(changes.iter().map(|change| (change - centre).powi(2))).map(f64::sqrt)
-        };
-        let mut allowed = if has_owner { 0.35 } else { 0.05 };
-        let is_reshuffled = |&period: &usize| {
-            let Some(size) = reshuffle(period) else { return false };
-            let is_large = size > allowed;
-            if period == 1 && has_owner {
-                allowed = 2.0 * size + 0.1;
-            }
-            is_large
-        };
-        let settled_until = (1..EARLY_PERIODS).find(is_reshuffled).unwrap_or(EARLY_PERIODS);
-        // Where spend swings from the start, no single period stands for the owner's split.
-        Self { has_owner, settled_until: if has_owner && settled_until == 1 { 3 } else { settled_until } }
+    /// Takes over what the bank of filters found: the curve at each point, the present level and the carry-over.
+    pub fn refine(&mut self, curve: Vec<f64>, level_now: f64, carry: f64) {
+        let growth = self.points.first().zip(self.points.last()).map_or(1.0, |(first, last)| last.level / first.level);
+        self.first_level = (level_now / growth).clamp(0.2, 50.0);
+        self.set_curve(curve, carry, 0.4);
     }
 }
 

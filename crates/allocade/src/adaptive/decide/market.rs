@@ -1,0 +1,64 @@
+//! The price of money in the best guess, which tells a unit what a test costs the others.
+
+use super::objective::Objective;
+use crate::problem::Problem;
+use crate::region::{Bounds, Group};
+use crate::solve::Response;
+
+/// What the rest of the portfolio looks like to one unit.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Market {
+    /// The unit's amount in the best guess.
+    pub best: f64,
+    /// The contribution that a unit of money earns elsewhere.
+    pub price: f64,
+    /// How fast that price rises as this unit takes money from the others.
+    pub stiffness: f64,
+    pub margin: f64,
+    /// The amounts that the limits allow.
+    pub allowed: (f64, f64),
+}
+
+/// The price of money in the best guess, and what each unit faces there.
+pub(super) fn markets(objective: &Objective<'_>, problem: &Problem<'_>, best: &[i64]) -> (f64, Vec<Market>) {
+    let amount = |steps| problem.step.amount(steps);
+    let is_free =
+        |unit: usize| problem.region.units[unit].low < best[unit] && best[unit] < problem.region.units[unit].high;
+    let slope = |unit: usize| {
+        let (table, reach) = (&objective.tables[unit], (best[unit] / 50).max(1));
+        let (from, to) = ((best[unit] - reach).max(0), best[unit] + reach);
+        (table.value(to) - table.value(from)) / (amount(to) - amount(from))
+    };
+    let price_among = |units: &[usize]| {
+        let free = || units.iter().copied().filter(|&unit| is_free(unit));
+        let total: f64 = free().map(|unit| amount(best[unit])).sum();
+        (total > 0.0).then(|| (free().map(|unit| slope(unit) * amount(best[unit])).sum::<f64>() / total, total))
+    };
+    // A group at one of its limits is a market of its own.
+    let is_bound = |group: &&Group| {
+        [group.bounds.low, group.bounds.high].contains(&group.members.iter().map(|&unit| best[unit]).sum())
+    };
+    let mut open = problem.region.ungrouped.clone();
+    open.extend(problem.region.groups.iter().filter(|group| !is_bound(group)).flat_map(|group| &group.members));
+    let spent = |unit: usize| slope(unit) * amount(best[unit]);
+    let overall = (0..best.len()).map(spent).sum::<f64>() / problem.budget().max(f64::MIN_POSITIVE);
+    let shared = price_among(&open).unwrap_or((overall, problem.budget()));
+    let mut pools = vec![shared; best.len()];
+    for group in problem.region.groups.iter().filter(is_bound) {
+        let own = price_among(&group.members).unwrap_or(shared);
+        group.members.iter().for_each(|&unit| pools[unit] = own);
+    }
+    let market = |(unit, (price, total)): (usize, (f64, f64))| {
+        let stated = Bounds::stated(&problem.units[unit], problem.step);
+        let others = (total - amount(best[unit])).max(0.05 * total).max(f64::MIN_POSITIVE);
+        Market {
+            best: amount(best[unit]),
+            price,
+            // The others' marginal returns fall by about 0.75% when their spend grows by 1%.
+            stiffness: 0.75 * price.abs() / others,
+            margin: problem.units[unit].margin(),
+            allowed: (amount(stated.low), amount(stated.high.min(problem.region.budget))),
+        }
+    };
+    (shared.0, pools.into_iter().enumerate().map(market).collect())
+}

@@ -1,0 +1,12 @@
+//! The engine through its public API.
+
+mod adaptive;
+mod conformance;
+mod gahler_hruschka;
+mod histories;
+mod limits;
+mod optimize;
+mod quadratic_programme;
+mod random_cases;
+mod support;
+mod worked_examples;

@@ -66,7 +66,9 @@ impl Outlook {
             scenarios.extend(further(to, highest));
         }
         scenarios.dedup_by_key(|scenario| scenario.budget);
-        let (current, warnings) = (what_if.at(what_if.budget())?, what_if.warnings().to_vec());
+        let known = scenarios.iter().find(|scenario| scenario.budget == what_if.budget()).cloned();
+        let current = known.map_or_else(|| what_if.at(what_if.budget()), Ok)?;
+        let warnings = what_if.warnings().to_vec();
         Ok(Self { current, scenarios, answers, spend_seen: what_if.spend_seen(), warnings })
     }
 
@@ -132,7 +134,7 @@ impl Outlook {
     }
 
     /// A figure along the budgets, with the starting budget, the answers and the unseen range marked.
-    fn chart(&self, title: &str, band: Option<Series>, figure: impl Fn(&Scenario) -> Option<f64>) -> Chart {
+    fn chart(&self, title: &str, band: Series, figure: impl Fn(&Scenario) -> Option<f64>) -> Chart {
         let point = |one: &Scenario| (one.budget, figure(one).unwrap_or(f64::NAN));
         let [low, high] = [self.scenarios.first(), self.scenarios.last()].map(|end| end.map_or(0.0, |one| one.budget));
         let unseen = [(low, self.spend_seen.0), (self.spend_seen.1, high)].into_iter().filter(|(from, to)| from < to);
@@ -146,7 +148,7 @@ impl Outlook {
             Axis::numbers("").with_zero(),
         )
         .with_all(unseen.map(|(from, to)| Series::zone("Beyond the spend seen", from, to)))
-        .with_all(band)
+        .with(band)
         .with(Series::line("", self.scenarios.iter().map(point)))
         .with(Series::points("This budget", [point(&self.current)]).large())
         .with_all(self.answers.iter().enumerate().map(answer))
@@ -178,17 +180,19 @@ pub(crate) struct WhatIfSection {
 
 impl WhatIfSection {
     pub fn new(outlook: &Outlook, history: &History, anchors: Anchors) -> Self {
-        let band = |estimate: fn(&Scenario) -> Option<allocade::Estimate>| {
-            let ends = outlook.scenarios.iter().filter_map(|one| estimate(one).map(|of| (one.budget, of.low, of.high)));
-            Some(Series::band("90% band", ends))
+        let band = |ends: fn(&Scenario) -> Option<(f64, f64)>| {
+            let points =
+                outlook.scenarios.iter().filter_map(|one| ends(one).map(|(low, high)| (one.budget, low, high)));
+            Series::band("90% band", points)
         };
         let chart = |title, band, figure: fn(&Scenario) -> Option<f64>| (title, outlook.chart(title, band, figure));
         let mut charts = vec![
-            chart("Expected sales", band(|one| Some(one.sales)), |one| Some(one.sales.mean)),
-            chart("Marginal return", None, |one| one.marginal_return),
+            chart("Expected sales", band(|one| Some((one.sales.low, one.sales.high))), |one| Some(one.sales.mean)),
+            chart("Marginal return", band(|one| one.marginal_return_range), |one| one.marginal_return),
         ];
         if outlook.current.profit.is_some() {
-            charts.push(chart("Profit", band(|one| one.profit), |one| one.profit.map(|profit| profit.mean)));
+            let band = band(|one| one.profit.map(|profit| (profit.low, profit.high)));
+            charts.push(chart("Profit", band, |one| one.profit.map(|profit| profit.mean)));
         }
         let answer = |answer: &Answer| {
             let ((verdict, detail), budget) = (outlook.describe(answer), answer.scenario.budget);

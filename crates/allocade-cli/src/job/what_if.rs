@@ -73,12 +73,14 @@ pub(crate) fn latest_spend(history: &History) -> impl Iterator<Item = (&str, f64
     })
 }
 
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 15] = [
     "budget",
     "expected_sales",
     "sales_low",
     "sales_high",
     "marginal_return",
+    "marginal_return_low",
+    "marginal_return_high",
     "return_on_spend",
     "profit",
     "profit_low",
@@ -133,7 +135,9 @@ impl Outlooks {
 
 fn row(scenario: &Scenario, answer: Option<(Goal, Reach)>) -> Vec<Value> {
     let ends = |of: Option<Estimate>| [of.map(|of| of.mean), of.map(|of| of.low), of.map(|of| of.high)];
-    let figures = ends(Some(scenario.sales)).into_iter().chain([scenario.marginal_return, scenario.return_on_spend]);
+    let (low, high) = scenario.marginal_return_range.unzip();
+    let figures =
+        ends(Some(scenario.sales)).into_iter().chain([scenario.marginal_return, low, high, scenario.return_on_spend]);
     let goal = answer.map(|(goal, _)| match goal {
         Goal::MarginalReturn(_) => "marginal_return",
         Goal::ReturnOnSpend(_) => "return_on_spend",

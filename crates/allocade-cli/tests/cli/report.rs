@@ -29,6 +29,13 @@ fn the_decision_comes_first_and_the_evidence_follows() {
 }
 
 #[test]
+fn a_plan_of_a_plain_rule_gets_the_models_estimate_of_its_gain() {
+    let shell = Shell::new();
+    assert_mentions(&report(&shell, "next history.csv --policy equal"), &["Expected gain in sales</span><b>-"]);
+    assert_mentions(&report(&shell, "next history.csv --policy hold"), &["Keep today", "gain in sales</span><b>0<"]);
+}
+
+#[test]
 fn thin_histories_and_every_policy_get_a_report() {
     let header = "period,unit,spend,sales\n";
     let shell = Shell::new();

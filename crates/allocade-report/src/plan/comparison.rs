@@ -79,7 +79,10 @@ fn returns(model: &Model, places: &[usize], units: &[&UnitPlan], names: Axis, be
     let axis = Axis::numbers("Return on 1 more of spend").with_zero();
     let axis = if is_cut { axis.range(lowest, 2.5 * highest) } else { axis };
     Chart::new("Each unit's marginal return with its 90% interval, last and planned", axis, names)
-        .with(Series::intervals(before, last).color(Color::Muted))
+        .with(
+            Series::intervals(if last.iter().any(|value| value.1.is_finite()) { before } else { "" }, last)
+                .color(Color::Muted),
+        )
         .with(Series::intervals("Plan", planned))
 }
 

@@ -38,7 +38,7 @@ impl Curves {
         let mut figures = Vec::new();
         for place in places {
             let (unit, beliefs) = (&units[place], &model.units()[place]);
-            let (series, widest) = series(input, model.demand(), unit, beliefs);
+            let (series, widest) = series(input, unit, beliefs);
             key = key.with_all(series.clone());
             let description = format!("Sales by spend for {}", unit.unit);
             let chart =
@@ -55,27 +55,26 @@ impl Curves {
 }
 
 /// What is drawn for a unit, and the highest spend that it reaches.
-fn series(input: PlanInput, demand: &[f64], unit: &UnitPlan, beliefs: &UnitModel) -> (Vec<Series>, f64) {
+fn series(input: PlanInput, unit: &UnitPlan, beliefs: &UnitModel) -> (Vec<Series>, f64) {
     let rows = input.history.unit(&unit.unit).map_or(&[][..], |series| series.observations());
-    let rows = &rows[rows.len().saturating_sub(MOST_OBSERVATIONS)..];
-    let period = |row: &Observation| input.history.periods()[row.period];
-    let is_current = |row: &&Observation| {
-        beliefs.changes().iter().all(|change| period(row) >= change.period)
-            && !beliefs.outliers().contains(&period(row))
+    let first = rows.len().saturating_sub(MOST_OBSERVATIONS);
+    let dots = |outliers: bool| {
+        let is_outlier = move |row: &Observation| beliefs.outliers().contains(&input.history.periods()[row.period]);
+        let adjusted = rows.iter().zip(beliefs.adjusted_sales()).skip(first);
+        adjusted.filter(move |(row, _)| is_outlier(row) == outliers).map(|(row, &sales)| (row.spend, sales))
     };
-    let (current, former): (Vec<_>, Vec<_>) = rows.iter().partition(is_current);
-    let dots = |name: &str, rows: &[&Observation]| {
-        Series::points(name, rows.iter().map(|row| (row.spend, row.sales / demand[row.period])))
-    };
-    let widest = 1.15 * rows.iter().map(|row| row.spend).fold(unit.spend, f64::max);
+    // A bulk order would squash the curve into the bottom of the chart, so it is left out.
+    let ceiling = 1.5 * dots(false).map(|(_, sales)| sales).fold(beliefs.sales(unit.spend).high, f64::max);
+    let outliers: Vec<_> = dots(true).filter(|&(_, sales)| sales <= ceiling).collect();
+    let widest = 1.15 * rows[first..].iter().map(|row| row.spend).fold(unit.spend, f64::max);
     // Denser near zero, where curves bend most.
     let spends = (0..=CURVE_POINTS).map(|point| widest * (point as f64 / CURVE_POINTS as f64).powf(1.5));
     let curve: Vec<_> = spends.map(|spend| (spend, beliefs.sales(spend))).collect();
     let mark = |name: &str, spend: f64| Series::points(name, [(spend, beliefs.sales(spend).mean)]).large();
     let series = [
         Some(Series::band("90% band", curve.iter().map(|(spend, sales)| (*spend, sales.low, sales.high)))),
-        Some(dots("Observed", &current).color(Color::Muted)),
-        (!former.is_empty()).then(|| dots("Before a change, or an outlier", &former).color(Color::Nth(1))),
+        Some(Series::points("Observed", dots(false)).color(Color::Muted)),
+        (!outliers.is_empty()).then(|| Series::points("Set aside as an outlier", outliers).color(Color::Nth(1))),
         Some(Series::line("Learnt curve", curve.iter().map(|(spend, sales)| (*spend, sales.mean)))),
         unit.last_spend.map(|last| mark(&format!("Last {}", input.period()), last).color(Color::Ink)),
         Some(mark("Plan", unit.spend)),
@@ -89,6 +88,9 @@ fn caption(unit: &UnitPlan, beliefs: &UnitModel) -> String {
     let mut caption = format!("The next 1 brings {mean} ({low} to {high}).");
     if beliefs.carry_over() >= 0.25 {
         caption += &format!(" About {} of it comes later.", percent(beliefs.carry_over(), 0));
+    }
+    if !beliefs.outliers().is_empty() {
+        caption += &format!(" {} set aside.", count(beliefs.outliers().len(), "outlier"));
     }
     if beliefs.spend_seen().is_some_and(|(_, highest)| unit.spend > 1.01 * highest) {
         caption += " It has never had this much.";

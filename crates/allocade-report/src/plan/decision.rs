@@ -1,6 +1,6 @@
 //! The top of the report: what to do, what it should bring, and how sure that is.
 
-use allocade::{Estimate, UnitPlan};
+use allocade::{Estimate, Model, Plan, UnitPlan};
 
 use super::{PlanInput, expected_sales, last_total};
 use crate::number::{count, estimate, percent, signed};
@@ -11,7 +11,7 @@ const MOST_MOVES: usize = 8;
 /// A change of less than this share of a unit's spend is no move.
 const SMALLEST_MOVE: f64 = 0.005;
 /// The words that the adaptive policy's reasons start with, and the style of each one's badge.
-const BASES: [(&str, &str); 3] = [("evidence", "good"), ("best guess", ""), ("test", "warning")];
+const BASES: [(&str, &str); 4] = [("evidence", "good"), ("keep", ""), ("best guess", ""), ("test", "warning")];
 
 pub struct Decision {
     pub context: String,
@@ -37,8 +37,9 @@ pub struct Move {
 }
 
 impl Decision {
-    pub fn new(input: PlanInput) -> Self {
+    pub fn new(input: PlanInput, model: Option<&Model>) -> Self {
         let plan = input.plan;
+        let gain = plan.gain.or_else(|| judged_gain(plan, model?));
         let is_move = |unit: &&UnitPlan| change(unit).abs() > SMALLEST_MOVE * unit.last_spend.unwrap_or(0.0);
         let moving: Vec<&UnitPlan> = plan.units.iter().filter(is_move).filter(|_| input.has_last_spend()).collect();
         let shown = largest(moving.iter().copied(), MOST_MOVES, |unit| change(unit).abs());
@@ -47,9 +48,9 @@ impl Decision {
         let shown_share = shown.iter().map(|unit| change(unit).abs()).sum::<f64>() / (flows.raised + flows.cut);
         Self {
             context: format!("Plan{} · {}", period.unwrap_or_default(), count(plan.units.len(), "unit")),
-            headline: headline(input, flows, moving.is_empty()),
-            verdict: verdict(input),
-            tiles: tiles(input, flows),
+            headline: headline(input, gain, flows, moving.is_empty()),
+            verdict: verdict(input, gain),
+            tiles: tiles(input, gain, flows),
             moves: shown.iter().map(|unit| Move::new(unit, change(shown[0]).abs(), plan.step)).collect(),
             other_moves: (moving.len() > shown.len()).then(|| {
                 let (all, share) = (count(moving.len(), "move"), percent(shown_share, 0));
@@ -70,13 +71,20 @@ impl Move {
             last: unit.last_spend.map_or_else(|| "none".to_owned(), |last| amount(last, step)),
             new: amount(unit.spend, step),
             change: signed(amount(change(unit), step)),
-            growth: growth(unit.last_spend, unit.spend).unwrap_or_else(|| "new".to_owned()),
+            growth: growth(unit.last_spend, unit.spend).unwrap_or_default(),
             direction: if change(unit) > 0.0 { "up" } else { "down" },
             bar: (100.0 * change(unit).abs() / largest).ceil() as u32,
             basis,
             reason: capitalised(reason),
         }
     }
+}
+
+/// What the model expects of another policy's plan, over the latest shares of the same budget.
+fn judged_gain(plan: &Plan, model: &Model) -> Option<Estimate> {
+    let last = last_total(plan).filter(|&last| last > 0.0)?;
+    let kept: Vec<f64> = plan.units.iter().map(|unit| unit.last_spend.unwrap_or(0.0) * (plan.budget / last)).collect();
+    Some(model.gain(&kept, &Vec::from_iter(plan.units.iter().map(|unit| unit.spend))))
 }
 
 fn change(unit: &UnitPlan) -> f64 {
@@ -105,17 +113,18 @@ impl Flows {
     }
 }
 
-fn headline(input: PlanInput, flows: Flows, keeps_split: bool) -> String {
+fn headline(input: PlanInput, gain: Option<Estimate>, flows: Flows, keeps_split: bool) -> String {
     let (plan, budget) = (input.plan, estimate(input.plan.budget));
     let units = count(plan.units.len(), "unit");
     let action = match plan.period {
         None => return format!("The best split of {budget} over {units}"),
-        Some(_) if !input.has_last_spend() => return format!("A first split of {budget} over {units}"),
+        Some(_) if input.history.periods().is_empty() => return format!("A first split of {budget} over {units}"),
+        Some(_) if !input.has_last_spend() => return format!("Split {budget} over {units}"),
         Some(_) if keeps_split => return "Keep today's split".to_owned(),
         Some(_) if flows.keeps_budget() => format!("Move {} between units", about(flows.moved())),
-        Some(_) => format!("Split {budget} anew"),
+        Some(_) => format!("Split the new budget of {budget} as below"),
     };
-    match plan.gain {
+    match gain {
         Some(gain) if gain.low > 0.0 => {
             format!("{action} to gain about {} in {} a {}", about(gain.mean), input.outcome(), input.period())
         }
@@ -123,15 +132,24 @@ fn headline(input: PlanInput, flows: Flows, keeps_split: bool) -> String {
     }
 }
 
-fn verdict(input: PlanInput) -> String {
-    match input.plan.gain {
+fn verdict(input: PlanInput, gain: Option<Estimate>) -> String {
+    let policy = &input.plan.policy;
+    match gain {
         None if input.plan.period.is_none() => "It is as good as the curves that were given.".to_owned(),
+        None if !input.has_last_spend() && !input.history.periods().is_empty() => {
+            format!("These units spent nothing in the latest {}, so there is no split to compare with.", input.period())
+        }
         None if !input.has_last_spend() => {
             "Nothing is known yet about what each unit returns. Spend these amounts, note each unit's sales, and plan \
              again."
                 .to_owned()
         }
-        None => format!("The {} policy gives no estimate of what this plan gains.", input.plan.policy),
+        None => "There is no estimate of what this plan gains.".to_owned(),
+        Some(_) if input.plan.gain.is_none() => {
+            format!(
+                "The {policy} policy made this plan. Its gain is the adaptive model's forecast, not a measured result."
+            )
+        }
         Some(Estimate { low, .. }) if low > 0.0 => {
             "A forecast from the history, not a measured result. The whole 90% interval is a gain.".to_owned()
         }
@@ -145,21 +163,19 @@ fn verdict(input: PlanInput) -> String {
     }
 }
 
-fn tiles(input: PlanInput, flows: Flows) -> Vec<Tile> {
+fn tiles(input: PlanInput, gain: Option<Estimate>, flows: Flows) -> Vec<Tile> {
     let (plan, period) = (input.plan, input.period());
     let against_last = match last_total(plan).map(|last| (last, amount(last, plan.step))) {
         Some((_, last)) if last == amount(plan.budget, plan.step) => format!("the same as last {period}"),
         Some((_, last)) => format!("last {period}: {last}"),
         None => format!("over {}", count(plan.units.len(), "unit")),
     };
-    let gain = plan.gain.map(|gain| {
+    let gain = gain.map(|gain| {
         let label = format!("Expected gain in {}", input.outcome());
         Tile::new(label, signed(about(gain.mean)), format!("90% interval: {}", signed_interval(gain)))
     });
-    let sales = expected_sales(plan).map(|sales| {
-        let per_spend = (plan.budget > 0.0).then(|| format!("{} for each 1 spent", estimate(sales / plan.budget)));
-        Tile::new("Expected sales", about(sales), per_spend.unwrap_or_default())
-    });
+    let sales =
+        expected_sales(plan).map(|sales| Tile::new("Expected sales", about(sales), format!("in all, in one {period}")));
     let moved = (input.has_last_spend() && plan.budget > 0.0).then(|| {
         let share = percent(flows.moved() / plan.budget, 0);
         Tile::new("Moved between units", about(flows.moved()), format!("{share} of the budget"))

@@ -12,13 +12,16 @@ use askama::Template;
 use crate::listing::Listing;
 use crate::number::estimate;
 use crate::page::{Anchors, CHARTED_PORTFOLIOS, Report, largest};
-use crate::what_if::{Outlook, WhatIfSection};
+use crate::what_if::{Outlook, Span, WhatIfSection};
 use crate::words::{amount, growth, interval, period_noun};
 
 /// The rows that the tables of all portfolios share, so that the file stays light.
 const MOST_ROWS: usize = 5000;
 /// A longer table starts folded.
 const MOST_ROWS_IN_VIEW: usize = 40;
+/// Each budget of the what-if takes three solves, so a large plan shows fewer of them.
+const MOST_UNITS_FOR_FINE_RANGE: usize = 300;
+const COARSE_POINTS: usize = 7;
 
 const LINKS: &[(&str, &str)] = &[
     ("moves", "Moves"),
@@ -58,7 +61,7 @@ impl<'a> PlanInput<'a> {
     }
 
     fn has_last_spend(&self) -> bool {
-        self.plan.units.iter().any(|unit| unit.last_spend.is_some())
+        self.plan.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0))
     }
 
     /// The places in the plan of the units with the most money at stake, before or after.
@@ -102,7 +105,7 @@ impl<'a> Part<'a> {
         Self {
             plan: input.plan,
             anchors,
-            decision: decision::Decision::new(input),
+            decision: decision::Decision::new(input, model.as_ref()),
             comparison: charted.then(|| comparison::Comparison::new(input, model.as_ref())),
             curves: model.as_ref().map(|model| curves::Curves::new(input, model)),
             timeline: model.as_ref().and_then(|model| timeline::Timeline::new(input, model)),
@@ -120,7 +123,8 @@ fn what_if(input: PlanInput, model: &Model, anchors: Anchors) -> Option<WhatIfSe
     request.limits.max_change = None;
     let what_if = allocade::WhatIf::new(model, input.history, &request).ok()?;
     let goals = input.has_margins().then_some(allocade::Goal::MostProfit);
-    let outlook = Outlook::new(&what_if, goals.as_slice(), Default::default()).ok()?;
+    let points = (input.plan.units.len() > MOST_UNITS_FOR_FINE_RANGE).then_some(COARSE_POINTS);
+    let outlook = Outlook::new(&what_if, goals.as_slice(), Span { points, ..Span::default() }).ok()?;
     (outlook.scenarios.len() > 1).then(|| WhatIfSection::new(&outlook, input.history, anchors))
 }
 

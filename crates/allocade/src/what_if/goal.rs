@@ -111,7 +111,7 @@ impl WhatIf<'_> {
 
     fn probe(&self, goal: Goal, budget: f64) -> Result<Probe> {
         let value = match goal {
-            Goal::MarginalReturn(_) => self.marginal_return(budget)?,
+            Goal::MarginalReturn(_) => self.slope(budget)?.map(|(mean, _)| mean),
             Goal::ReturnOnSpend(_) if budget == 0.0 => None,
             Goal::ReturnOnSpend(_) => Some(self.model.total_sales(&self.split(budget)?).mean / budget),
             Goal::MostProfit => Some(self.model.total_contribution(&self.split(budget)?).mean - budget),

@@ -19,6 +19,9 @@ const SLOPE_REACH: f64 = 0.05;
 /// Spend this little outside the range seen so far still counts as seen.
 const SEEN_SLACK: f64 = 0.05;
 
+/// A marginal return, and its interval if that is known.
+type Slope = (f64, Option<(f64, f64)>);
+
 /// What a budget would bring each period once it has been kept up, at the planned period's demand.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -29,6 +32,8 @@ pub struct Scenario {
     pub sales: Estimate,
     /// The sales that one more unit of budget brings, before margins. `None` if the limits allow one budget only.
     pub marginal_return: Option<f64>,
+    /// Its 90% interval. `None` also where units differ in their margins.
+    pub marginal_return_range: Option<(f64, f64)>,
     /// Total sales over the budget. `None` at a budget of zero.
     pub return_on_spend: Option<f64>,
     /// Sales times margins, less the budget. `None` if no unit has a margin.
@@ -135,10 +140,12 @@ impl<'a> WhatIf<'a> {
         };
         let units = self.model.units().iter().zip(&split);
         let half_step = self.step.size() / 2.0;
+        let (marginal_return, marginal_return_range) = self.slope(budget)?.unzip();
         Ok(Scenario {
             budget,
             sales,
-            marginal_return: self.marginal_return(budget)?,
+            marginal_return,
+            marginal_return_range: marginal_return_range.flatten(),
             return_on_spend: (budget > 0.0).then(|| sales.mean / budget),
             profit,
             beyond_seen: budget < self.seen.0 - half_step || budget > self.seen.1 + half_step,
@@ -185,11 +192,21 @@ impl<'a> WhatIf<'a> {
         self.step.amount(self.allowed.clamp(self.step.nearest(budget)))
     }
 
-    fn marginal_return(&self, budget: f64) -> Result<Option<f64>> {
+    fn slope(&self, budget: f64) -> Result<Option<Slope>> {
         let reach = (SLOPE_REACH * if budget > 0.0 { budget } else { self.seen.1 }).max(self.step.size());
         let (below, above) = (self.nearest_allowed(budget - reach), self.nearest_allowed(budget + reach));
-        let sales = |budget| self.split(budget).map(|split| self.model.total_sales(&split).mean);
-        (above > below).then(|| Ok((sales(above)? - sales(below)?) / (above - below))).transpose()
+        if above <= below {
+            return Ok(None);
+        }
+        let (from, to, units) = (self.split(below)?, self.split(above)?, self.model.units());
+        let mean = (self.model.total_sales(&to).mean - self.model.total_sales(&from).mean) / (above - below);
+        // The model's gain is in contribution, which one shared margin turns back into sales.
+        let margin = units[0].margin();
+        let range = (margin > 0.0 && units.iter().all(|unit| unit.margin() == margin)).then(|| {
+            let (gain, scale) = (self.model.gain(&from, &to), margin * (above - below));
+            (gain.low / scale, gain.high / scale)
+        });
+        Ok(Some((mean, range)))
     }
 }
 

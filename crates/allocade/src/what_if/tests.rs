@@ -29,6 +29,9 @@ fn a_scenario_is_close_to_the_truth() {
     let scenario = ask(Limits::new(), |what_if| what_if.at(500.0).unwrap());
     assert_near(scenario.sales.mean, 1500.0, 0.03);
     assert_near(scenario.marginal_return.unwrap(), 1.5, 0.1);
+    assert!(
+        scenario.marginal_return_range.is_some_and(|(low, high)| 1.0 < low && low < 1.5 && 1.5 < high && high < 2.0)
+    );
     assert_eq!((scenario.profit, scenario.beyond_seen, scenario.units_beyond_seen), (None, false, 0));
 }
 

@@ -23,6 +23,7 @@ mod analysis;
 mod design;
 mod error;
 mod experiment;
+pub mod markets;
 mod outcome;
 pub mod published;
 pub mod stats;

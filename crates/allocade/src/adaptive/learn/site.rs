@@ -70,8 +70,8 @@ impl Site {
     pub fn under(&self, prior: LevelPrior) -> Posterior {
         let (headroom, share) = (&*HEADROOM, f32::from(prior.of_potential));
         let mut posterior = Posterior { fit: [0.0; SHAPES], mean: [0.0; SHAPES], variance: [0.0; SHAPES] };
-        for s in 0..SHAPES {
-            let gap = prior.centre - share * headroom[s] - self.mean[s];
+        for (s, headroom) in headroom.iter().enumerate() {
+            let gap = prior.centre - share * headroom - self.mean[s];
             let precision = 1.0 / (prior.variance + self.variance[s]);
             posterior.fit[s] = exp(-0.5 * gap * gap * precision) * precision.sqrt();
             posterior.mean[s] = self.mean[s] + gap * self.variance[s] * precision;

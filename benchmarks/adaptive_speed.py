@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def time_rival(rival: str, units: int, periods: int) -> None:
     print(f"{units:6} {periods:7} {name:16}{time.perf_counter() - start:8.3f}{time.process_time() - processor:8.3f}")
 
 
-def apart(function, *arguments) -> None:
+def apart(function: Callable[..., None], *arguments: object) -> None:
     """Runs large numpy work in its own process, as a child's peak memory starts from its parent's."""
     sys.stdout.flush()
     process = multiprocessing.Process(target=function, args=arguments)

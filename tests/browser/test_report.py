@@ -23,7 +23,8 @@ LOWEST_CONTRAST = """() => {
 OVERLAPPING_LABELS = """() => [...document.querySelectorAll(".x-ticks")].flatMap((axis) => {
     const shown = [...axis.children].filter((label) => label.checkVisibility());
     const box = (label) => label.getBoundingClientRect();
-    return shown.slice(1).filter((label, n) => box(label).left < box(shown[n]).right - 0.5).map((label) => label.innerText);
+    const overlaps = (label, n) => box(label).left < box(shown[n]).right - 0.5;
+    return shown.slice(1).filter(overlaps).map((label) => label.innerText);
 })"""
 
 

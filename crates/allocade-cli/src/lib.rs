@@ -24,4 +24,5 @@ mod terminal;
 
 pub use commands::run;
 pub use error::Error;
-pub use job::{Backtests, Job, Messages, Outlooks, PlannedPortfolio, Plans, PortfolioOutlook};
+pub use job::{Backtests, Job, Messages, Outlooks, PlannedPortfolio, Plans, PortfolioOutlook, StudyJob, files};
+pub use terminal::history_text;

@@ -2,7 +2,8 @@
 
 use std::io::{ErrorKind, Write};
 
-use allocade_tables::terminal_text;
+use allocade_report::text;
+use allocade_tables::{Histories, terminal_text};
 
 use crate::{Error, Messages};
 
@@ -32,4 +33,11 @@ pub fn sections<'a>(by: Option<&str>, portfolios: impl Iterator<Item = (Option<&
         None => body,
     };
     portfolios.map(headed).collect::<Vec<_>>().join("\n")
+}
+
+/// Histories as aligned text, safe to print on a terminal.
+pub fn history_text(histories: &Histories) -> String {
+    let texts =
+        histories.portfolios.iter().map(|one| (one.name.as_deref(), text::history(&one.history, terminal_text)));
+    sections(histories.by.as_deref(), texts)
 }

@@ -35,4 +35,7 @@ pub use options::{Every, Flag, ReadOptions};
 pub use side::{Curves, Groups, Units, read_curves, read_groups, read_units};
 pub use source::{Column, Source};
 pub use text::terminal_text;
-pub use write::{Format, Table, Value, check_output, format_amount, save, write_fill_in, write_history, write_plans};
+pub use write::{
+    Format, Table, Value, check_output, format_amount, history_table, plan_table, save, write_fill_in, write_history,
+    write_plans,
+};

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::input::{HistoryFiles, LimitFiles};
-use super::output::{OutputFlags, ReportFlag, with_format};
+use super::output::{OutputFlags, ReportFlag};
 use crate::job::settings::{Beliefs, Testing};
-use crate::{Error, terminal};
+use crate::{Error, files, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,13 +45,12 @@ impl Backtest {
         let mut job = self.limits.add_to(self.history.job()?);
         (job.settings.testing, job.settings.beliefs) = (self.testing, self.beliefs);
         let forecasts = ("forecasts", self.forecasts.as_deref());
-        let (forecast_file, output) =
-            (with_format(forecasts)?, self.output.open(job.sources(), &[self.report.file(), forecasts])?);
+        let output = self.output.open(job.sources(), &[self.report.file(), forecasts])?;
         let backtests = job.backtest()?;
         terminal::tell_all(&backtests.messages);
         self.report.save(&output, || backtests.report())?;
-        if let Some((file, format)) = forecast_file {
-            output.save(file, &backtests.forecasts().write(format)?)?;
+        if let Some(file) = &self.forecasts {
+            output.save(file, &backtests.forecasts().write(files::table_format("forecasts", file)?)?)?;
         }
         output.deliver(|| backtests.table_within(output.width()), |format| backtests.write(format))
     }

@@ -6,9 +6,9 @@ use allocade_tables::terminal_text;
 use clap::{Args, ValueHint};
 
 use super::input::{HistoryFiles, LimitFiles};
-use super::output::{OutputFlags, ReportFlag, with_format};
+use super::output::{OutputFlags, ReportFlag};
 use crate::job::settings::{Amounts, Beliefs, PolicyChoice};
-use crate::{Error, Plans, terminal};
+use crate::{Error, Plans, files, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,18 +48,12 @@ impl Next {
         let mut job = self.limits.add_to(self.history.job()?);
         (job.settings.amounts, job.settings.policy, job.settings.beliefs) = (self.amounts, self.policy, self.beliefs);
         let fill_in = ("fill-in", self.fill_in.as_deref());
-        let sheet = with_format(fill_in)?;
         let output = self.output.open(job.sources(), &[self.report.file(), fill_in])?;
-        if let Some((file, _)) = sheet.filter(|(file, _)| file.is_file()) {
-            let problem =
-                format!("{} exists, and may hold sales that were typed in; choose a new name", file.display());
-            return Err(Error::option("fill-in", problem));
-        }
         let plans = job.next_plans()?;
         terminal::tell_all(&plans.messages());
         self.report.save(&output, || plans.report())?;
-        if let Some((file, format)) = sheet {
-            output.save(file, &plans.fill_in_sheet(format)?)?;
+        if let Some(file) = &self.fill_in {
+            output.save(file, &plans.fill_in_sheet(files::table_format("fill-in", file)?)?)?;
         }
         let step = next_step(&plans, self.fill_in.as_deref());
         let table = || format!("{}\nNext: {}\n", plans.table_within(output.width()), terminal_text(&step));

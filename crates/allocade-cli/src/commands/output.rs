@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use allocade_report::Report;
 use allocade_tables::{Format, Source};
-use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint};
 
+use crate::files::{self, NamedFile};
 use crate::{Error, terminal};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -42,57 +42,26 @@ impl OutputFlags {
     /// Checks the result's file and the command's other files before any work is done.
     pub fn open(&self, inputs: Vec<Source>, others: &[NamedFile]) -> Result<Output, Error> {
         let file = self.output.as_deref().filter(|path| *path != Path::new("-"));
-        let mut taken: Vec<(&str, PathBuf)> = Vec::new();
-        for (flag, path) in [("output", file)].iter().chain(others) {
-            let Some(path) = path else { continue };
-            allocade_tables::check_output(path, &inputs)?;
-            let place = resolved(path);
-            if let Some((other, _)) = taken.iter().find(|(_, taken)| *taken == place) {
-                return Err(Error::option(flag, format!("--{other} names the same file; give each its own")));
-            }
-            taken.push((flag, place));
-        }
+        files::check_all(&[&[("output", file)], others].concat(), &inputs)?;
         Ok(Output { format: self.format_for(file)?, file: file.map(Path::to_owned), inputs })
     }
 
     fn format_for(&self, file: Option<&Path>) -> Result<Option<Format>, Error> {
         let asked = self.format.map(Style::format);
         let Some(file) = file else { return Ok(asked.flatten()) };
-        let Some(by_ending) = Format::from_path(file) else {
-            let is_text = file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("txt"));
-            let remedy = "end the name in .csv, .json, .xlsx or .txt, or add --format";
-            return asked.or(is_text.then_some(None)).ok_or_else(|| Error::option("output", remedy));
-        };
-        if asked.is_some_and(|asked| asked != Some(by_ending)) {
+        let format = files::result_format(file, asked)?;
+        if asked.is_some_and(|asked| asked != format) {
             terminal::tell("warning", &format!("the ending of {} overrides --format", file.display()));
         }
-        Ok(Some(by_ending))
+        Ok(format)
     }
-}
-
-/// A flag, and the file that it names if it was given.
-pub type NamedFile<'a> = (&'a str, Option<&'a Path>);
-
-/// The file of a flag that takes a table, with the format of its ending.
-pub fn with_format<'a>((flag, file): NamedFile<'a>) -> Result<Option<(&'a Path, Format)>, Error> {
-    let format =
-        |file| Format::from_path(file).ok_or_else(|| Error::option(flag, "end the name in .csv, .json or .xlsx"));
-    file.map(|file| Ok((file, format(file)?))).transpose()
 }
 
 #[derive(Args)]
 pub struct ReportFlag {
     /// Also write a report with charts, as one file that works offline
-    #[arg(value_parser = PathBufValueParser::new().try_map(html_file))]
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, help_heading = "Output")]
     report: Option<PathBuf>,
-}
-
-/// In `--report *.csv`, the first history would be taken for the report and be written over.
-fn html_file(file: PathBuf) -> Result<PathBuf, &'static str> {
-    let is_html =
-        file.extension().is_none_or(|ending| ["html", "htm"].iter().any(|html| ending.eq_ignore_ascii_case(html)));
-    if is_html { Ok(file) } else { Err("end the name in .html") }
 }
 
 impl ReportFlag {
@@ -103,12 +72,6 @@ impl ReportFlag {
     pub fn save(&self, output: &Output, report: impl FnOnce() -> Report) -> Result<(), Error> {
         self.report.as_ref().map_or(Ok(()), |file| output.save(file, report().page().as_bytes()))
     }
-}
-
-/// One name for a file that may not exist yet, however its folder was spelt.
-fn resolved(path: &Path) -> PathBuf {
-    let in_folder = || Some(Path::new(".").join(path).parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 /// Where a command's results go.

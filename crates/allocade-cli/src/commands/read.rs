@@ -1,12 +1,10 @@
 //! `allocade read`
 
-use allocade_report::text;
-use allocade_tables::terminal_text;
 use clap::Args;
 
 use super::input::HistoryFiles;
 use super::output::OutputFlags;
-use crate::{Error, Messages, terminal};
+use crate::{Error, Messages, history_text, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,11 +28,6 @@ impl Read {
         let output = self.output.open(job.sources(), &[])?;
         let histories = job.read()?;
         terminal::tell_all(&Messages { notes: histories.notes.clone(), warnings: histories.warnings.clone() });
-        let texts =
-            histories.portfolios.iter().map(|one| (one.name.as_deref(), text::history(&one.history, terminal_text)));
-        output.deliver(
-            || terminal::sections(histories.by.as_deref(), texts),
-            |format| Ok(allocade_tables::write_history(&histories, format)?),
-        )
+        output.deliver(|| history_text(&histories), |format| Ok(allocade_tables::write_history(&histories, format)?))
     }
 }

@@ -1,9 +1,11 @@
 //! From files and options to results, with no printing.
 
 mod backtest;
+pub mod files;
 mod messages;
 mod plans;
 pub(crate) mod settings;
+mod study;
 mod values;
 mod what_if;
 
@@ -19,6 +21,8 @@ pub use backtest::Backtests;
 pub use messages::Messages;
 pub use plans::{PlannedPortfolio, Plans};
 use settings::{Settings, apply};
+pub use study::StudyJob;
+pub(crate) use study::design_names;
 pub(crate) use what_if::latest_spend;
 pub use what_if::{Outlooks, PortfolioOutlook};
 

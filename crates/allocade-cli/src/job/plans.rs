@@ -2,7 +2,7 @@
 
 use allocade::{History, Plan, Request};
 use allocade_report::{PlanInput, Report, text};
-use allocade_tables::{Format, Source, terminal_text};
+use allocade_tables::{Format, Source, Table, terminal_text};
 
 use super::{Job, Messages, Prepared, Task};
 use crate::{Error, terminal};
@@ -63,6 +63,12 @@ impl Plans {
     pub fn messages(&self) -> Messages {
         let of_plans = self.portfolios.iter().map(|one| (one.name.as_deref(), &*one.plan.notes, &*one.plan.warnings));
         self.reading.clone().with_portfolios(of_plans)
+    }
+
+    /// A row for each planned unit.
+    pub fn rows(&self) -> Table {
+        let named: Vec<_> = self.portfolios.iter().map(|one| (one.name.as_deref(), &one.plan)).collect();
+        allocade_tables::plan_table(self.by.as_deref(), &named)
     }
 
     /// The plans as a file. Warnings about the input go with each plan, so that a script reading JSON sees them.

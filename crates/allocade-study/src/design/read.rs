@@ -7,13 +7,23 @@ use super::validate::{UNITS, within};
 use super::{Design, Keyword, Level, Levels, NamedDesign};
 use crate::error::{Error, Result};
 
+/// On one line, since a terminal shows a line break in a message as an escape.
+fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
+    let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
+        return Error::Syntax(error.message().to_owned());
+    };
+    let index = before.matches('\n').count();
+    let line: String = text.lines().nth(index).unwrap_or_default().trim().chars().take(80).collect();
+    Error::Syntax(format!("line {}, `{line}`: {}", index + 1, error.message()))
+}
+
 impl Design {
     /// The default design with the changes that this TOML text makes. [`Design::to_toml`] shows every key.
     ///
     /// # Errors
     /// If the text is not TOML, a key is unknown, or a value cannot be used.
     pub fn from_toml(text: &str) -> Result<Self> {
-        let table = text.parse::<Table>().map_err(|error| Error::Syntax(error.to_string().trim_end().to_owned()))?;
+        let table = text.parse::<Table>().map_err(|error| syntax_error(text, &error))?;
         let mut file = Section { prefix: String::new(), table, known: Vec::new() };
         let mut base = NamedDesign::Default;
         file.read("base", &mut base)?;

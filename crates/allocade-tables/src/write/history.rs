@@ -13,8 +13,12 @@ use crate::history::Histories;
 /// # Errors
 /// If the history does not fit a worksheet.
 pub fn write_history(histories: &Histories, format: Format) -> Result<Vec<u8>> {
-    let rows = histories.portfolios.iter().flat_map(|p| rows_of(p.name.as_deref(), &p.history));
-    write(histories.by.as_deref(), rows, format)
+    write(histories.by.as_deref(), all_rows(histories), format)
+}
+
+/// The rows that [`write_history`] writes.
+pub fn history_table(histories: &Histories) -> Table {
+    table(histories.by.as_deref(), all_rows(histories))
 }
 
 /// Writes each history followed by its plan's rows with blank sales. Filled in or not, it reads back as a history.
@@ -44,13 +48,26 @@ fn rows_of<'a>(portfolio: Option<&'a str>, history: &'a History) -> impl Iterato
     })
 }
 
-fn write(by: Option<&str>, rows: impl Iterator<Item = [Value; 5]>, format: Format) -> Result<Vec<u8>> {
+fn all_rows(histories: &Histories) -> impl Iterator<Item = [Value; 5]> {
+    histories.portfolios.iter().flat_map(|p| rows_of(p.name.as_deref(), &p.history))
+}
+
+fn cells(by: Option<&str>, row: [Value; 5]) -> Vec<Value> {
+    row.into_iter().skip(usize::from(by.is_none())).collect()
+}
+
+fn table(by: Option<&str>, rows: impl IntoIterator<Item = [Value; 5]>) -> Table {
     let headers = ["period", "unit", "spend", "sales"];
     let mut table = Table::new(by.map(|by| portfolio_header(by, &headers)).as_deref().into_iter().chain(headers));
-    let rows = rows.map(|row| row.into_iter().skip(usize::from(by.is_none())).collect::<Vec<_>>());
-    if format == Format::Csv {
-        return Ok(csv(&table.headers, rows));
+    table.rows.extend(rows.into_iter().map(|row| cells(by, row)));
+    table
+}
+
+fn write(by: Option<&str>, rows: impl Iterator<Item = [Value; 5]>, format: Format) -> Result<Vec<u8>> {
+    match format {
+        // Row by row, as a long history would not fit in memory as a table.
+        Format::Csv => Ok(csv(&table(by, []).headers, rows.map(|row| cells(by, row)))),
+        Format::Xlsx => xlsx::workbook(&[("History", &table(by, rows))]),
+        Format::Json => table(by, rows).write(format),
     }
-    table.rows.extend(rows);
-    if format == Format::Xlsx { xlsx::workbook(&[("History", &table)]) } else { table.write(format) }
 }

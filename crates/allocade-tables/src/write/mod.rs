@@ -9,8 +9,8 @@ mod xlsx;
 use std::path::Path;
 
 pub use file::{check_output, save};
-pub use history::{write_fill_in, write_history};
-pub use plan::{format_amount, write_plans};
+pub use history::{history_table, write_fill_in, write_history};
+pub use plan::{format_amount, plan_table, write_plans};
 pub use table::{Table, Value};
 
 use crate::error::{Error, ErrorKind, Result};

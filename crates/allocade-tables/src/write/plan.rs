@@ -101,6 +101,11 @@ struct JsonGain {
     high: f64,
 }
 
+/// The rows that [`write_plans`] writes as CSV.
+pub fn plan_table(by: Option<&str>, plans: &[(Option<&str>, &Plan)]) -> Table {
+    Columns::of(by, plans).table(plans)
+}
+
 /// Writes plans, each with the name of its portfolio. `by` is the header of the portfolios' column, if any.
 ///
 /// A workbook has the rows of the CSV file on its first sheet, and budget, gain, notes and warnings on its second.

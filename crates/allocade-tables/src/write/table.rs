@@ -70,7 +70,7 @@ impl<T: Into<Value>> From<Option<T>> for Value {
 
 impl Value {
     /// The finite number that the cell shows.
-    pub(super) fn number(&self) -> Option<f64> {
+    pub fn number(&self) -> Option<f64> {
         let number = match *self {
             Self::Number(number) => number,
             Self::Fixed(number, decimals) => format!("{number:.*}", decimals.min(MOST_DECIMALS)).parse().ok()?,
@@ -145,6 +145,16 @@ impl Table {
     /// Appends a row, cut or filled with empty cells to the width of the header.
     pub fn push(&mut self, row: impl IntoIterator<Item = Value>) {
         self.rows.push(row.into_iter().chain(std::iter::repeat(Value::Empty)).take(self.headers.len()).collect());
+    }
+
+    /// The headers.
+    pub fn headers(&self) -> &[String] {
+        &self.headers
+    }
+
+    /// The cells under one header, from the top. There are none past the last header.
+    pub fn column(&self, index: usize) -> impl Iterator<Item = &Value> {
+        self.rows.iter().filter_map(move |row| row.get(index))
     }
 
     /// The bytes of the file.

@@ -1,0 +1,50 @@
+"""Splits a budget over units whose response to spend is unknown and noisy, and learns from each period's results.
+
+    plan = allocade.next_plan("history.csv", budget=50_000)
+    plan.to_pandas()
+
+Each function takes the flags of the command of the same name as keywords, and runs the same code.
+"""
+
+from ._commands import backtest, next_plan, optimize, read, what_if
+from ._errors import (
+    AllocadeError,
+    AllocadeWarning,
+    AmbiguousTableError,
+    InputError,
+    LimitsError,
+    OptionError,
+    OutputError,
+    PolicyError,
+    TableError,
+)
+from ._native import VERSION
+from ._results import Backtest, History, Plan, Table, WhatIf
+from ._study import Past, Study, study
+
+__version__ = VERSION
+
+__all__ = [
+    "AllocadeError",
+    "AllocadeWarning",
+    "AmbiguousTableError",
+    "Backtest",
+    "History",
+    "InputError",
+    "LimitsError",
+    "OptionError",
+    "OutputError",
+    "Past",
+    "Plan",
+    "PolicyError",
+    "Study",
+    "Table",
+    "TableError",
+    "WhatIf",
+    "backtest",
+    "next_plan",
+    "optimize",
+    "read",
+    "study",
+    "what_if",
+]

@@ -1,0 +1,97 @@
+"""Python and the command line give the same results and messages."""
+
+import io
+import json
+import re
+import warnings
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import allocade
+from allocade import _options
+
+HISTORY = "examples/history.csv"
+LIMITS = {"units": "examples/units.csv", "groups": "examples/groups.csv"}
+LIMIT_FLAGS = "--units examples/units.csv --groups examples/groups.csv"
+
+CASES = [
+    (f"next {HISTORY}", lambda: allocade.next_plan(HISTORY)),
+    (
+        f"next {HISTORY} --budget 50000 --max-change 30 --step 10 --explore 0.5 --elasticity 0.1,0.6 {LIMIT_FLAGS}",
+        lambda: allocade.next_plan(
+            HISTORY, 50_000, max_change=30, step=10, explore=0.5, elasticity=(0.1, 0.6), **LIMITS
+        ),
+    ),
+    (
+        f"next {HISTORY} --policy gahler-hruschka --window 20 --every month",
+        lambda: allocade.next_plan(HISTORY, policy="gahler-hruschka", window=20.0, every="month"),
+    ),
+    ("next --units examples/units.csv --budget 5e4", lambda: allocade.next_plan(units=LIMITS["units"], budget=5e4)),
+    ("optimize examples/curves.csv --budget 60000", lambda: allocade.optimize("examples/curves.csv", 60_000)),
+    (f"read {HISTORY}", lambda: allocade.read(Path(HISTORY))),
+    (f"backtest {HISTORY} --last 3", lambda: allocade.backtest(HISTORY, last=3)),
+    (f"what-if {HISTORY} --from 30000 --margin 0.4", lambda: allocade.what_if(HISTORY, from_=30_000, margin=0.4)),
+]
+
+
+@pytest.mark.parametrize(("line", "call"), CASES, ids=[line for line, _ in CASES])
+def test_the_rows_and_messages_are_the_commands(command, line, call):
+    printed = command(f"{line} --format csv")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = call()
+    assert printed.returncode == 0
+    assert result.to_text("csv") == printed.stdout
+    expected = pd.read_csv(io.StringIO(printed.stdout), parse_dates=["period"] if line.startswith("read") else None)
+    blank = {None: float("nan")}
+    pd.testing.assert_frame_equal(result.to_pandas().replace(blank), expected, check_dtype=False, rtol=1e-12)
+    assert result.to_polars().to_dicts() == result.to_records()
+    told = [f"note: {note}" for note in result.notes] + [f"warning: {warning.message}" for warning in caught]
+    assert told == printed.stderr.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "others"),
+    [
+        ("next", _options.PlanOptions, {"budget", "policy"}),
+        ("optimize", _options.OptimizeOptions, {"budget"}),
+        ("read", _options.ReadOptions, set()),
+        ("backtest", _options.BacktestOptions, set()),
+        ("what-if", _options.WhatIfOptions, {"budget"}),
+    ],
+)
+def test_every_flag_is_a_keyword(command, name, options, others):
+    flags = set(re.findall(r"^  (?:-\w, |    )--([\w-]+)", command(f"{name} --help").stdout, re.MULTILINE))
+    assert flags - {"help"} == {keyword.rstrip("_").replace("_", "-") for keyword in options.__annotations__} | others
+
+
+@pytest.mark.filterwarnings("ignore::allocade.AllocadeWarning")
+def test_the_files_are_the_commands(command):
+    command(f"next {HISTORY} --output a.json --report a.html --fill-in a.csv")
+    plan = allocade.next_plan(HISTORY, output="b.json", report="b.html", fill_in="b.csv")
+    plan.save("c.json")
+    plan.save_report("c.html")
+    plan.save_fill_in("c.csv")
+    for ending in ("json", "html", "csv"):
+        assert len({Path(f"{name}.{ending}").read_bytes() for name in "abc"}) == 1
+    assert plan.portfolios == json.loads(Path("a.json").read_text())["plans"]
+
+
+@pytest.mark.parametrize(
+    ("line", "keywords", "kind"),
+    [
+        ("none.csv", {"history": "none.csv"}, allocade.TableError),
+        ("", {}, allocade.InputError),
+        (f"{HISTORY} --beta 0.5", {"history": HISTORY, "beta": 0.5}, allocade.OptionError),
+        (f"{HISTORY} --budget 10 {LIMIT_FLAGS}", {"history": HISTORY, "budget": 10, **LIMITS}, allocade.LimitsError),
+        (f"{HISTORY} --output {HISTORY}", {"history": HISTORY, "output": HISTORY}, allocade.TableError),
+        (f"{HISTORY} --report a.csv", {"history": HISTORY, "report": "a.csv"}, allocade.OptionError),
+    ],
+)
+def test_the_errors_are_the_commands(command, line, keywords, kind):
+    with pytest.raises(ValueError) as caught:
+        allocade.next_plan(**keywords)
+    assert type(caught.value) is kind
+    assert command(f"next {line}").stderr == f"error: {caught.value}\n"

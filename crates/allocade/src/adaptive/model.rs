@@ -26,6 +26,7 @@ pub struct UnitModel {
     name: String,
     margin: f64,
     spend_seen: Option<(f64, f64)>,
+    latest_spend: f64,
     pub(super) belief: Option<Belief>,
 }
 
@@ -160,7 +161,8 @@ impl Model {
                 .iter()
                 .map(|o| (o.spend, o.spend))
                 .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
-            belief: beliefs.next(),
+            latest_spend: unit.observations.last().map_or(0.0, |latest| latest.spend),
+ belief: beliefs.next(),
         };
         Ok(Self { units: units.iter().map(unit).collect(), demand, demand_variance, kinds })
     }
@@ -213,8 +215,7 @@ impl Model {
             let (unit, belief) = (&self.units[index], self.units[index].belief.as_ref()?);
             Some((belief, belief.difference_row(from.get(index)?.max(0.0), to.get(index)?.max(0.0)), unit.margin))
         };
-
-        symmetric(totals::total(self.units.len(), &self.kinds, term).blurred(MISFIT * MISFIT))
+        symmetric(totals::total(self.units.len(), &self.kinds, MISFIT, term).blurred(MISFIT * MISFIT))
     }
 
     fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {
@@ -222,6 +223,12 @@ impl Model {
             let belief = self.units[index].belief.as_ref()?;
             Some((belief, belief.row(split.get(index)?.max(0.0)), weight(&self.units[index])))
         };
-        positive(totals::total(self.units.len(), &self.kinds, term).blurred(self.demand_variance), Z_95, 1.0)
+        let change = |(unit, spend): (&UnitModel, &f64)| {
+            Some(weight(unit) * unit.belief.as_ref()?.difference(unit.latest_spend, spend.max(0.0)).mean)
+        };
+        let change: f64 = self.units.iter().zip(split).filter_map(change).sum();
+        let mut total = totals::total(self.units.len(), &self.kinds, 0.0, term);
+        total.variance += (MISFIT * change).powi(2);
+        positive(total.blurred(self.demand_variance), Z_95, 1.0)
     }
 }

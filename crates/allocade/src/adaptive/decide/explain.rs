@@ -2,7 +2,6 @@
 
 use super::{AdaptiveDecision, kept_split, solve};
 use crate::adaptive::belief::Belief;
-
 use crate::adaptive::model::UnitModel;
 use crate::binding::price_limits;
 use crate::plan::{Plan, UnitPlan};
@@ -136,6 +135,7 @@ impl Decision for AdaptiveDecision {
             return;
         }
         let kept = kept_split(problem);
+        let last_total: f64 = problem.units.iter().filter_map(|unit| unit.last_spend).sum();
         let mut tests = 0;
         // If no unit ever had spend, nothing says what money does, and any figure would be invented.
         let has_figures = problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0);
@@ -154,10 +154,14 @@ impl Decision for AdaptiveDecision {
                 row.elasticity = Some(if sales > 0.0 { slope * row.spend / sales } else { 0.0 });
             }
         }
-        let had_spend = problem.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0));
-        plan.gain =
-            had_spend.then(|| self.model.gain(&kept, &plan.units.iter().map(|row| row.spend).collect::<Vec<_>>()));
-
+        let planned: Vec<f64> = plan.units.iter().map(|row| row.spend).collect();
+        plan.gain = (last_total > 0.0).then(|| self.model.gain(&kept, &planned));
+        if last_total > 0.0 && differs(last_total, plan.budget) {
+            plan.notes.push(
+                "The budget differs from the latest total, so reasons and gain compare with the latest shares of it."
+                    .into(),
+            );
+        }
         plan.stage = match tests {
             0 => "using what it has learnt, with no tests".into(),
             _ => format!("learning, with tests in {tests} of {}", count(kept.len(), "unit")),

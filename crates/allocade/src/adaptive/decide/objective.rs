@@ -50,12 +50,12 @@ impl Reach {
     }
 }
 
-/// The latest period's shares of the planned budget, in money. Equal shares if it spent nothing on these units.
+/// The latest period's shares of the planned budget, in money. Zeros if it spent nothing on these units.
 pub(super) fn kept_split(problem: &Problem<'_>) -> Vec<f64> {
     let last = || problem.units.iter().map(|unit| unit.last_spend.unwrap_or(0.0));
     let (total, budget) = (last().sum::<f64>(), problem.budget());
     last()
-        .map(|spend| if total > 0.0 { spend * (budget / total) } else { budget / problem.units.len() as f64 })
+        .map(|spend| if total > 0.0 { spend * (budget / total) } else { 0.0 })
         .collect()
 }
 

@@ -7,7 +7,6 @@ use super::market::Market;
 use super::objective::Reach;
 use crate::adaptive::belief::Belief;
 use crate::adaptive::lanes::{dot, each, sum, vectorised};
-
 use crate::adaptive::shapes::{LIBRARY, PerShape, SHAPES};
 
 /// A test is valued as if it were repeated this often. One noisy observation alone rarely changes a decision, so

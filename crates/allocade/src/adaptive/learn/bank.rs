@@ -16,6 +16,9 @@ const TILT_PER_DRIFT: f64 = 2.0;
 const TILT_PER_PERIOD: f64 = 0.008;
 const TILT_PER_JUMP: f64 = 2.0;
 
+/// From this multiple of the usual spend on, a unit's curve changes shape at the full rate.
+const FUNDED: f64 = 0.1;
+
 /// What was learnt about the shape before a sudden change counts this much after it.
 const KEPT_AFTER_JUMP: f32 = 0.5;
 
@@ -76,15 +79,24 @@ impl Filters {
         }
     }
 
-    /// Lets the level move by this variance, and the tilt by this multiple of its prior variance.
+    /// Lets the level, which the flexible fit puts at `level`, move by this variance, and the tilt by this multiple
+    /// of its prior variance.
     #[inline(always)]
-    pub(super) fn loosen(&mut self, variance: f32, tilting: f32) {
+    pub(super) fn loosen(&mut self, level: f64, variance: f32, tilting: f32) {
+        let funded = (self.stock / FUNDED).min(1.0) as f32;
+        let (variance, tilting, unfunded) = (funded * variance, funded * tilting, (1.0 - funded) * variance);
         let (organic, tilt_variance, own) = (&LIBRARY.organic, &LIBRARY.tilt_variance, EFFECT_ONLY * variance);
         for s in 0..SHAPES {
             let shared = own * (1.0 - organic[s]) * organic[s];
             self.level_variance[s] += variance - own * organic[s];
             self.covariance[s] += shared;
             self.tilt_variance[s] += shared * organic[s] + tilting * tilt_variance[s];
+        }
+        // Without spend, all shapes' sales must drift alike, or the size of the drift would pass for evidence on the
+        // effect of spend. So the level moves in proportion to each shape's own, and the tilt stays.
+        if unfunded > 0.0 {
+            let relative = unfunded / (level * level) as f32;
+            self.level_variance = each(|s| self.level_variance[s] + relative * self.level[s].clamp(0.1, 50.0).powi(2));
         }
     }
 }
@@ -191,7 +203,7 @@ fn run<const FOLLOWS: bool>(track: &Track, budget: &BudgetPath, carry_index: usi
         f.stock = stock;
         let drift = track.drift_variance(point);
         let ageing = TILT_PER_PERIOD * point.elapsed.min(200.0) + TILT_PER_JUMP * f64::from(point.jump > 0.0);
-        f.loosen((drift + point.jump) as f32, (TILT_PER_DRIFT * drift + ageing * point.level * point.level) as f32);
+        f.loosen(point.level, (drift + point.jump) as f32, (TILT_PER_DRIFT * drift + ageing * point.level * point.level) as f32);
         if point.jump > 0.0 {
             misfit.discount(KEPT_AFTER_JUMP);
         }

@@ -5,6 +5,7 @@ use super::carry::left_after;
 use super::demand::Demand;
 use super::events::Rates;
 use super::kinds::Standing;
+use super::noise::Noise;
 use super::series::Outlook;
 use super::timeline::Timeline;
 use super::track::{Point, Track, log_spend};
@@ -27,15 +28,17 @@ impl Setting<'_> {
             let elapsed = (self.timeline.planned - self.timeline.times[last.period]) as f64;
             let drift = track.drift_variance(&Point { elapsed, ..*last }).min(last.level * last.level);
             for filters in &mut bank {
-                filters.loosen(drift as f32, 0.0);
+                filters.loosen(last.level, drift as f32, 0.0);
                 filters.stock *= left_after(self.periods.len() - 1 - last.period, filters.carry());
             }
         }
         let shared = self.demand.outlook;
         let season = Outlook {
             mean: track.log_demand(shared.mean, self.timeline.planned),
-            variance: shared.variance * (1.0 + track.season_loading).powi(2),
+            variance: shared.variance * (1.0 + track.season_loading).powi(2) + self.unseen_weekday(),
         };
+        // The unit's cycle was fitted to its errors, so they flatter it, and its own error adds to a forecast's.
+        let inflation = (1.0 + track.cycle_leverage) / (1.0 - track.cycle_leverage);
         let now = track.scale * season.mean.exp() * track.points.last().map_or(1.0, |last| last.level);
         let change =
             |pair: &[Point]| Change { period: self.periods[pair[1].period], factor: pair[1].level / pair[0].level };
@@ -46,7 +49,7 @@ impl Setting<'_> {
             bank,
             standing,
             shape_prior,
-            noise: track.noise,
+            noise: Noise { variance: inflation * track.noise.variance, ..track.noise },
             surprise: track.surprise(self.rates),
             outlier_rate: self.rates.outlier,
             elasticity_error: self.elasticity_error(track),
@@ -59,6 +62,12 @@ impl Setting<'_> {
                 .map(|point| self.periods[point.period])
                 .collect(),
         }
+    }
+
+    /// In the first days of a daily history, the planned weekday may be unlike any seen.
+    fn unseen_weekday(&self) -> f64 {
+        const SPREAD: f64 = 0.25;
+        if self.timeline.cycles == [7] && self.periods.len() < 9 { SPREAD * SPREAD } else { 0.0 }
     }
 
     /// The standard error of an elasticity from the unit's own changes in spend, less those that the whole budget made.

@@ -23,7 +23,6 @@ pub(super) struct Demand {
     /// Per period, how far a unit of precision one moves the estimate of the season by its own error.
     pub doubt: Vec<f64>,
     pub outlook: Outlook,
-
     pub budget: BudgetPath,
 }
 

@@ -93,6 +93,7 @@ impl Track {
         let spread = (self.noise.variance * point.spread).sqrt();
         -additive * spread / (1.25 + point.fitted.max(0.0) / spread)
     }
+
     pub fn update_spreads(&mut self) {
         self.points.iter_mut().for_each(|point| point.spread = self.noise.spread(point.fitted));
     }

@@ -21,7 +21,7 @@ fn phase_errors(track: &Track, timeline: &Timeline, length: usize) -> Vec<(f64, 
 pub(super) fn fit_own_cycles(tracks: &mut [Track], timeline: &Timeline, cycle: Option<usize>) {
     const SPREADS: [f64; 6] = [0.0, 0.02, 0.04, 0.07, 0.13, 0.25];
     let Some(length) = cycle.filter(|&length| timeline.times.len() >= 2 * length) else {
-        return tracks.iter_mut().for_each(|track| track.own_cycle.clear());
+        return tracks.iter_mut().for_each(|track| (track.own_cycle, track.cycle_leverage) = (Vec::new(), 0.0));
     };
     let errors: Vec<_> = tracks.iter().map(|track| phase_errors(track, timeline, length)).collect();
     let evidence = |spread: f64| {
@@ -35,5 +35,7 @@ pub(super) fn fit_own_cycles(tracks: &mut [Track], timeline: &Timeline, cycle: O
     let variance = best.map_or(0.0, |(_, spread)| spread * spread);
     for (track, phases) in tracks.iter_mut().zip(errors) {
         track.own_cycle = phases.iter().map(|(sum, weight)| sum * variance / (1.0 + weight * variance)).collect();
+        let fitted: f64 = phases.iter().map(|(_, weight)| weight * variance / (1.0 + weight * variance)).sum();
+        track.cycle_leverage = fitted / track.points.len().max(2 * length) as f64;
     }
 }

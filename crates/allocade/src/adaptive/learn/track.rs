@@ -62,6 +62,8 @@ pub(super) struct Track {
     pub season_loading: f64,
     /// The unit's own log factor for each phase of the portfolio's cycle. Empty if it has none.
     pub own_cycle: Vec<f64>,
+    /// The share of an observation's error that fitting that cycle takes over.
+    pub cycle_leverage: f64,
 }
 
 impl Track {
@@ -95,6 +97,7 @@ impl Track {
             noise: Noise::rough(&[]),
             season_loading: 0.0,
             own_cycle: Vec::new(),
+ cycle_leverage: 0.0,
         };
         track.start();
         track
@@ -123,6 +126,12 @@ impl Track {
             let concave = 1.5 * stock / (stock + 0.5);
             let s_shaped = 2.5 * stock * stock / (1.5 + stock * stock);
             point.curve = [value, doubt * (concave - 1.0), doubt * 0.6 * (s_shaped - concave)];
+        }
+        // A correction that ran parallel to the curve would stand in for the level, and fit its noise a second time.
+        let product = |part: usize| self.points.iter().map(|point| point.curve[0] * point.curve[part]).sum::<f64>();
+        let overlaps = [1, 2].map(|part| (part, product(part) / (product(0) + 1e-6)));
+        for point in &mut self.points {
+            overlaps.iter().for_each(|&(part, overlap)| point.curve[part] -= overlap * point.curve[0]);
         }
     }
 

@@ -50,7 +50,7 @@ impl Shape {
             Family::Hyperbolic => x / (1.0 + x),
             Family::Exponential => -(-x).exp_m1(),
             Family::SShaped => 1.0 / (1.0 + x.powf(-power)),
-            Family::Capped => (1.0 + x.powi(-10)).powf(-power / 10.0),
+            Family::Capped => (1.0 + x.powi(-20)).powf(-power / 20.0),
             Family::Supersaturated => (x * (1.0 - x).exp()).powf(power),
         }
     }
@@ -92,7 +92,7 @@ fn concave_shapes() -> impl Iterator<Item = Shape> {
     let counts = [[11, 10, 11], [4, 4, 4], [4, 4, 4], [4, 4, 4], [2, 2, 2], [1, 1, 0]];
     ORGANIC_SHARES.into_iter().zip(counts).flat_map(|(organic, counts)| {
         // The families' grids are staggered, so that together they make a finer one.
-        [(Power, 0.5), (Hyperbolic, 0.7), (Exponential, 0.3)].into_iter().zip(counts).flat_map(
+        [(Power, if organic > 0.5 { 0.95 } else { 0.5 }), (Hyperbolic, 0.7), (Exponential, 0.3)].into_iter().zip(counts).flat_map(
             move |((family, shift), count)| {
                 (0..count).map(move |index| {
                     let root = 0.17 + 0.8 * (f64::from(index) + shift) / f64::from(count);

@@ -1,5 +1,6 @@
 //! Runs small studies through the public interface.
 
+mod adaptive_regret;
 mod analysis;
 mod design_files;
 mod paper_markets;

@@ -162,7 +162,7 @@ impl Model {
                 .map(|o| (o.spend, o.spend))
                 .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
             latest_spend: unit.observations.last().map_or(0.0, |latest| latest.spend),
- belief: beliefs.next(),
+            belief: beliefs.next(),
         };
         Ok(Self { units: units.iter().map(unit).collect(), demand, demand_variance, kinds })
     }
@@ -215,7 +215,7 @@ impl Model {
             let (unit, belief) = (&self.units[index], self.units[index].belief.as_ref()?);
             Some((belief, belief.difference_row(from.get(index)?.max(0.0), to.get(index)?.max(0.0)), unit.margin))
         };
-        symmetric(totals::total(self.units.len(), &self.kinds, MISFIT, term).blurred(MISFIT * MISFIT))
+        symmetric(totals::total(self.units.len(), &self.kinds, MISFIT, term))
     }
 
     fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {

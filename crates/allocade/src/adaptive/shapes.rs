@@ -92,8 +92,10 @@ fn concave_shapes() -> impl Iterator<Item = Shape> {
     let counts = [[11, 10, 11], [4, 4, 4], [4, 4, 4], [4, 4, 4], [2, 2, 2], [1, 1, 0]];
     ORGANIC_SHARES.into_iter().zip(counts).flat_map(|(organic, counts)| {
         // The families' grids are staggered, so that together they make a finer one.
-        [(Power, if organic > 0.5 { 0.95 } else { 0.5 }), (Hyperbolic, 0.7), (Exponential, 0.3)].into_iter().zip(counts).flat_map(
-            move |((family, shift), count)| {
+        [(Power, if organic > 0.5 { 0.95 } else { 0.5 }), (Hyperbolic, 0.7), (Exponential, 0.3)]
+            .into_iter()
+            .zip(counts)
+            .flat_map(move |((family, shift), count)| {
                 (0..count).map(move |index| {
                     let root = 0.17 + 0.8 * (f64::from(index) + shift) / f64::from(count);
                     let elasticity = root * root;
@@ -101,8 +103,7 @@ fn concave_shapes() -> impl Iterator<Item = Shape> {
                     let density = elasticity.sqrt() * (1.0 - elasticity).powf(1.6);
                     Shape::concave(family, elasticity, organic, density * root)
                 })
-            },
-        )
+            })
     })
 }
 

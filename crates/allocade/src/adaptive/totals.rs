@@ -34,14 +34,23 @@ fn variance(values: &[f64]) -> f64 {
     values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64
 }
 
-/// The sum of the terms of units `0..count`. `kinds` are equally likely draws from the posterior, and each term has
-/// a further error of its own, whose standard deviation is `misfit` times its size.
-pub(super) fn total<'a>(count: usize, kinds: &[Kind], misfit: f64, term: impl Fn(usize) -> Option<Term<'a>> + Sync) -> Moments {
+/// The sum of the terms of units `0..count`. `kinds` are equally likely draws from the posterior.
+///
+/// Each term is off by a further share `misfit`. These errors may be shared or independent; the wider case counts.
+pub(super) fn total<'a>(
+    count: usize,
+    kinds: &[Kind],
+    misfit: f64,
+    term: impl Fn(usize) -> Option<Term<'a>> + Sync,
+) -> Moments {
     let part = |term: Term<'_>| (term.0.of_row(&term.1).times(term.2), by_kind(&term, kinds));
     let parts: Vec<(Moments, Vec<f64>)> = (0..count).into_par_iter().filter_map(|unit| term(unit).map(part)).collect();
     let (mut sum, mut separate, mut sums) = (Moments::default(), 0.0, vec![0.0; kinds.len()]);
     for (moments, values) in parts {
-        sum = Moments { mean: sum.mean + moments.mean, variance: sum.variance + moments.variance + (misfit * moments.mean).powi(2) };
+        sum = Moments {
+            mean: sum.mean + moments.mean,
+            variance: sum.variance + moments.variance + (misfit * moments.mean).powi(2),
+        };
         separate += variance(&values);
         sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
     }

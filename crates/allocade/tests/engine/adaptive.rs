@@ -14,13 +14,14 @@ fn power(unit: usize, spend: f64) -> f64 {
 }
 
 /// Six units with 5% noise. Spend is `budget` times 100, varied by `wobble`; `sales` gets period, unit and spend.
-fn simulate(
+fn simulate_with(
+    seed: u64,
     periods: usize,
     wobble: f64,
     budget: impl Fn(usize) -> f64,
     mut sales: impl FnMut(usize, usize, f64) -> f64,
 ) -> History {
-    let mut rng = ChaCha8Rng::seed_from_u64(7);
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let mut jitter = |spread: f64| (spread * rng.sample::<f64, _>(StandardNormal)).exp();
     let mut history = History::with_units(["a", "b", "c", "d", "e", "f"]);
     for period in 0..periods {
@@ -31,6 +32,15 @@ fn simulate(
         history.push_period(&spend, &sales).unwrap();
     }
     history
+}
+
+fn simulate(
+    periods: usize,
+    wobble: f64,
+    budget: impl Fn(usize) -> f64,
+    sales: impl FnMut(usize, usize, f64) -> f64,
+) -> History {
+    simulate_with(7, periods, wobble, budget, sales)
 }
 
 fn varied(sales: impl FnMut(usize, usize, f64) -> f64) -> History {
@@ -115,33 +125,47 @@ fn a_bulk_order_and_an_outage_are_set_aside() {
 
 #[test]
 fn carry_over_is_valued_in_the_curve_but_not_promised_for_next_period() {
-    let mut stocks = [100.0; 6];
-    let model = learn(&simulate(
-        80,
-        0.5,
-        |_| 1.0,
-        |_, unit, spend| {
+    let errors = |seed: u64| {
+        let mut stocks = [100.0; 6];
+        let delayed = |_, unit: usize, spend: f64| {
             stocks[unit] = 0.6 * stocks[unit] + 0.4 * spend;
             power(unit, stocks[unit])
-        },
-    ));
-    assert_near(&elasticities(&model)[3..], &ELASTICITIES[3..], 0.12);
-    let unit = &model.units()[5];
-    assert_near(&[unit.carry_over()], &[0.6], 0.13);
-    assert_near(&[unit.forecast(200.0).mean / power(5, 0.6 * stocks[5] + 80.0)], &[1.0], 0.06);
+        };
+        let model = learn(&simulate_with(seed, 80, 0.5, |_| 1.0, delayed));
+        let unit = &model.units()[5];
+        assert_near(&[unit.carry_over()], &[0.6], 0.13);
+        let (forecast, truth) = (unit.forecast(200.0), power(5, 0.6 * stocks[5] + 80.0));
+        assert!(forecast.low < truth && truth < forecast.high && forecast.mean < unit.sales(200.0).mean);
+        [
+            forecast.mean / truth - 1.0,
+            (3..6).map(|unit| elasticities(&model)[unit] - ELASTICITIES[unit]).sum::<f64>() / 3.0,
+        ]
+    };
+    let [forecast, elasticity] = (1..=8).map(errors).fold([0.0; 2], |sums, one| [0, 1].map(|k| sums[k] + one[k] / 8.0));
+    assert_near(&[forecast], &[0.0], 0.03);
+    assert_near(&[elasticity], &[0.0], 0.06);
 }
 
 #[test]
 fn money_leaves_sales_that_come_anyway_and_stops_at_a_cap_or_a_peak() {
-    let history = varied(|_, unit, spend| match unit {
+    let sales = |unit: usize, spend: f64| match unit {
         0 => 2000.0,
         1 => 30.0 * spend.min(80.0),
         2 => 60.0 * spend * (-spend / 70.0).exp(),
         _ => power(unit, spend),
-    });
-    let split = spends(&plan(&history, best_guess(), 600.0));
-    assert!(split[0] < 45.0 && (70.0..105.0).contains(&split[1]) && (40.0..70.0).contains(&split[2]), "{split:?}");
-    assert!(learn(&history).units()[2].marginal_return(150.0).high < 0.0);
+    };
+    let mut history = varied(|_, unit, spend| sales(unit, spend));
+    let (model, split) = (learn(&history), spends(&plan(&history, best_guess(), 600.0)));
+    // Below the least spend seen, the flat unit may yet have a steep curve. Only going there can tell.
+    assert!(split[0] < model.units()[0].spend_seen().unwrap().0, "{split:?}");
+    assert!((70.0..105.0).contains(&split[1]) && (40.0..70.0).contains(&split[2]), "{split:?}");
+    assert!(model.units()[2].marginal_return(150.0).high < 0.0);
+    for _ in 0..8 {
+        let spend = spends(&plan(&history, Adaptive::new(), 600.0));
+        history.push_period(&spend, &Vec::from_iter((0..6).map(|unit| sales(unit, spend[unit])))).unwrap();
+    }
+    let later = spends(&plan(&history, best_guess(), 600.0));
+    assert!(later[0] < 0.8 * split[0], "{later:?}");
 }
 
 #[test]

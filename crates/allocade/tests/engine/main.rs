@@ -1,6 +1,7 @@
 //! The engine through its public API.
 
 mod adaptive;
+mod adaptive_without_spend;
 mod conformance;
 mod gahler_hruschka;
 mod histories;

@@ -54,9 +54,7 @@ impl Reach {
 pub(super) fn kept_split(problem: &Problem<'_>) -> Vec<f64> {
     let last = || problem.units.iter().map(|unit| unit.last_spend.unwrap_or(0.0));
     let (total, budget) = (last().sum::<f64>(), problem.budget());
-    last()
-        .map(|spend| if total > 0.0 { spend * (budget / total) } else { 0.0 })
-        .collect()
+    last().map(|spend| if total > 0.0 { spend * (budget / total) } else { 0.0 }).collect()
 }
 
 pub(super) struct Objective<'a> {

@@ -203,7 +203,11 @@ fn run<const FOLLOWS: bool>(track: &Track, budget: &BudgetPath, carry_index: usi
         f.stock = stock;
         let drift = track.drift_variance(point);
         let ageing = TILT_PER_PERIOD * point.elapsed.min(200.0) + TILT_PER_JUMP * f64::from(point.jump > 0.0);
-        f.loosen(point.level, (drift + point.jump) as f32, (TILT_PER_DRIFT * drift + ageing * point.level * point.level) as f32);
+        f.loosen(
+            point.level,
+            (drift + point.jump) as f32,
+            (TILT_PER_DRIFT * drift + ageing * point.level * point.level) as f32,
+        );
         if point.jump > 0.0 {
             misfit.discount(KEPT_AFTER_JUMP);
         }

@@ -17,6 +17,7 @@ mod noise;
 mod outages;
 mod own_cycles;
 mod pooling;
+mod rough_curve;
 mod scales;
 mod series;
 mod site;

@@ -23,7 +23,10 @@ pub(super) fn mark_outages(points: &mut [Point]) {
     if are_few_counts || changes > MOST_NOISE * NORMAL_MEDIAN_DEVIATION * std::f64::consts::SQRT_2 {
         return;
     }
-    let least_spend = quantile(selling().map(|point| point.spend), 0.1).unwrap_or(0.0);
+    // At a spend that brings only a trickle of sales, a zero is real.
+    let trickle = 0.2 * sales[count * 3 / 4];
+    let least_spend =
+        quantile(selling().filter(|point| point.sales > trickle).map(|point| point.spend), 0.1).unwrap_or(0.0);
     let open = points.iter().rev().take_while(|point| point.sales == 0.0).count();
     let end = points.len() - if open >= 3 { open } else { 0 };
     for point in points[..end].iter_mut().skip_while(|point| point.sales == 0.0) {

@@ -3,6 +3,7 @@
 use super::carry::stocks;
 use super::noise::Noise;
 use super::outages::mark_outages;
+use super::rough_curve::rough_curve;
 use super::scales::{Typical, Usual};
 use crate::adaptive::statistics::{canonical, median};
 use crate::history::Observation;
@@ -97,7 +98,7 @@ impl Track {
             noise: Noise::rough(&[]),
             season_loading: 0.0,
             own_cycle: Vec::new(),
- cycle_leverage: 0.0,
+            cycle_leverage: 0.0,
         };
         track.start();
         track
@@ -135,15 +136,19 @@ impl Track {
         }
     }
 
-    /// Starts the fit from a middling curve and a running median of the level.
+    /// Starts the fit from a rough curve and a running median of the level.
     pub fn start(&mut self) {
-        let middling = |point: &Point| 0.25 + 1.2 * point.spend / (point.spend + 0.6);
-        self.set_curve(self.points.iter().map(middling).collect(), 0.1, 0.8);
+        self.set_curve(rough_curve(&self.points), 0.1, 0.8);
         self.noise = Noise::rough(&self.points);
-        let ratios: Vec<f64> = self.points.iter().map(|point| point.sales / (point.demand * point.curve[0])).collect();
-        for (index, point) in self.points.iter_mut().enumerate() {
+        // Where the curve is near zero, sales say nothing about the level.
+        let is_telling = |point: &Point| point.curve[0] > 0.2;
+        let ratio = |point: &Point| point.sales / (point.demand * point.curve[0]);
+        let ratios: Vec<f64> = self.points.iter().filter(|point| is_telling(point)).map(ratio).collect();
+        let mut index = 0_usize;
+        for point in &mut self.points {
             let first = index.saturating_sub(3).min(ratios.len().saturating_sub(5));
             let near = &ratios[first..ratios.len().min(first + 7).min(index.max(1) + 4)];
+            index += usize::from(is_telling(point));
             let steady = if self.noise.is_erratic() { None } else { median(near.iter().copied()) };
             point.level = steady.unwrap_or(1.0).max(0.1);
             point.fitted = point.level * point.demand * point.curve[0];

@@ -1,6 +1,7 @@
 """Simulated markets of 8 units with a year of weekly history, for peer.py."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +26,7 @@ class Market:
     curves: Array
     budget: float = BUDGET
 
-    def history(self) -> dict[str, list[object]]:
+    def history(self) -> dict[str, Sequence[object]]:
         cells = list(np.ndindex(self.spend.shape))
         return {
             "period": [FIRST_WEEK + datetime.timedelta(weeks=week) for week, _ in cells],

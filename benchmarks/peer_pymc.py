@@ -1,5 +1,6 @@
 """PyMC-Marketing's plan for a simulated market, for peer.py."""
 
+import contextlib
 import logging
 import sys
 import warnings
@@ -40,7 +41,7 @@ def pymc_plan(market: Market) -> Array:
     logging.getLogger("pymc").setLevel(logging.ERROR)
     history = pd.DataFrame(market.history()).assign(period=lambda frame: pd.to_datetime(frame.period))
     units, week = sorted(set(history.unit)), history.period.max() + pd.Timedelta(weeks=1)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stderr):
         warnings.simplefilter("ignore")
         fitted = model()
         fitted.fit(history.drop(columns="sales"), history.sales, progressbar=False, random_seed=1, **SAMPLER)

@@ -7,13 +7,19 @@ const WIDTH: usize = 8;
 /// Evaluates an expression with the widest registers that this processor has. What it calls must be inlined into it.
 macro_rules! vectorised {
     ($work:expr) => {
-        pulp::Arch::new().dispatch(
+        $crate::adaptive::lanes::dispatch(
             #[inline(always)]
             || $work,
         )
     };
 }
 pub(super) use vectorised;
+
+/// The bound makes the closure `FnOnce` itself. Any other is called through a shim that gets no wide registers.
+#[inline(always)]
+pub(super) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 #[inline(always)]
 pub(super) fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {

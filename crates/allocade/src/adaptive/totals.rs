@@ -45,14 +45,13 @@ pub(super) fn total<'a>(
 ) -> Moments {
     let part = |term: Term<'_>| (term.0.of_row(&term.1).times(term.2), by_kind(&term, kinds));
     let parts: Vec<(Moments, Vec<f64>)> = (0..count).into_par_iter().filter_map(|unit| term(unit).map(part)).collect();
-    let (mut sum, mut separate, mut sums) = (Moments::default(), 0.0, vec![0.0; kinds.len()]);
+    let (mut sum, mut separate, mut squares, mut sums) = (Moments::default(), 0.0, 0.0, vec![0.0; kinds.len()]);
     for (moments, values) in parts {
-        sum = Moments {
-            mean: sum.mean + moments.mean,
-            variance: sum.variance + moments.variance + (misfit * moments.mean).powi(2),
-        };
+        sum = Moments { mean: sum.mean + moments.mean, variance: sum.variance + moments.variance };
+        squares += moments.mean * moments.mean;
         separate += variance(&values);
         sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
     }
-    Moments { variance: sum.variance + (variance(&sums) - separate).max(0.0), ..sum }
+    let misfit = misfit * misfit * (sum.mean * sum.mean).max(squares);
+    Moments { variance: sum.variance + (variance(&sums) - separate).max(0.0) + misfit, ..sum }
 }

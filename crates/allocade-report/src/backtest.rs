@@ -27,7 +27,7 @@ pub(crate) fn scope(result: &BacktestResult) -> String {
     let [first, last] =
         [result.periods.first(), result.periods.last()].map(|end| end.map(Period::to_string).unwrap_or_default());
     let (forecasts, units) = (count(result.scores.forecasts, "forecast"), count(result.units.len(), "unit"));
-    format!("{forecasts} for {units}, {first} to {last}")
+    format!("{forecasts} for {units}, periods {first} to {last}")
 }
 
 fn best_naive(result: &BacktestResult, scores: &Scores) -> Option<(Naive, f64)> {

@@ -130,7 +130,7 @@ impl Decision for AdaptiveDecision {
 
     fn explain(&self, problem: &Problem<'_>, plan: &mut Plan) {
         if self.model.is_blank() {
-            plan.stage = "starting: no sales to learn from yet".into();
+            plan.stage = "starting, with no sales to learn from yet".into();
             plan.units.iter_mut().for_each(|row| row.reason = "nothing to go by yet: an even start".into());
             return;
         }

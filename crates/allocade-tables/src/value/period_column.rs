@@ -1,5 +1,6 @@
 //! Turns the different cells of a column of periods into days or numbers.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use jiff::SignedDuration;
@@ -103,8 +104,22 @@ impl Timeline {
             timeline.lengths.push(length);
         }
         timeline.check_span(cells)?;
+        timeline.refuse_counts_like_dates(cells)?;
         timeline.refuse_nested_ranges(cells)?;
         Ok(timeline)
+    }
+
+    /// `Week 46083` would be written as a plain number, which reads back as a date.
+    fn refuse_counts_like_dates(&self, cells: &[&PeriodCell]) -> Result<()> {
+        let counts: BTreeMap<i32, &&PeriodCell> =
+            self.positions.iter().copied().zip(cells).filter(|_| !self.dated).collect();
+        let mut like_dates = counts.iter().filter(|&(&number, _)| decode(number.into()).is_some());
+        match like_dates.nth(counts.len() / 2) {
+            Some((_, cell)) => {
+                Err(cell.refuse("could be a count or a date", "Number the periods 1, 2, 3, or use dates."))
+            }
+            None => Ok(()),
+        }
     }
 
     /// A range that holds other periods is their total, and would count them twice.

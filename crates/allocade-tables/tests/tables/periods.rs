@@ -195,6 +195,7 @@ fn every_knows_working_weeks_and_coarser_rows() {
 fn numbers_that_look_like_dates_are_never_counted_as_periods() {
     column("period", &["20260227", "20260228", "20260231"], "").refused("\"20260231\" is not a period that exists");
     column("date", &["260302", "260303"], "").refused("YYYY-MM-DD");
+    column("period", &["Week 46083", "Week 46084"], "").refused("could be a count or a date");
     assert_eq!(periods("period", &["1E+00", "1.2e1"], ""), "1 12");
 }
 

@@ -7,7 +7,7 @@ import decimal
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 from ._native import Source
@@ -21,6 +21,8 @@ Column = tuple[object, list[Any]]
 
 def sources(role: str, tables: Any) -> list[Source]:
     """A history may be a list of tables. Anything else is one table."""
+    if role == "units" and (isinstance(tables, Set) or len(getattr(tables, "shape", ())) == 1):
+        tables = list(tables)
     is_list = isinstance(tables, list | tuple) and not any(isinstance(row, Mapping) for row in tables)
     if is_list and role == "history":
         return [source(f"frame {number}", table) for number, table in enumerate(tables, 1)]

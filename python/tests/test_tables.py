@@ -83,8 +83,9 @@ def test_limits_and_portfolios_come_from_frames():
     assert (plan["country"], plan["spend"]) == (["DE", "DE", "FR", "FR"], [10, 90, 10, 90])
 
 
-def test_a_list_of_names_starts_a_market():
-    plan = allocade.next_plan(units=["x", "y"], budget=10).to_pandas()
+@pytest.mark.parametrize("kind", [list, set, pd.Series, pd.Index, pl.Series, lambda names: pd.Series(names).unique()])
+def test_a_list_of_names_starts_a_market(kind):
+    plan = allocade.next_plan(units=kind(["x", "y"]), budget=10).to_pandas()
     assert plan.spend.tolist() == [5, 5]
     assert plan.last_spend.dtype == float
 

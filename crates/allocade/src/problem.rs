@@ -30,6 +30,12 @@ impl<'a> Unit<'a> {
         self.limits.and_then(|limits| limits.group.as_deref())
     }
 
+    /// Whether its sales are negative more often than refunds explain.
+    pub fn often_loses(&self) -> bool {
+        let losses = self.observations.iter().filter(|observation| observation.sales < 0.0).count();
+        losses > 1 && 4 * losses > self.observations.len()
+    }
+
     pub fn ever_had_spend(&self) -> bool {
         self.observations.iter().any(|observation| observation.spend > 0.0)
     }

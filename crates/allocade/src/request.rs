@@ -7,7 +7,7 @@ use crate::limits::Limits;
 use crate::plan::Plan;
 use crate::policy::{Decision, Policy};
 use crate::problem::Problem;
-use crate::remarks::{notes_on_history, warning_on_budget};
+use crate::remarks::{notes_on_history, warnings_on_history};
 
 /// Everything but the history that a plan depends on.
 #[derive(Debug, Clone, Default)]
@@ -79,7 +79,7 @@ pub fn next_plan_with_model(history: &History, request: &Request) -> Result<(Pla
 fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) -> Plan {
     let mut plan = Plan::new(request.policy.name(), problem, decision.split());
     plan.notes.extend(notes_on_history(problem, request.budget.is_some()));
-    plan.warnings.extend(warning_on_budget(problem));
+    plan.warnings.extend(warnings_on_history(problem));
     decision.explain(problem, &mut plan);
     plan.note_limits(problem, decision.split());
     plan

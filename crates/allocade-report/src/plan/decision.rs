@@ -39,7 +39,7 @@ pub struct Move {
 impl Decision {
     pub fn new(input: PlanInput, model: Option<&Model>) -> Self {
         let plan = input.plan;
-        let gain = plan.gain.or_else(|| judged_gain(plan, model?));
+        let gain = plan.gain.or_else(|| judged_gain(plan, model.filter(|model| !model.has_losses())?));
         let is_move = |unit: &&UnitPlan| change(unit).abs() > SMALLEST_MOVE * unit.last_spend.unwrap_or(0.0);
         let moving: Vec<&UnitPlan> = plan.units.iter().filter(is_move).filter(|_| input.has_last_spend()).collect();
         let shown = largest(moving.iter().copied(), MOST_MOVES, |unit| change(unit).abs());

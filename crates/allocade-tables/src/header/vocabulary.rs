@@ -32,7 +32,7 @@ roles! {
     Form = "form", A = "a", B = "b", Saturation = "saturation", H = "h", Phi = "phi", G = "g",
     Prefix = "prefix", Suffix = "suffix", Decoy = "decoy", Thousands = "thousands", Millions = "millions",
     Total = "total", TotalPhrase = "total phrase", All = "all", Average = "average", Statistic = "statistic", Remark = "remark",
-    Export = "export", Indicated = "indicated", CommonName = "common name",
+    Export = "export", Indicated = "indicated", CommonName = "common name", Alternatives = "alternatives",
 }
 
 impl Role {

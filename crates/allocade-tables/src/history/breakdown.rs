@@ -13,7 +13,7 @@ pub(super) struct Merged {
     pub unequal: RowTally,
     /// How many periods of units had parts that differ in another cell, and two such rows.
     pub split: (usize, Vec<(u32, u32)>),
-    /// How many of those had the same figures in both rows.
+    /// How many of those had the same spend in both rows, or a row that is the sum of the others.
     pub alike: usize,
     /// How many had parts that differ in nothing but their figures, and two such rows.
     pub unexplained: (usize, Option<(u32, u32)>),
@@ -55,8 +55,9 @@ impl Merged {
         let rows = |a: &Entry, b: &Entry| (a.row.min(b.row), a.row.max(b.row));
         if let Some(other) = rest.iter().find(|other| other.fingerprint != first.fingerprint) {
             self.split.0 += 1;
-            self.alike +=
-                usize::from(!Sum::of([first]).is_zero() && (first.spend, first.sales) == (other.spend, other.sales));
+            let whole = Sum::of(parts);
+            let is_total = |part: &Entry| !whole.is_zero() && Sum::of([part]).times(2.0).equals(&whole);
+            self.alike += usize::from(first.spend > 0.0 && first.spend == other.spend || parts.iter().any(is_total));
             // Examples from all over the table, ever more thinly.
             if self.split.0 <= 8 || self.split.0.is_power_of_two() {
                 self.split.1.push(rows(first, other));

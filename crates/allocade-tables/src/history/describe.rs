@@ -7,9 +7,9 @@ use super::breakdown::Merged;
 use super::layout::Layout;
 use crate::container::{Cell, Sheet, cell_at};
 use crate::error::{Error, Result};
-use crate::header::{Header, Role, listed};
+use crate::header::{Header, Role, listed, means};
 use crate::remarks::Remarks;
-use crate::text::{counted, quoted, some_of};
+use crate::text::{counted, quoted, some_of, squash};
 use crate::value::is_number;
 
 pub(super) fn columns_used(layout: &Layout) -> String {
@@ -62,6 +62,10 @@ pub(super) fn merging(
         return Err(Error::input(format!("the same periods come back under each {}", quoted(&header.text)))
             .advise("Use dates, or number the periods on without starting again."));
     }
+    if let Some(header) = columns.iter().find(|header| means(&squash(&header.text), Role::Alternatives)) {
+        let cause = format!("the rows of a period and unit differ in {}, and cannot be added up", quoted(&header.text));
+        return Err(Error::input(cause).advise("Keep the rows of one kind, or name that column with --by."));
+    }
     let is_explained = !columns.is_empty() || layout.measure.is_some();
     if !columns.is_empty() {
         let names_units = columns.iter().any(|header| header.is(Role::Unit));
@@ -74,7 +78,7 @@ pub(super) fn merging(
     }
     let split = merged.split.1.first().copied();
     if let Some((first, second)) = split.filter(|_| is_explained && 2 * merged.alike > merged.split.0) {
-        remarks.warn(format!("rows such as {first} and {second} have the same figures and were added up; if they repeat each other, remove one"));
+        remarks.warn(format!("rows such as {first} and {second} have the same spend, or one is the sum of the others, and were added up; if they repeat each other, remove one"));
     }
     let (count, rows) = match merged.unexplained {
         (count, rows) if is_explained => (count, rows),

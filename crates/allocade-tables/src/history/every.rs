@@ -1,6 +1,6 @@
 //! Adds days up to weeks or months.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
 use jiff::civil::Weekday;
@@ -49,6 +49,19 @@ impl Calendar {
     }
 }
 
+/// The weekdays that the rows are dated on, if every table has a row a week. No week is then partial.
+fn weekdays_of_weekly_tables(portfolio: &[Entry]) -> Option<BTreeSet<i32>> {
+    let mut tables: BTreeMap<u16, (i32, bool)> = BTreeMap::new();
+    for entry in portfolio {
+        let (first, has_more) = tables.entry(entry.table).or_insert((entry.position(), false));
+        if (entry.position() - *first) % 7 != 0 {
+            return None;
+        }
+        *has_more |= entry.position() != *first;
+    }
+    tables.into_values().map(|(first, has_more)| has_more.then_some(first.rem_euclid(7))).collect()
+}
+
 /// `entries` are sorted, and stay so.
 pub(super) fn add_up(
     entries: &mut Vec<Entry>,
@@ -66,7 +79,7 @@ pub(super) fn add_up(
         );
     }
     let calendar = Calendar { every, week_start: options.week_start.unwrap_or(Weekday::Monday) };
-    let (mut partial, mut weeks_to_months) = (HashSet::default(), false);
+    let (mut partial, mut weeks_to_months, mut has_other_weeks) = (HashSet::default(), false, false);
     for portfolio in entries.chunk_by_mut(|a, b| a.portfolio == b.portfolio) {
         let days: Vec<i32> = portfolio.chunk_by(Entry::same_period).map(|period| period[0].position()).collect();
         if let Some(own) = rhythm(&days).filter(|&own| own as u8 > every as u8 && days.len() > 2) {
@@ -76,7 +89,11 @@ pub(super) fn add_up(
             );
         }
         weeks_to_months |= every == Every::Month && rhythm(&days) == Some(Every::Week);
-        partial.extend(calendar.partial_ends(&days).into_iter().map(|start| (portfolio[0].portfolio, start)));
+        let weekdays = if every == Every::Week { weekdays_of_weekly_tables(portfolio) } else { None };
+        match weekdays {
+            Some(weekdays) => has_other_weeks |= weekdays.len() > 1,
+            None => partial.extend(calendar.partial_ends(&days).into_iter().map(|day| (portfolio[0].portfolio, day))),
+        }
         for period in portfolio.chunk_by_mut(Entry::same_period) {
             let start = calendar.around(period[0].position()).0;
             period.iter_mut().for_each(|entry| entry.set_position(start));
@@ -102,6 +119,12 @@ pub(super) fn add_up(
         (true, _) => {}
         (false, true) => remarks.warn(format!("kept {incomplete}, with fewer days than the others")),
         (false, false) => remarks.note(format!("left out {incomplete}; to keep a partial {name}, give --partial keep")),
+    }
+    if has_other_weeks {
+        remarks.warn(
+            "the files date their weeks on different days, and each counts in the week that holds its date; \
+             if one starts them on Sunday and one on Monday, give --week-start sunday",
+        );
     }
     if weeks_to_months {
         remarks.warn("each week counts in the month of its date, so some months have four weeks and others five");

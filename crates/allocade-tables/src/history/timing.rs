@@ -76,7 +76,7 @@ fn short_ends(timeline: &Timeline) -> Vec<(i32, i32, i32)> {
 /// The first or last period, if the gap to its neighbour is far longer than the rest of the history.
 fn far_from_the_rest(timeline: &Timeline) -> Option<usize> {
     let sorted: Vec<i64> = timeline.positions.iter().map(|&p| p.into()).collect::<BTreeSet<_>>().into_iter().collect();
-    let [first, second, _, .., before_last, last] = sorted[..] else { return None };
+    let [first, second, .., before_last, last] = sorted[..] else { return None };
     let least = if timeline.dated { 300 } else { 20 };
     let is_far = |gap: i64| gap > least.max(2 * (before_last - second));
     let stray = if is_far(last - before_last) { last } else { Some(first).filter(|_| is_far(second - first))? };

@@ -54,8 +54,9 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
         said[fate].push(key.1);
     }
     let is_hidden_total =
-        |(key, count): (&(u32, u32), &usize)| *count > 2 && *count == periods[&key.0] && !dropped.contains(key);
+        |(key, count): (&(u32, u32), &usize)| *count > 1 && *count == periods[&key.0] && !dropped.contains(key);
     said[3] = halves.iter().filter(|&half| is_hidden_total(half)).map(|(key, _)| key.1).collect();
+    said[3].extend(unlabelled_subtotals(entries).into_iter().filter(|key| !dropped.contains(key)).map(|key| key.1));
     let [adding, covering, kept, hidden] = said.map(|mut keys| {
         keys.sort_unstable();
         keys.dedup();
@@ -75,12 +76,46 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
     }
     if let Some(names) = hidden {
         remarks.warn(format!(
-            "{names} equals the sum of all other units in every period; if it is their total, remove it"
+            "{names} equals the sum of other units period after period; if it is their total, remove it"
         ));
     }
     if !dropped.is_empty() {
         entries.retain(|entry| !dropped.contains(&(entry.portfolio, entry.unit)));
     }
+}
+
+/// Units that equal the sum of the rows below or above them, as `Search` does over `Brand` and `Generic`.
+///
+/// Each portfolio's first periods are enough to tell.
+fn unlabelled_subtotals(entries: &[Entry]) -> Vec<(u32, u32)> {
+    const PERIODS: usize = 6;
+    const MOST_PARTS: usize = 50;
+    let mut found = Vec::new();
+    for portfolio in entries.chunk_by(|a, b| a.portfolio == b.portfolio) {
+        let (mut counts, mut periods) = (BTreeMap::<u32, usize>::new(), 0);
+        for period in portfolio.chunk_by(Entry::same_period).filter(|rows| !Sum::of(*rows).is_zero()).take(PERIODS) {
+            let mut rows: Vec<&Entry> = period.iter().collect();
+            rows.sort_unstable_by_key(|entry| (entry.row, entry.unit));
+            for (index, &entry) in rows.iter().enumerate().filter(|(_, entry)| entry.spend > 0.0) {
+                let own = Sum::of([entry]);
+                let is_run = |parts: &mut dyn Iterator<Item = &&Entry>| {
+                    let mut sum = Sum::default();
+                    let mut smaller = parts.take(MOST_PARTS).take_while(|part| part.spend < entry.spend);
+                    smaller.any(|part| {
+                        sum.add(part);
+                        sum.count > 1 && sum.equals(&own)
+                    })
+                };
+                if is_run(&mut rows[index + 1..].iter()) || is_run(&mut rows[..index].iter().rev()) {
+                    *counts.entry(entry.unit).or_default() += 1;
+                }
+            }
+            periods += 1;
+        }
+        let always = counts.into_iter().filter(|&(_, count)| count > 1 && count == periods);
+        found.extend(always.map(|(unit, _)| (portfolio[0].portfolio, unit)));
+    }
+    found
 }
 
 fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), Record>) {

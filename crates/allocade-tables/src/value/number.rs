@@ -225,6 +225,9 @@ impl Dress {
         for (index, word) in after.split([')', '-', ' ']).filter(|word| !word.is_empty()).enumerate() {
             match word.strip_prefix(['k', 'K']) {
                 _ if word == "%" && index == 0 => (dress.percent, dress.exponent) = (true, -2),
+                // A bare M can also mean a thousand.
+                _ if word == "M" && index == 0 && dress.currency.is_some() => dress.exponent = 6,
+                _ if ["Mio", "Mio."].contains(&word) && index == 0 => dress.exponent = 6,
                 Some("") if index == 0 => dress.exponent = 3,
                 Some(sign @ ("€" | "$" | "£")) if index == 0 => {
                     dress.exponent = 3;

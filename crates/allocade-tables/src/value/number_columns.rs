@@ -144,7 +144,13 @@ impl<'a> NumberColumns<'a> {
             self.assumption.get_or_insert_with(example);
             return Ok(Decimal::Point);
         }
-
+        // Semicolons stand between cells where the comma is the decimal mark.
+        let is_continental = !english && matches!(self.sheet.dialect, Dialect::Delimited(b';'));
+        if is_continental && as_thousands == Decimal::Comma && self.signs_of_grouping.contains(&[true; 2]) {
+            let example = || format!("{} was read as {comma}; if it means {point}, give --decimal point", quoted(text));
+            self.assumption.get_or_insert_with(example);
+            return Ok(Decimal::Comma);
+        }
         Err(Error::ambiguous(
             format!("{} can mean {large} or {small}, and no other number tells which", quoted(text)),
             "decimal",

@@ -8,7 +8,7 @@ use jiff::civil::{Date, Weekday, date};
 
 use super::date_order::{self, DateOrder};
 use super::stamp::{Cycle, Stamp, Written, full_year};
-use super::years::add_years;
+use super::years::{add_years, fiscal_year};
 use crate::error::{Error, Result};
 use crate::header::Role;
 use crate::options::ReadOptions;
@@ -77,6 +77,12 @@ impl Timeline {
         let settled = cells.iter().map(|cell| habits.settle(cell.written.start, cell).ok_or_else(|| cell.impossible()));
         let mut settled = settled.collect::<Result<Vec<_>>>()?;
         habits.refuse_mixed_lengths(cells, &settled)?;
+        if let Some(year) = fiscal_year(cells, &settled) {
+            remarks.warn(format!(
+                "the periods of {year} seem to run past the end of a calendar year, and were all placed in {year}; \
+                 if it is a fiscal year, that changes their order, so give dates instead"
+            ));
+        }
         add_years(cells, &mut settled, options.year)?;
         let dated = matches!(settled.first(), Some(Settled::Date(_)));
         let mut timeline = Self { dated, positions: Vec::new(), lengths: Vec::new() };

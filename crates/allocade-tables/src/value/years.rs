@@ -1,5 +1,7 @@
 //! Periods that are written without their year.
 
+use std::collections::BTreeMap;
+
 use super::period_column::{PeriodCell, Settled};
 use super::stamp::Cycle;
 use crate::error::{Error, Result};
@@ -38,6 +40,15 @@ pub(super) fn add_years(cells: &[&PeriodCell], settled: &mut [Settled], stated: 
         };
     }
     Ok(())
+}
+
+/// A year whose months run on past December, as a fiscal year's do. They are all placed in that calendar year.
+pub(super) fn fiscal_year(cells: &[&PeriodCell], settled: &[Settled]) -> Option<i16> {
+    let mut years: BTreeMap<i16, Vec<Settled>> = BTreeMap::new();
+    for (cell, &period) in cells.iter().zip(settled) {
+        cell.year.into_iter().for_each(|year| years.entry(year).or_default().push(period));
+    }
+    years.into_iter().find(|(_, periods)| turn_of_year(periods).is_some()).map(|(year, _)| year)
 }
 
 /// A period's place in its year, and the number of places.

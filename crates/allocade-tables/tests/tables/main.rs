@@ -2,6 +2,7 @@
 
 mod amounts;
 mod containers;
+mod double_counts;
 mod exports;
 mod files;
 mod headers;

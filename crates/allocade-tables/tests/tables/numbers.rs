@@ -116,3 +116,11 @@ fn scales_under_and_above_the_header() {
     read_rows(",,kEUR,EUR\n1,A,2,3", "").gives("1,A,2000,3").notes("times 1,000");
     read(format!("All figures in thousands\n{HEADER}1,A,2,3")).gives("1,A,2,3").warns("read as they stand");
 }
+
+#[test]
+fn millions_and_whole_amounts_in_a_german_sheet() {
+    read_rows("1,A,$950K,$1.2M\n2,A,$900K,$2 Mio.", "").gives("1,A,950000,1200000\n2,A,900000,2000000");
+    read("Woche;Kampagne;Kosten;Umsatz\n1;A;1.200;3.400\n2;A;950;12.400")
+        .gives("1,A,1200,3400\n2,A,950,12400")
+        .notes("--decimal point");
+}

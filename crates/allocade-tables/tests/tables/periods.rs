@@ -206,3 +206,24 @@ fn dates_that_may_mislead_get_a_warning() {
     read_rows(&format!("2026-03-02,Search,1,1\n2026-03-03,Search,1,1\n{weekly}"), "")
         .warns("\"TV\" are weeks or months apart");
 }
+
+#[test]
+fn a_fiscal_year_and_a_mistyped_year_get_a_warning() {
+    let months = |years: [u16; 4]| {
+        let rows =
+            years.iter().zip(["Nov", "Dec", "Jan", "Feb"]).map(|(year, month)| format!("{year},{month},A,1,1\n"));
+        read(format!("Year,Month,unit,spend,sales\n{}", rows.collect::<String>()))
+    };
+    months([2026; 4]).warns("fiscal year");
+    months([2025, 2025, 2026, 2026]).without_warning();
+    column("date", &["2026-01-05", "2026-01-12", "2062-01-12", "2026-01-19"], "").warns("\"2062-01-12\"");
+}
+
+#[test]
+fn weekly_files_that_start_on_different_days_lose_no_week() {
+    let (monday, sunday) = ("2026-01-05,A,1,1\n2026-01-12,A,2,2", "2026-01-04,B,3,3\n2026-01-11,B,4,4");
+    let files = [("a.csv", &*format!("{HEADER}{monday}")), ("b.csv", &*format!("{HEADER}{sunday}"))];
+    assert_eq!(read_files(&files, "every=week").warns("--week-start sunday").rows().len(), 4);
+    read_files(&files, "every=week; week-start=sunday")
+        .gives("2026-01-04,A,1,1\n2026-01-04,B,3,3\n2026-01-11,A,2,2\n2026-01-11,B,4,4");
+}

@@ -81,8 +81,7 @@ fn downloads_pasted_together_are_not_counted_twice_in_silence() {
     read("Day,Campaign,Cost,Revenue,Reporting ends\n2026-03-02,A,1,2,2026-03-02\n2026-03-02,A,1,2,2026-03-09")
         .gives("2026-03-02,A,1,2")
         .warns("duplicate");
-    read("Day,Campaign,Cost,Revenue,Status\n2026-03-02,A,1,2,Enabled\n2026-03-02,A,1,2,Paused")
-        .warns("the same figures");
+    read("Day,Campaign,Cost,Revenue,Status\n2026-03-02,A,1,2,Enabled\n2026-03-02,A,1,2,Paused").warns("the same spend");
     let download = |sales: u8| ["A", "B", "C"].map(|unit| format!("2026-03-02,{unit},1,{sales}\n")).concat();
     read_rows(&(download(2) + &download(3)), "").warns("remove the older");
 }

@@ -113,6 +113,7 @@ pub struct Model {
     demand: Vec<f64>,
     demand_variance: f64,
     kinds: Vec<Kind>,
+    has_losses: bool,
 }
 
 impl Model {
@@ -164,12 +165,18 @@ impl Model {
             latest_spend: unit.observations.last().map_or(0.0, |latest| latest.spend),
             belief: beliefs.next(),
         };
-        Ok(Self { units: units.iter().map(unit).collect(), demand, demand_variance, kinds })
+        let has_losses = units.iter().any(Unit::often_loses);
+        Ok(Self { units: units.iter().map(unit).collect(), demand, demand_variance, kinds, has_losses })
     }
 
     /// Whether no unit has sold anything yet. The model then knows nothing.
     pub fn is_blank(&self) -> bool {
         self.units.iter().all(|unit| unit.belief.is_none())
+    }
+
+    /// Whether some unit's sales are often negative. No curve is, so totals and gains are then unsound.
+    pub fn has_losses(&self) -> bool {
+        self.has_losses
     }
 
     /// The planned units, sorted by name as in a plan.

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result, require_amount};
 use crate::problem::Problem;
 use crate::region::Bounds;
-use crate::remarks::warnings_on_limits;
+use crate::remarks::{warning_on_losses, warnings_on_limits};
 use crate::step::Step;
 use crate::{Estimate, History, Limits, Model, Request, UnitModel};
 
@@ -95,7 +95,8 @@ impl<'a> WhatIf<'a> {
         let step = Step::new(limits.step, latest)?;
         let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(latest)));
         let problem = Problem::new(history, Some(budget), limits)?;
-        let warnings = warnings_on_limits(&problem).into_iter().chain(warning_on_evidence(model)).collect();
+        let doubts = warning_on_losses(&problem).into_iter().chain(warning_on_evidence(model));
+        let warnings = warnings_on_limits(&problem).into_iter().chain(doubts).collect();
         let Problem { units, step, region, .. } = problem;
         let has_margins = units.iter().any(|unit| unit.limits.is_some_and(|limits| limits.margin.is_some()));
         let seen = totals.iter().fold((latest, latest), |(low, high), &total| (low.min(total), high.max(total)));

@@ -124,6 +124,52 @@ fn a_bulk_order_and_an_outage_are_set_aside() {
 }
 
 #[test]
+fn an_outlier_of_any_size_anywhere_leaves_the_forecast_alone() {
+    for factor in [-50.0, 4.0, 10.0, 30.0, 100.0, 1e3, 1e6] {
+        for when in [0, 5, 30, 39] {
+            let odd = |period, unit, spend| power(unit, spend) * if (period, unit) == (when, 1) { factor } else { 1.0 };
+            let model = learn(&varied(odd));
+            let (unit, forecast) = (&model.units()[1], model.units()[1].forecast(100.0));
+            assert_eq!(unit.outliers(), [Period::Number(when as i64 + 1)], "{factor} in {when}");
+            // The last period may be the start of a change, which the forecast allows for.
+            let widest = if when == 39 { 6000.0 } else { 1200.0 };
+            assert!(
+                forecast.low < 1000.0 && (1000.0..widest).contains(&forecast.high),
+                "{factor} in {when}: {forecast:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_unit_that_sells_next_to_nothing_is_cut_at_once() {
+    let history =
+        simulate(40, 0.05, |_| 1.0, |_, unit, spend| power(unit, spend) * if unit == 1 { 0.002 } else { 1.0 });
+    assert!(spends(&plan(&history, best_guess(), 600.0))[1] < 3.0);
+    let model = learn(&history);
+    let sales = |budget: f64| model.total_sales(&model.best_split(&history, budget, &Limits::new()).unwrap()).mean;
+    assert!((2..40).map(|step| sales(20.0 * f64::from(step))).is_sorted());
+}
+
+#[test]
+fn a_loss_that_a_limit_forces_is_blamed_on_the_limit() {
+    let history = varied(|_, unit, spend| power(unit, spend));
+    let units = ["a", "b", "c", "d", "e"].map(UnitLimits::new).into_iter().chain([UnitLimits::new("f").max(0.0)]);
+    let plan = next_plan(&history, &Request::new().budget(600.0).limits(Limits::new().units(units))).unwrap();
+    assert!(plan.gain.unwrap().mean < 0.0 && says(&plan.notes, &["limits", "cost sales"]), "{plan:?}");
+    let held = next_plan(&history, &Request::new().limits(Limits::new().max_change(1.0))).unwrap();
+    assert_eq!(held.units[5].reason, "keep: no better move is allowed; held by the largest change");
+}
+
+#[test]
+fn no_figure_is_given_for_a_unit_whose_sales_are_often_negative() {
+    let history = varied(|_, unit, spend| power(unit, spend) - if unit == 1 { 2000.0 } else { 0.0 });
+    let plan = plan(&history, Adaptive::new(), 600.0);
+    assert!(says(&plan.warnings, &["often negative", "\"b\""]) && plan.gain.is_none());
+    assert!(plan.units[1].expected_sales.is_none() && plan.units[1].spend < plan.units[1].last_spend.unwrap());
+}
+
+#[test]
 fn carry_over_is_valued_in_the_curve_but_not_promised_for_next_period() {
     let errors = |seed: u64| {
         let mut stocks = [100.0; 6];

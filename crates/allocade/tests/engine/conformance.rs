@@ -95,10 +95,13 @@ prop_assert!(actual.iter().zip(&expected).all(is_near), "{} at {money}: {actual:
     #[test]
     fn the_best_guess_is_never_expected_to_lose_to_a_feasible_current_split(seed: u64) {
         let case = Case::new(seed);
-        let plan = next_plan(&case.history(), &case.request(Adaptive::new().explore(0.0).into())).unwrap();
+        let request = case.request(Adaptive::new().explore(0.0).into());
+        let (plan, model) = allocade::next_plan_with_model(&case.history(), &request).unwrap();
         if case.limits.units.is_some() {
             let sales: f64 = plan.units.iter().filter_map(|unit| unit.expected_sales).sum();
-            prop_assert!(plan.gain.unwrap().mean >= -1e-6 * sales, "{:?}", plan.gain);
+            let current: Vec<f64> = plan.units.iter().map(|unit| unit.last_spend.unwrap_or(0.0)).collect();
+            let gain = plan.gain.unwrap_or_else(|| model.gain(&current, &spends(&plan)));
+            prop_assert!(gain.mean >= -1e-6 * sales, "{gain:?}");
         }
     }
 }

@@ -97,3 +97,37 @@ fn the_default_budget_is_what_the_latest_period_spent() {
     let unspent = next_plan(&history(&[("a", &[(9.0, 1.0), (0.0, 1.0)])]), &Request::new());
     assert!(unspent.unwrap_err().to_string().contains("state a budget"));
 }
+
+#[test]
+fn a_margin_that_looks_like_a_percentage_gets_a_warning() {
+    let warns = |sales: f64, margin: f64| {
+        let mut history = allocade::History::with_units(["a"]);
+        history.push_period(&[100.0], &[sales]).unwrap();
+        let request = Request::new().limits(Limits::new().units([UnitLimits::new("a").margin(margin)]));
+        says(&next_plan(&history, &request).unwrap().warnings, &["margin above 1", "\"a\""])
+    };
+    assert_eq!([warns(400.0, 45.0), warns(400.0, 0.45), warns(4.0, 45.0)], [true, false, false]);
+}
+
+#[test]
+fn a_latest_period_that_lacks_most_units_gets_a_warning() {
+    let warns = |latest: &[&str]| {
+        let mut rows = allocade::History::builder();
+        for (period, unit) in [(1, "a"), (1, "b"), (1, "c")].into_iter().chain(latest.iter().map(|&unit| (2, unit))) {
+            rows.record(allocade::Period::Number(period), unit, 10.0, 30.0).unwrap();
+        }
+        says(&next_plan(&rows.build().unwrap(), &Request::new()).unwrap().warnings, &["no row in the latest period"])
+    };
+    assert_eq!([warns(&["a"]), warns(&["a", "b"])], [true, false]);
+}
+
+#[test]
+fn a_latest_period_that_seems_cut_short_gets_a_warning() {
+    let warns = |totals: &[f64]| {
+        let mut history = allocade::History::with_units(["a"]);
+        totals.iter().for_each(|&spend| history.push_period(&[spend], &[3.0 * spend]).unwrap());
+        says(&next_plan(&history, &Request::new()).unwrap().warnings, &["not over yet"])
+    };
+    assert!(warns(&[70.0, 75.0, 72.0, 20.0]));
+    assert!(!warns(&[20.0, 70.0, 75.0, 72.0, 70.0, 71.0, 20.0]) && !warns(&[70.0, 75.0, 72.0, 50.0]));
+}

@@ -3,8 +3,8 @@
 use super::{AdaptiveDecision, kept_split, solve};
 use crate::adaptive::belief::Belief;
 use crate::adaptive::model::UnitModel;
-use crate::binding::price_limits;
-use crate::plan::{Plan, UnitPlan};
+use crate::binding::{price_limits, unit_limit};
+use crate::plan::{Estimate, Plan, UnitPlan};
 use crate::policy::Decision;
 use crate::problem::Problem;
 use crate::words::{count, list, percent};
@@ -24,7 +24,13 @@ fn differs(a: f64, b: f64) -> bool {
 
 impl AdaptiveDecision {
     /// The reason for going from the kept share to the best guess, and on to the planned spend.
-    fn reason(&self, unit: &UnitModel, belief: &Belief, [kept, best, spend]: [f64; 3]) -> (bool, String) {
+    fn reason(
+        &self,
+        unit: &UnitModel,
+        belief: &Belief,
+        [kept, best, spend]: [f64; 3],
+        is_held: bool,
+    ) -> (bool, String) {
         if unit.spend_seen().is_none_or(|(_, most)| most == 0.0) && spend > 0.0 {
             return (true, "test: its first spend, judged by the other units".into());
         }
@@ -34,6 +40,7 @@ impl AdaptiveDecision {
             let text = match (is_test, spend > best, unit.is_informed()) {
                 (true, true, _) => "test: above the best guess, to learn",
                 (true, false, _) => "test: below the best guess, to learn",
+                _ if is_held => "keep: no better move is allowed",
                 _ if spend == 0.0 => "keep: money is expected to earn more elsewhere",
                 (_, _, true) => "keep: no move is expected to gain",
                 (_, _, false) => "keep: its data cannot tell yet",
@@ -59,6 +66,18 @@ impl AdaptiveDecision {
             ""
         };
         (is_test, format!("{text}{test}"))
+    }
+
+    fn note_on_gain(&self, gain: Estimate, problem: &Problem<'_>, kept: &[f64]) -> Option<&'static str> {
+        if gain.mean >= 0.0 {
+            return (gain.low < 0.0).then_some("The data cannot tell yet whether this plan beats the current split.");
+        }
+        let best: Vec<f64> = self.best.iter().map(|&steps| problem.step.amount(steps)).collect();
+        Some(if self.model.gain(kept, &best).mean < 0.5 * gain.mean {
+            "The limits or the step rule out the current split, and that is expected to cost sales."
+        } else {
+            "The tests cost more this period than the moves gain; they are meant to pay back later."
+        })
     }
 
     fn remark(&self, problem: &Problem<'_>, plan: &mut Plan) {
@@ -95,7 +114,12 @@ impl AdaptiveDecision {
         if let Some(names) = names(&|unit| unit.belief.as_ref().is_some_and(|belief| belief.noise.drift > 0.5)) {
             plan.notes.push(format!("Sales drift over time, so recent periods count for more: {names}."));
         }
-        if let Some(names) = names(&|unit| unit.is_informed() && unit.carry_over() > 0.3) {
+        // Where spend does nothing, any carry-over fits.
+        let responds =
+            |b: &Belief| b.slope(b.usual_spend).mean * b.usual_spend > 0.05 * b.sustained(b.usual_spend).mean;
+        if let Some(names) =
+            names(&|unit| unit.is_informed() && unit.carry_over() > 0.3 && unit.belief.as_ref().is_some_and(responds))
+        {
             plan.notes
                 .push(format!("Much of the effect of spend comes in later periods, and the plan counts it: {names}."));
         }
@@ -141,11 +165,12 @@ impl Decision for AdaptiveDecision {
         let has_figures = problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0);
         for (index, (row, unit)) in plan.units.iter_mut().zip(self.model.units()).enumerate() {
             let Some(belief) = &unit.belief else { continue };
+            let is_held = unit_limit(problem, index, self.split[index]).is_some();
             let (is_test, reason) =
-                self.reason(unit, belief, [kept[index], problem.step.amount(self.best[index]), row.spend]);
+                self.reason(unit, belief, [kept[index], problem.step.amount(self.best[index]), row.spend], is_held);
             tests += usize::from(is_test);
             row.reason = reason;
-            if has_figures {
+            if has_figures && !problem.units[index].often_loses() {
                 let (forecast, slope, sales) =
                     (unit.forecast(row.spend), unit.marginal_return(row.spend).mean, unit.sales(row.spend).mean);
                 (row.expected_sales, row.sales_low, row.sales_high) =
@@ -155,7 +180,7 @@ impl Decision for AdaptiveDecision {
             }
         }
         let planned: Vec<f64> = plan.units.iter().map(|row| row.spend).collect();
-        plan.gain = (last_total > 0.0).then(|| self.model.gain(&kept, &planned));
+        plan.gain = (last_total > 0.0 && !self.model.has_losses()).then(|| self.model.gain(&kept, &planned));
         if last_total > 0.0 && differs(last_total, plan.budget) {
             plan.notes.push(
                 "The budget differs from the latest total, so reasons and gain compare with the latest shares of it."
@@ -166,12 +191,7 @@ impl Decision for AdaptiveDecision {
             0 => "using what it has learnt, with no tests".into(),
             _ => format!("learning, with tests in {tests} of {}", count(kept.len(), "unit")),
         };
-        if plan.gain.is_some_and(|gain| gain.mean < 0.0) && tests > 0 {
-            plan.notes
-                .push("The tests cost more this period than the moves gain; they are meant to pay back later.".into());
-        } else if plan.gain.is_some_and(|gain| gain.low < 0.0) {
-            plan.notes.push("The data cannot tell yet whether this plan beats the current split.".into());
-        }
+        plan.notes.extend(plan.gain.and_then(|gain| self.note_on_gain(gain, problem, &kept)).map(str::to_owned));
         self.remark(problem, plan);
         price_limits(&mut plan.binding, problem, &self.tables, &self.best, |region| {
             solve(&self.tables, region, Some(self.best.clone()))

@@ -41,12 +41,14 @@ impl Reach {
         Self { kept, least, most: most * FURTHEST_UP }
     }
 
-    /// In money: it grows with the square of the distance beyond the reach.
-    pub fn caution(&self, spend: f64) -> f64 {
-        let beyond = |distance: f64, scale: f64| {
-            if distance > 0.0 { CAUTION * distance * distance / scale } else { 0.0 }
+    /// In contribution: it grows with the square of the distance beyond the reach. Money earns `price`, and the unit
+    /// contributes `at_stake` at the lower end. A cut can lose no more than that, so a dud may be cut at once.
+    fn caution(&self, spend: f64, price: f64, at_stake: f64) -> f64 {
+        let beyond = |distance: f64, scale: f64, worth: f64| {
+            if distance > 0.0 { CAUTION * worth * (distance / scale).powi(2) } else { 0.0 }
         };
-        beyond(spend - self.most, self.most) + beyond(self.least - spend, self.least)
+        beyond(spend - self.most, self.most, price * self.most)
+            + beyond(self.least - spend, self.least, (price * self.least).min(2.0 * at_stake))
     }
 }
 
@@ -86,12 +88,13 @@ impl<'a> Objective<'a> {
             let (curve, reach, margin) = (beliefs[unit].mean_curve(), reaches[unit], problem.units[unit].margin());
             let amounts = amounts(problem, problem.region.units[unit], reach);
             let friction = if had_spend { FRICTION } else { 0.0 };
+            let at_stake = margin * curve.sales(reach.least / FURTHEST_DOWN).max(0.0);
             vectorised!({
                 let mut knots = Vec::with_capacity(amounts.len());
                 for &steps in &amounts {
                     let spend = problem.step.amount(steps);
-                    let cost = reach.caution(spend) + friction * (spend - reach.kept).abs();
-                    knots.push((steps, margin * curve.sales(spend) - price * cost));
+                    let cost = reach.caution(spend, price, at_stake) + price * friction * (spend - reach.kept).abs();
+                    knots.push((steps, margin * curve.sales(spend) - cost));
                 }
                 Table::new(knots)
             })

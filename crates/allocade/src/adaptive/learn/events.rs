@@ -39,7 +39,7 @@ struct Shock {
 
 impl Shock {
     fn new(score: Score, allowed: f64) -> Self {
-        let variance = (1.0 / score.precision - allowed).max(1e-3 / score.precision.max(1e-12)).max(1e-12);
+        let variance = (1.0 / score.precision - allowed).max(1e-10 / score.precision.max(1e-18)).max(1e-12);
         Self { size: score.pull / score.precision, variance }
     }
 
@@ -158,6 +158,6 @@ impl Track {
         let factor = (last.sales / last.fitted).max(0.0);
         // Markets seldom change by more than a few times, whereas errors and bulk orders do.
         let plausible = 1.0 / (1.0 + (factor.max(0.01).ln() / 1.5).powi(6));
-        Some(Surprise { factor, lasting: plausible * rates.jump / (rates.jump + rates.outlier) })
+        Some(Surprise { factor: factor.min(10.0), lasting: plausible * rates.jump / (rates.jump + rates.outlier) })
     }
 }

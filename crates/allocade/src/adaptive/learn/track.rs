@@ -75,11 +75,13 @@ impl Track {
         let expected = usual_spend * typical.sales_per_spend;
         let funded = observations.iter().filter(|o| o.spend > 0.0).count();
         let scale = usual.sales.unwrap_or(expected / (1.0 + funded as f64));
+        // No curve goes below zero, so a unit that only ever lost counts as one without sales.
+        let least_sales = if usual.sales.is_some() { -LARGEST_RATIO } else { 0.0 };
         let mut previous = None;
         let point = |o: &Observation| Point {
             period: o.period,
             spend: canonical((o.spend / usual_spend).min(LARGEST_RATIO)),
-            sales: canonical((o.sales / scale).clamp(-LARGEST_RATIO, LARGEST_RATIO)),
+            sales: canonical((o.sales / scale).clamp(least_sales, LARGEST_RATIO)),
             elapsed: previous.replace(times[o.period]).map_or(0.0, |before| (times[o.period] - before) as f64),
             demand: 1.0,
             ..Point::default()

@@ -4,6 +4,7 @@ mod explain;
 mod market;
 mod objective;
 mod probe;
+mod remarks;
 mod table;
 
 use rayon::prelude::*;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use allocade::{History, Observation, Policy};
-use allocade_cli::StudyJob;
+use allocade_cli::{StudyJob, StudyOptions};
 use allocade_study::{Outcome, Value};
 use allocade_tables::terminal_text;
 use pyo3::IntoPyObjectExt;
@@ -64,16 +64,12 @@ pub struct Settings {
 
 impl Settings {
     fn into_job(self, raised: &Raised) -> PyResult<StudyJob> {
-        let opened = self.design.as_deref().map(StudyJob::open).transpose();
-        let mut job = opened.map_err(exception)?.unwrap_or_default();
-        job.threads = self.threads;
-        job.design.seed = self.seed.unwrap_or(job.design.seed);
-        job.design.replications = self.replications.unwrap_or(job.design.replications);
-        if let Some(entrants) = self.policies {
-            job.design.policies =
-                entrants.into_iter().map(|one| policy(one, raised.clone())).collect::<PyResult<_>>()?;
-        }
-        self.skip.iter().try_for_each(|part| job.skip(part)).and_then(|()| job.validate()).map_err(exception)?;
+        let policies = |entrants: Vec<Entrant>| entrants.into_iter().map(|one| policy(one, raised.clone())).collect();
+        let mut options = StudyOptions::default();
+        options.policies = self.policies.map(policies).transpose()?;
+        (options.design, options.skip) = (self.design, self.skip);
+        (options.replications, options.seed, options.threads) = (self.replications, self.seed, self.threads);
+        let job = StudyJob::new(options).map_err(exception)?;
         self.output.map_or(Ok(()), |folder| job.prepare(&folder)).map_err(exception)?;
         Ok(job)
     }

@@ -24,5 +24,7 @@ mod terminal;
 
 pub use commands::run;
 pub use error::Error;
-pub use job::{Backtests, Job, Messages, Outlooks, PlannedPortfolio, Plans, PortfolioOutlook, StudyJob, files};
+pub use job::{
+    Backtests, Job, Messages, Outlooks, PlannedPortfolio, Plans, PortfolioOutlook, StudyJob, StudyOptions, files,
+};
 pub use terminal::history_text;

@@ -11,7 +11,7 @@ use clap::{Args, ValueHint, value_parser};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::job::design_names;
-use crate::{Error, StudyJob, terminal};
+use crate::{Error, StudyJob, StudyOptions, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,27 +60,16 @@ fn policy_parser() -> impl TypedValueParser<Value = Policy> {
 
 impl Study {
     pub fn run(self) -> Result<(), Error> {
-        let job = self.job()?;
+        let Self { design, replications, seed, skip, .. } = self;
+        let policies = (!self.policies.is_empty()).then_some(self.policies);
+        let threads = self.threads.map(usize::from);
+        let job = StudyJob::new(StudyOptions { design, policies, replications, seed, skip, threads })?;
         let Some(folder) = &self.output else { return terminal::print(job.design.to_toml().as_bytes()) };
         job.prepare(folder)?;
         let outcome = simulate(&job)?;
         outcome.notes.iter().for_each(|note| terminal::tell("note", note));
         job.save(&outcome, folder)?.iter().for_each(|note| terminal::tell("note", note));
         terminal::print(allocade_report::study::text(&outcome, terminal_text).as_bytes())
-    }
-
-    /// The file's design, or the named one, with the flags' changes.
-    fn job(&self) -> Result<StudyJob, Error> {
-        let mut job = self.design.as_deref().map_or_else(|| Ok(StudyJob::default()), StudyJob::open)?;
-        job.threads = self.threads.map(usize::from);
-        job.design.seed = self.seed.unwrap_or(job.design.seed);
-        job.design.replications = self.replications.unwrap_or(job.design.replications);
-        if !self.policies.is_empty() {
-            job.design.policies.clone_from(&self.policies);
-        }
-        self.skip.iter().try_for_each(|part| job.skip(part))?;
-        job.validate()?;
-        Ok(job)
     }
 }
 

@@ -21,8 +21,8 @@ pub use backtest::Backtests;
 pub use messages::Messages;
 pub use plans::{PlannedPortfolio, Plans};
 use settings::{Settings, apply};
-pub use study::StudyJob;
 pub(crate) use study::design_names;
+pub use study::{StudyJob, StudyOptions};
 pub(crate) use what_if::latest_spend;
 pub use what_if::{Outlooks, PortfolioOutlook};
 

@@ -3,8 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use allocade::Policy;
 use allocade_study::{Design, NamedDesign, Outcome, Progress, Study};
 use allocade_tables::{Source, check_output, save};
 
@@ -15,44 +16,48 @@ const REPORT: &str = "report.html";
 const DESIGN_USED: &str = "design-used.toml";
 const LARGEST_DESIGN_FILE: u64 = 4 << 20;
 
-/// One run of `allocade study`. The default is the paper's design on all cores.
+/// The options of `allocade study`. Those that are set win over the design's own values.
 #[derive(Clone, Debug, Default)]
-pub struct StudyJob {
-    /// What is simulated.
-    pub design: Design,
-    /// The number of threads, which does not affect the results.
+#[non_exhaustive]
+pub struct StudyOptions {
+    /// A design file, standard input (`-`) or a named design. The default is the paper's.
+    pub design: Option<PathBuf>,
+    /// The procedures.
+    pub policies: Option<Vec<Policy>>,
+    /// The runs of each procedure in each market.
+    pub replications: Option<usize>,
+    /// Decides all noise.
+    pub seed: Option<u64>,
+    /// The parts to leave out: `sweeps` or `claims`.
+    pub skip: Vec<String>,
+    /// The number of threads, which does not affect the results. The default is one for each core.
     pub threads: Option<usize>,
+}
+
+/// One run of `allocade study`.
+#[derive(Clone, Debug)]
+pub struct StudyJob {
+    pub(crate) design: Design,
+    threads: Option<usize>,
     design_file: Option<Source>,
 }
 
 impl StudyJob {
-    /// The study of a design file, of standard input (`-`), or of a named design.
-    pub fn open(design: &Path) -> Result<Self, Error> {
-        if let Some(&named) = NamedDesign::ALL.iter().find(|named| design.as_os_str() == named.name()) {
-            return Ok(Self { design: named.into(), ..Self::default() });
+    /// Reads the design, applies the options and checks the result.
+    pub fn new(options: StudyOptions) -> Result<Self, Error> {
+        let (mut design, design_file) = options.design.as_deref().map(open).transpose()?.unwrap_or_default();
+        design.seed = options.seed.unwrap_or(design.seed);
+        design.replications = options.replications.unwrap_or(design.replications);
+        design.policies = options.policies.unwrap_or(design.policies);
+        for part in &options.skip {
+            design = match part.as_str() {
+                "sweeps" => design.without_sweeps(),
+                "claims" => design.without_claims(),
+                _ => return Err(Error::option("skip", format!("cannot use \"{part}\": choose sweeps or claims"))),
+            };
         }
-        let refuse = |problem: String| Error::option("design", format!("{}: {problem}", design.display()));
-        let text = read_text(design).map_err(|cause| match cause.kind() {
-            ErrorKind::NotFound => refuse(format!("there is no such file; the named designs are {}", design_names())),
-            _ => refuse(cause.to_string()),
-        })?;
-        let read = Design::from_toml(&text).map_err(|error| refuse(error.to_string()))?;
-        Ok(Self { design: read, threads: None, design_file: Some(Source::argument(design)) })
-    }
-
-    /// Leaves out the `sweeps` or the `claims`.
-    pub fn skip(&mut self, part: &str) -> Result<(), Error> {
-        self.design = match part {
-            "sweeps" => self.design.clone().without_sweeps(),
-            "claims" => self.design.clone().without_claims(),
-            _ => return Err(Error::option("skip", format!("cannot use \"{part}\": choose sweeps or claims"))),
-        };
-        Ok(())
-    }
-
-    /// Checks the design as it now stands.
-    pub fn validate(&self) -> Result<(), Error> {
-        self.design.validate().map_err(failure)
+        design.validate().map_err(failure)?;
+        Ok(Self { design, threads: options.threads, design_file })
     }
 
     /// Creates the folder for the results. Call it first, to fail before the runs rather than after them.
@@ -85,6 +90,19 @@ impl StudyJob {
         notes.push(format!("wrote {} and {count} CSV files beside it", report.display()));
         Ok(notes)
     }
+}
+
+/// The design, and its file unless it is a named one.
+fn open(design: &Path) -> Result<(Design, Option<Source>), Error> {
+    if let Some(&named) = NamedDesign::ALL.iter().find(|named| design.as_os_str() == named.name()) {
+        return Ok((named.into(), None));
+    }
+    let refuse = |problem: String| Error::option("design", format!("{}: {problem}", design.display()));
+    let text = read_text(design).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => refuse(format!("there is no such file; the named designs are {}", design_names())),
+        _ => refuse(cause.to_string()),
+    })?;
+    Ok((Design::from_toml(&text).map_err(|error| refuse(error.to_string()))?, Some(Source::argument(design))))
 }
 
 pub fn design_names() -> String {

@@ -56,7 +56,7 @@ impl Merged {
         if let Some(other) = rest.iter().find(|other| other.fingerprint != first.fingerprint) {
             self.split.0 += 1;
             let whole = Sum::of(parts);
-            let is_total = |part: &Entry| !whole.is_zero() && Sum::of([part]).times(2.0).equals(&whole);
+            let is_total = |part: &Entry| !whole.is_zero() && Sum::of([part]).is_half_of(&whole);
             self.alike += usize::from(first.spend > 0.0 && first.spend == other.spend || parts.iter().any(is_total));
             // Examples from all over the table, ever more thinly.
             if self.split.0 <= 8 || self.split.0.is_power_of_two() {

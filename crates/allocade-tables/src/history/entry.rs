@@ -150,6 +150,20 @@ impl Sum {
         Self { spend: self.spend * factor, sales: self.sales * factor, ..self }
     }
 
+    /// Whether it equals the rest of a whole that includes it.
+    pub fn is_half_of(&self, whole: &Self) -> bool {
+        self.times(2.0).equals(whole)
+    }
+
+    /// Whether the first few of these rows, `least` or more, add up to it.
+    pub fn is_sum_of_first<'a>(&self, rows: impl IntoIterator<Item = &'a Entry>, least: usize) -> bool {
+        let mut sum = Self::default();
+        rows.into_iter().any(|row| {
+            sum.add(row);
+            sum.count >= least && sum.equals(self)
+        })
+    }
+
     /// Whether both are the same, apart from the rounding of each row.
     pub fn equals(&self, other: &Self) -> bool {
         let rows = (self.count + other.count) as f64;

@@ -35,7 +35,7 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
         if period.iter().any(|entry| units.label(entry.unit) > Label::Plain) {
             examine(period, units, &mut records);
         }
-        let is_half = |entry: &&Entry| entry.spend > 0.4 * whole.spend && Sum::of([*entry]).times(2.0).equals(&whole);
+        let is_half = |entry: &&Entry| entry.spend > 0.4 * whole.spend && Sum::of([*entry]).is_half_of(&whole);
         for entry in period.iter().filter(|_| period.len() > 2).filter(is_half) {
             *halves.entry((entry.portfolio, entry.unit)).or_default() += 1;
         }
@@ -94,17 +94,11 @@ fn unlabelled_subtotals(entries: &[Entry]) -> Vec<(u32, u32)> {
     for portfolio in entries.chunk_by(|a, b| a.portfolio == b.portfolio) {
         let (mut counts, mut periods) = (BTreeMap::<u32, usize>::new(), 0);
         for period in portfolio.chunk_by(Entry::same_period).filter(|rows| !Sum::of(*rows).is_zero()).take(PERIODS) {
-            let mut rows: Vec<&Entry> = period.iter().collect();
-            rows.sort_unstable_by_key(|entry| (entry.row, entry.unit));
+            let rows = in_file_order(period);
             for (index, &entry) in rows.iter().enumerate().filter(|(_, entry)| entry.spend > 0.0) {
-                let own = Sum::of([entry]);
                 let is_run = |parts: &mut dyn Iterator<Item = &&Entry>| {
-                    let mut sum = Sum::default();
-                    let mut smaller = parts.take(MOST_PARTS).take_while(|part| part.spend < entry.spend);
-                    smaller.any(|part| {
-                        sum.add(part);
-                        sum.count > 1 && sum.equals(&own)
-                    })
+                    let smaller = parts.take(MOST_PARTS).take_while(|part| part.spend < entry.spend);
+                    Sum::of([entry]).is_sum_of_first(smaller.copied(), 2)
                 };
                 if is_run(&mut rows[index + 1..].iter()) || is_run(&mut rows[..index].iter().rev()) {
                     *counts.entry(entry.unit).or_default() += 1;
@@ -118,9 +112,14 @@ fn unlabelled_subtotals(entries: &[Entry]) -> Vec<(u32, u32)> {
     found
 }
 
+fn in_file_order(period: &[Entry]) -> Vec<&Entry> {
+    let mut rows: Vec<&Entry> = period.iter().collect();
+    rows.sort_unstable_by_key(|entry| (entry.row, entry.unit));
+    rows
+}
+
 fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), Record>) {
-    let mut in_file: Vec<&Entry> = period.iter().collect();
-    in_file.sort_unstable_by_key(|entry| (entry.row, entry.unit));
+    let in_file = in_file_order(period);
     let label = |entry: &Entry| units.label(entry.unit);
     let plain = Sum::of(period.iter().filter(|entry| label(entry) == Label::Plain));
     let wholes = [plain, Sum::of(period.iter().filter(|entry| label(entry) < Label::All))];
@@ -132,18 +131,14 @@ fn examine(period: &[Entry], units: &Names, records: &mut BTreeMap<(u32, u32), R
     let adds_up = |index: usize, least: usize, is_total: &[bool]| {
         let own = Sum::of([in_file[index]]);
         let is_run = |rows: &mut dyn Iterator<Item = usize>| {
-            let mut sum = Sum::default();
-            rows.take(reach).filter(|&other| !is_total[other]).any(|other| {
-                sum.add(in_file[other]);
-                sum.count >= least && sum.equals(&own)
-            })
+            own.is_sum_of_first(rows.take(reach).filter(|&other| !is_total[other]).map(|other| in_file[other]), least)
         };
         let wholes = &wholes[..if label(in_file[index]) >= Label::All { 2 } else { 1 }];
         if means(&squash(units.name(in_file[index].unit)), Role::Average) {
             return plain.count > 1 && own.times(plain.count as f64).equals(&plain);
         }
         wholes.iter().any(|sum| sum.count >= least && sum.equals(&own))
-            || (period.len() > least && own.times(2.0).equals(&whole))
+            || (period.len() > least && own.is_half_of(&whole))
             || is_run(&mut (0..index).rev())
             || is_run(&mut (index + 1..in_file.len()))
     };

@@ -216,6 +216,23 @@ impl Model {
         self.total(split, UnitModel::margin)
     }
 
+    /// The mean of [`Model::total_sales`], without the work of its interval.
+    pub(crate) fn expected_sales(&self, split: &[f64]) -> f64 {
+        self.expected_total(split, |_| 1.0)
+    }
+
+    /// The same for [`Model::total_contribution`].
+    pub(crate) fn expected_contribution(&self, split: &[f64]) -> f64 {
+        self.expected_total(split, UnitModel::margin)
+    }
+
+    fn expected_total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64) -> f64 {
+        let term = |(unit, spend): (&UnitModel, &f64)| {
+            Some(unit.belief.as_ref()?.sustained(spend.max(0.0)).mean * weight(unit))
+        };
+        self.units.iter().zip(split).filter_map(term).sum::<f64>().max(0.0)
+    }
+
     /// What going from one split to another, and staying there, adds to the total contribution per period.
     pub fn gain(&self, from: &[f64], to: &[f64]) -> Estimate {
         let term = |index: usize| {

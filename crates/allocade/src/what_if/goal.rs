@@ -113,8 +113,8 @@ impl WhatIf<'_> {
         let value = match goal {
             Goal::MarginalReturn(_) => self.slope(budget)?.map(|(mean, _)| mean),
             Goal::ReturnOnSpend(_) if budget == 0.0 => None,
-            Goal::ReturnOnSpend(_) => Some(self.model.total_sales(&self.split(budget)?).mean / budget),
-            Goal::MostProfit => Some(self.model.total_contribution(&self.split(budget)?).mean - budget),
+            Goal::ReturnOnSpend(_) => Some(self.model.expected_sales(&self.split(budget)?) / budget),
+            Goal::MostProfit => Some(self.model.expected_contribution(&self.split(budget)?) - budget),
         };
         Ok(Probe { budget, value: value.unwrap_or(f64::NEG_INFINITY) })
     }

@@ -200,7 +200,7 @@ impl<'a> WhatIf<'a> {
             return Ok(None);
         }
         let (from, to, units) = (self.split(below)?, self.split(above)?, self.model.units());
-        let mean = (self.model.total_sales(&to).mean - self.model.total_sales(&from).mean) / (above - below);
+        let mean = (self.model.expected_sales(&to) - self.model.expected_sales(&from)) / (above - below);
         // The model's gain is in contribution, which one shared margin turns back into sales.
         let margin = units[0].margin();
         let range = (margin > 0.0 && units.iter().all(|unit| unit.margin() == margin)).then(|| {

@@ -6,9 +6,7 @@ Needs numpy and a release build. `--rival FILE.py:FUNCTION` also times a numpy p
 
 import argparse
 import multiprocessing
-import os
 import runpy
-import subprocess
 import sys
 import tempfile
 import time
@@ -16,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from timing import time_once
 
 SIZES = [(12, 52), (1_000, 104), (10_000, 104), (1_000, 1_040)]
 
@@ -35,16 +34,6 @@ def write(path: Path, units: int, periods: int) -> None:
     with path.open("w") as file:
         file.write("period,unit,spend,sales\n")
         file.writelines(f"{t + 1},u{i},{x:.2f},{sales[t, i]:.2f}\n" for (t, i), x in np.ndenumerate(spend))
-
-
-def run(command: list[str]) -> tuple[float, float, float]:
-    """Wall seconds, processor seconds and peak megabytes."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {' '.join(command)}")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def time_rival(rival: str, units: int, periods: int) -> None:
@@ -78,7 +67,7 @@ def main() -> None:
             apart(write, path, units, periods)
             for policy in ("adaptive", "gahler-hruschka"):
                 command = [arguments.program, "next", str(path), "--policy", policy, "--format", "csv"]
-                wall, processor, memory = min(run(command) for _ in range(arguments.repeats))
+                wall, processor, memory = min(time_once(command) for _ in range(arguments.repeats))
                 print(f"{units:6} {periods:7} {policy:16}{wall:8.3f}{processor:8.3f}{memory:8.0f}")
             if arguments.rival and periods <= 104:
                 apart(time_rival, arguments.rival, units, periods)

@@ -12,39 +12,22 @@ import argparse
 import csv
 import os
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 import warnings
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import study_numpy
+from timing import Cost, time_once
 
 REPEATS = 5
 
 
-class Cost(NamedTuple):
-    seconds: float
-    processor_seconds: float
-    megabytes: float
-
-
 def time_command(command: list[str]) -> Cost:
     """The median times of several runs, and their highest peak of memory."""
-    seconds, processor, peaks = [], [], []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds.append(time.perf_counter() - start)
-        if status:
-            sys.exit(f"this command failed: {' '.join(command)}")
-        processor.append(usage.ru_utime + usage.ru_stime)
-        peaks.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    seconds, processor, peaks = zip(*(time_once(command) for _ in range(REPEATS)), strict=True)
     return Cost(statistics.median(seconds), statistics.median(processor), max(peaks))
 
 

@@ -180,6 +180,9 @@ fn carry_over_is_valued_in_the_curve_but_not_promised_for_next_period() {
         let model = learn(&simulate_with(seed, 80, 0.5, |_| 1.0, delayed));
         let unit = &model.units()[5];
         assert_near(&[unit.carry_over()], &[0.6], 0.13);
+        if seed == 7 {
+            assert_near(&elasticities(&model)[3..], &ELASTICITIES[3..], 0.12);
+        }
         let (forecast, truth) = (unit.forecast(200.0), power(5, 0.6 * stocks[5] + 80.0));
         assert!(forecast.low < truth && truth < forecast.high && forecast.mean < unit.sales(200.0).mean);
         [

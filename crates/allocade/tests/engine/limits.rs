@@ -101,8 +101,7 @@ fn the_default_budget_is_what_the_latest_period_spent() {
 #[test]
 fn a_margin_that_looks_like_a_percentage_gets_a_warning() {
     let warns = |sales: f64, margin: f64| {
-        let mut history = allocade::History::with_units(["a"]);
-        history.push_period(&[100.0], &[sales]).unwrap();
+        let history = history(&[("a", &[(100.0, sales)])]);
         let request = Request::new().limits(Limits::new().units([UnitLimits::new("a").margin(margin)]));
         says(&next_plan(&history, &request).unwrap().warnings, &["margin above 1", "\"a\""])
     };
@@ -124,8 +123,7 @@ fn a_latest_period_that_lacks_most_units_gets_a_warning() {
 #[test]
 fn a_latest_period_that_seems_cut_short_gets_a_warning() {
     let warns = |totals: &[f64]| {
-        let mut history = allocade::History::with_units(["a"]);
-        totals.iter().for_each(|&spend| history.push_period(&[spend], &[3.0 * spend]).unwrap());
+        let history = history(&[("a", &Vec::from_iter(totals.iter().map(|&spend| (spend, 3.0 * spend))))]);
         says(&next_plan(&history, &Request::new()).unwrap().warnings, &["not over yet"])
     };
     assert!(warns(&[70.0, 75.0, 72.0, 20.0]));

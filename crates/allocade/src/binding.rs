@@ -22,6 +22,29 @@ pub enum LimitKind {
     GroupMaximum,
     /// The largest change, counted once for all the units that it holds back.
     MaxChange,
+    /// The restraint that the adaptive policy puts on its own moves, counted once in the same way.
+    Restraint,
+    /// The minimum of a channel's total over the units.
+    ChannelMinimum,
+    /// The maximum of a channel's total over the units.
+    ChannelMaximum,
+}
+
+impl LimitKind {
+    /// Its name in JSON, such as `max_change`.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Minimum => "minimum",
+            Self::Maximum => "maximum",
+            Self::Pin => "pin",
+            Self::GroupMinimum => "group_minimum",
+            Self::GroupMaximum => "group_maximum",
+            Self::MaxChange => "max_change",
+            Self::Restraint => "restraint",
+            Self::ChannelMinimum => "channel_minimum",
+            Self::ChannelMaximum => "channel_maximum",
+        }
+    }
 }
 
 impl fmt::Display for LimitKind {
@@ -33,6 +56,9 @@ impl fmt::Display for LimitKind {
             Self::GroupMinimum => "group minimum",
             Self::GroupMaximum => "group maximum",
             Self::MaxChange => "largest change",
+            Self::Restraint => "restraint on moves",
+            Self::ChannelMinimum => "channel minimum",
+            Self::ChannelMaximum => "channel maximum",
         })
     }
 }
@@ -61,7 +87,9 @@ const PRICED_LIMITS: usize = 24;
 pub(crate) fn unit_limit(problem: &Problem<'_>, unit: usize, steps: i64) -> Option<LimitKind> {
     let stated = Bounds::stated(&problem.units[unit], problem.step);
     let reachable = Bounds::reachable(&problem.units[unit], problem.limits, problem.step);
-    if stated.low == stated.high {
+    if problem.units[unit].ended.is_some() {
+        None
+    } else if stated.low == stated.high {
         Some(LimitKind::Pin)
     } else if steps == stated.high {
         Some(LimitKind::Maximum)
@@ -114,7 +142,7 @@ fn without(limit: &BindingLimit, problem: &Problem<'_>) -> Region {
     let affordable = Bounds { low: 0, high: region.budget };
     let units = region.units.iter_mut().zip(&problem.units);
     match limit.kind {
-        LimitKind::MaxChange => {
+        LimitKind::MaxChange | LimitKind::Restraint => {
             units.for_each(|(bounds, unit)| *bounds = Bounds::stated(unit, problem.step).within(affordable));
         }
         LimitKind::Minimum | LimitKind::Maximum | LimitKind::Pin => {
@@ -122,7 +150,7 @@ fn without(limit: &BindingLimit, problem: &Problem<'_>) -> Region {
                 *bounds = Bounds::reachable(unit, problem.limits, problem.step).within(affordable);
             }
         }
-        LimitKind::GroupMinimum | LimitKind::GroupMaximum => {
+        _ => {
             region.groups.iter_mut().filter(|g| g.name == limit.name).for_each(|group| group.bounds = Bounds::OPEN);
         }
     }

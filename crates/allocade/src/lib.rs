@@ -22,11 +22,16 @@
 //!
 //! [`Policy`] lists the ways to decide, and [`optimize`] splits a budget over [`Curve`]s that are known.
 
+mod account;
 mod adaptive;
 mod backtest;
+mod basis;
 mod binding;
 mod curve;
+mod effects;
 mod error;
+mod estimate;
+mod finding;
 mod history;
 mod limits;
 mod optimize;
@@ -34,22 +39,29 @@ mod plan;
 mod policy;
 mod problem;
 mod region;
-mod remarks;
+mod remark;
 mod request;
+mod scrutiny;
 mod solve;
 mod step;
+mod unit;
 mod what_if;
 mod words;
 
+pub use account::{Future, Lag, LiftTest, Link};
 pub use adaptive::{Adaptive, Change, Model, UnitModel};
 pub use backtest::{Accuracy, Backtest, BacktestResult, Forecast, Naive, Scores, UnitBacktest};
+pub use basis::Basis;
 pub use binding::{BindingLimit, LimitKind};
 pub use curve::Curve;
+pub use effects::{Causes, ControlEffect, Effect, Effects, LinkEffect, PriceEffect};
 pub use error::Error;
-pub use history::{History, HistoryBuilder, Observation, Period, Series, UnitKey};
+pub use estimate::Estimate;
+pub use history::{Control, Details, History, HistoryBuilder, Observation, Period, Series, UnitKey};
 pub use limits::{GroupLimits, Limits, UnitLimits};
 pub use optimize::optimize;
-pub use plan::{Estimate, Plan, UnitPlan};
-pub use policy::{CustomPolicy, GahlerHruschka, Policy, Switch};
+pub use plan::{Plan, UnitPlan};
+pub use policy::{Context, CustomPolicy, GahlerHruschka, PlannedUnit, Policy, Switch};
+pub use remark::{Level, Remark};
 pub use request::{Request, next_plan, next_plan_with_model, next_split};
 pub use what_if::{Answer, Goal, Reach, Scenario, WhatIf};

@@ -16,12 +16,50 @@ pub struct UnitLimits {
     pub group: Option<String>,
     /// The range in which the user believes its elasticity lies.
     pub elasticity: Option<(f64, f64)>,
+    /// With channels: the one that `min` and `max` are for. Without it they limit the unit's total, and with an empty
+    /// `name` the channel's total over all units.
+    pub channel: Option<String>,
+    /// With prices: what one item costs the firm.
+    pub unit_cost: Option<f64>,
+    /// The lowest price that the plan may set.
+    pub price_min: Option<f64>,
+    /// The highest price that the plan may set.
+    pub price_max: Option<f64>,
 }
 
 impl UnitLimits {
     /// A unit to plan, with no limits.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), min: None, max: None, margin: None, group: None, elasticity: None }
+        Self {
+            name: name.into(),
+            min: None,
+            max: None,
+            margin: None,
+            group: None,
+            elasticity: None,
+            channel: None,
+            unit_cost: None,
+            price_min: None,
+            price_max: None,
+        }
+    }
+
+    /// Makes these the limits of one channel: in this unit, or in all together if the unit's name is empty.
+    #[must_use]
+    pub fn channel(self, name: impl Into<String>) -> Self {
+        Self { channel: Some(name.into()), ..self }
+    }
+
+    /// Sets what one item costs the firm.
+    #[must_use]
+    pub fn unit_cost(self, cost: f64) -> Self {
+        Self { unit_cost: Some(cost), ..self }
+    }
+
+    /// Sets the lowest and the highest price that the plan may set.
+    #[must_use]
+    pub fn prices(self, min: f64, max: f64) -> Self {
+        Self { price_min: Some(min), price_max: Some(max), ..self }
     }
 
     /// Sets the least it may get.
@@ -92,10 +130,14 @@ impl GroupLimits {
 pub struct Limits {
     /// The units to plan. Without a list, those with a row in the latest period.
     pub units: Option<Vec<UnitLimits>>,
+    /// Limits for some units, which are planned too. Units that are not among them are planned as usual.
+    pub also: Vec<UnitLimits>,
     /// Limits per group.
     pub groups: Vec<GroupLimits>,
     /// How far a unit may move from its spend in the latest period, in percent.
     pub max_change: Option<f64>,
+    /// Lifts the restraint that the adaptive policy puts on its moves where there is no `max_change`.
+    pub unrestrained: bool,
     /// Every amount is a multiple of this; 0.01 if not given.
     pub step: Option<f64>,
 }
@@ -110,6 +152,18 @@ impl Limits {
     #[must_use]
     pub fn units(self, units: impl IntoIterator<Item = UnitLimits>) -> Self {
         Self { units: Some(units.into_iter().collect()), ..self }
+    }
+
+    /// Limits these units, and plans the others as usual.
+    #[must_use]
+    pub fn also(self, units: impl IntoIterator<Item = UnitLimits>) -> Self {
+        Self { also: units.into_iter().collect(), ..self }
+    }
+
+    /// Lets the adaptive policy move any unit as far as it sees fit.
+    #[must_use]
+    pub fn unrestrained(self) -> Self {
+        Self { max_change: None, unrestrained: true, ..self }
     }
 
     /// Sets the limits per group.

@@ -1,8 +1,10 @@
 //! The best split for curves that are known.
 
+use crate::basis::Basis;
 use crate::binding::price_limits;
 use crate::curve::Curve;
 use crate::error::{Error, Result};
+use crate::finding::Finding;
 use crate::history::History;
 use crate::limits::{Limits, UnitLimits};
 use crate::plan::Plan;
@@ -10,7 +12,7 @@ use crate::problem::Problem;
 use crate::region::{Bounds, Region};
 use crate::solve::{Demand, Effort, Response, best_of, maximise_concave, maximise_globally};
 use crate::step::Step;
-use crate::words::{exact, list, rough};
+use crate::words::exact;
 
 /// The nodes of a search times its units: a few seconds at the most.
 const SEARCH_WORK: usize = 200_000;
@@ -83,23 +85,17 @@ pub fn optimize(curves: &[(String, Curve)], budget: f64, limits: &Limits) -> Res
         unit.expected_sales = Some(curve.sales(unit.spend));
         unit.marginal_return = Some(curve.marginal_return(unit.spend)).filter(|value| value.is_finite());
         unit.elasticity = Some(curve.elasticity(unit.spend));
-        unit.reason =
-            if unit.spend > 0.0 { "no move of money gains more" } else { "money earns more elsewhere" }.into();
+        let detail = if unit.spend > 0.0 { "no move of money gains more" } else { "money earns more elsewhere" };
+        unit.explain(Basis::Optimum, detail);
     }
     let brief = Effort { nodes: effort.nodes / 16 + 1, ..effort };
-    plan.note_limits(&problem, &split);
     price_limits(&mut plan.binding, &problem, &responses, &split, |region| solve(region, brief).0);
     let is_planned = |name: &&str| problem.units.binary_search_by_key(name, |unit| unit.name).is_ok();
-    if let Some(names) = list(curves.iter().map(|(name, _)| name.as_str()).filter(|name| !is_planned(name))) {
-        plan.notes.push(format!("Not planned, because they are not in the list of units: {names}."));
-    }
-    if limits.max_change.is_some() {
-        plan.warnings.push("The largest change has no effect: known curves come with no last spend.".into());
-    }
-    if gap > 0.0 {
-        let gap = rough(gap);
-        plan.warnings.push(format!("The search stopped early: another split could earn up to {gap} more in total."));
-    }
+    let left_out = curves.iter().map(|(name, _)| name.as_str()).filter(|name| !is_planned(name));
+    plan.remarks.extend(Finding::NotListed.about(left_out));
+    plan.remarks.extend(limits.max_change.map(|_| Finding::NoLastSpend.remark()));
+    plan.remarks.extend((gap > 0.0).then(|| Finding::SearchStopped { gap }.remark()));
+    plan.finish(&problem, &split);
     Ok(plan)
 }
 

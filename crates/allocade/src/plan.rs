@@ -1,33 +1,36 @@
 //! The answer: an amount per unit, and why.
 
+use crate::basis::Basis;
 use crate::binding::{BindingLimit, LimitKind, binding_limits, unit_limit};
+use crate::estimate::Estimate;
 use crate::history::Period;
 use crate::problem::Problem;
-use crate::remarks;
-
-/// A best guess with a 90% interval.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The expected value.
-    pub mean: f64,
-    /// The 5th percentile.
-    pub low: f64,
-    /// The 95th percentile.
-    pub high: f64,
-}
+use crate::remark::{Level, Remark, texts};
+use crate::scrutiny::remarks_on_limits;
 
 /// One unit's part of a plan. A figure that the policy cannot know is `None`.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct UnitPlan {
-    /// The unit's name.
+    /// The unit's name. It is empty where channels share one total for the whole business.
     pub unit: String,
-    /// What it should get.
+    /// The channel, where the history has channels. The plan then has a row for each unit and channel.
+    pub channel: Option<String>,
+    /// What it should get: the amount to set.
     pub spend: f64,
+    /// How much of that will be spent, where the history has planned amounts.
+    pub expected_spend: Option<f64>,
+    /// The amount that was set for the latest period, if that is known.
+    pub last_planned: Option<f64>,
+    /// The price to set, where the history has prices. A unit's channels share it.
+    pub price: Option<f64>,
+    /// The latest price.
+    pub last_price: Option<f64>,
+    /// With channels: the sales per period that this row's spend causes once it is kept up.
+    pub contribution: Option<f64>,
     /// What it got in the latest period, if it had a row there.
     pub last_spend: Option<f64>,
-    /// The sales expected in the planned period.
+    /// The sales expected in the planned period. A unit's channels share them: see [`Plan::expected_sales`].
     pub expected_sales: Option<f64>,
     /// The lower end of a 90% interval for the sales that will be observed.
     pub sales_low: Option<f64>,
@@ -39,6 +42,18 @@ pub struct UnitPlan {
     pub elasticity: Option<f64>,
     /// Why it gets this amount, in a few plain words.
     pub reason: String,
+    /// What the amount rests on.
+    pub basis: Basis,
+    /// The reason without the words of its basis.
+    pub detail: String,
+    /// The limit that holds the amount where it is.
+    pub limit: Option<LimitKind>,
+}
+
+impl UnitPlan {
+    pub(crate) fn explain(&mut self, basis: Basis, detail: impl Into<String>) {
+        (self.basis, self.detail) = (basis, detail.into());
+    }
 }
 
 /// A split of the budget for one period.
@@ -65,17 +80,34 @@ pub struct Plan {
     pub notes: Vec<String>,
     /// Things to check before acting on the plan.
     pub warnings: Vec<String>,
+    /// The notes and warnings with their codes and units.
+    pub remarks: Vec<Remark>,
     /// The limits that the plan has reached.
     pub binding: Vec<BindingLimit>,
 }
 
 impl Plan {
+    /// The sales expected of all units together, if the policy knows each one's.
+    pub fn expected_sales(&self) -> Option<f64> {
+        self.units.chunk_by(|a, b| a.unit == b.unit).map(|rows| rows[0].expected_sales).sum()
+    }
+
+    /// Puts further remarks, such as those on the files read, before the plan's own.
+    pub fn put_first(&mut self, remarks: impl IntoIterator<Item = Remark>) {
+        let remarks: Vec<Remark> = remarks.into_iter().collect();
+        self.notes.splice(0..0, texts(&remarks, Level::Note));
+        self.warnings.splice(0..0, texts(&remarks, Level::Warning));
+        self.remarks.splice(0..0, remarks);
+    }
+
     /// The amounts and the remarks that hold for any policy.
     pub(crate) fn new(policy: &str, problem: &Problem<'_>, split: &[i64]) -> Self {
         let units = problem.units.iter().zip(split).map(|(unit, &steps)| UnitPlan {
             unit: unit.name.to_owned(),
             spend: problem.step.amount(steps),
+            channel: unit.channel.map(|(_, name)| name.to_owned()),
             last_spend: unit.last_spend,
+            last_planned: unit.last_planned,
             ..UnitPlan::default()
         });
         Self {
@@ -84,22 +116,28 @@ impl Plan {
             budget: problem.budget(),
             step: problem.step.size(),
             units: units.collect(),
-            notes: remarks::notes_on_limits(problem),
-            warnings: remarks::warnings_on_limits(problem),
+            remarks: remarks_on_limits(problem),
             binding: binding_limits(problem, split),
             ..Self::default()
         }
     }
 
-    /// Adds to each unit's reason the limit that decided its amount.
-    pub(crate) fn note_limits(&mut self, problem: &Problem<'_>, split: &[i64]) {
-        for (index, (unit, &steps)) in self.units.iter_mut().zip(split).enumerate() {
-            unit.reason = match unit_limit(problem, index, steps) {
-                Some(LimitKind::Pin) => "pinned".into(),
-                Some(LimitKind::MaxChange) => format!("{}; held by the largest change", unit.reason),
-                Some(kind) => format!("{}; at its {kind}", unit.reason),
-                None => continue,
-            };
+    /// Finds the limit that holds each amount, and puts reasons and remarks into words.
+    pub(crate) fn finish(&mut self, problem: &Problem<'_>, split: &[i64]) {
+        for (index, (row, &steps)) in self.units.iter_mut().zip(split).enumerate() {
+            row.limit = unit_limit(problem, index, steps).or(row.limit);
+            let ended = problem.units[index].ended.map(|status| format!("gets nothing: its status is \"{status}\""));
+            match row.limit {
+                _ if let Some(detail) = ended => row.explain(Basis::Ended, detail),
+                Some(LimitKind::Pin) => row.explain(Basis::Pinned, "pinned"),
+                Some(LimitKind::MaxChange) => row.detail += "; held by the largest change",
+                Some(LimitKind::Restraint) => row.detail += "; on its way further",
+                Some(kind) => row.detail += &format!("; at its {kind}"),
+                None => {}
+            }
+            row.reason =
+                row.basis.heading().map_or_else(|| row.detail.clone(), |head| format!("{head}: {}", row.detail));
         }
+        (self.notes, self.warnings) = (texts(&self.remarks, Level::Note), texts(&self.remarks, Level::Warning));
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Result, require_amount};
 use crate::limits::Limits;
-use crate::problem::Unit;
 use crate::step::Step;
+use crate::unit::Unit;
 use crate::words::{exact, list};
 
 /// A closed range of whole steps.
@@ -22,7 +22,7 @@ impl Bounds {
 
     /// What the unit's own minimum and maximum allow.
     pub fn stated(unit: &Unit<'_>, step: Step) -> Self {
-        unit.limits.map_or(Self::OPEN, |limits| Self::between(limits.min, limits.max, step))
+        Self::between(unit.stated.min, unit.ended.map_or(unit.stated.max, |_| Some(0.0)), step)
     }
 
     /// What the largest change allows. A unit with no row in the latest period is free.
@@ -58,7 +58,7 @@ impl Bounds {
 }
 
 fn change_range(unit: &Unit<'_>, limits: &Limits) -> Option<(f64, f64)> {
-    let (last, percent) = (unit.last_spend?, limits.max_change?);
+    let (last, percent) = (unit.last_amount().filter(|_| unit.ended.is_none())?, limits.max_change?);
     Some(((last * (100.0 - percent) / 100.0).max(0.0), last * (100.0 + percent) / 100.0))
 }
 
@@ -206,7 +206,7 @@ fn range_conflict(subject: &str, min: Option<f64>, max: Option<f64>, step: Step)
 }
 
 fn unit_conflict(unit: &Unit<'_>, limits: &Limits, step: Step) -> Error {
-    let (min, max) = unit.limits.map_or((None, None), |limits| (limits.min, limits.max));
+    let (min, max) = (unit.stated.min, unit.stated.max);
     let Some((from, to)) = change_range(unit, limits).filter(|_| !Bounds::stated(unit, step).is_empty()) else {
         return range_conflict(&format!("\"{}\"", unit.name), min, max, step);
     };
@@ -218,7 +218,7 @@ fn unit_conflict(unit: &Unit<'_>, limits: &Limits, step: Step) -> Error {
     Error::Infeasible(format!(
         "\"{}\" last spent {}, so a largest change of {}% allows {} to {}, but {obstacle}",
         unit.name,
-        exact(unit.last_spend.unwrap_or(0.0)),
+        exact(unit.last_amount().unwrap_or(0.0)),
         exact(limits.max_change.unwrap_or(0.0)),
         exact(from),
         exact(to),

@@ -1,5 +1,6 @@
 //! Asking for the next period's plan.
 
+use crate::account::{Future, Lag, LiftTest, Link};
 use crate::adaptive::Model;
 use crate::error::Result;
 use crate::history::History;
@@ -7,7 +8,7 @@ use crate::limits::Limits;
 use crate::plan::Plan;
 use crate::policy::{Decision, Policy};
 use crate::problem::Problem;
-use crate::remarks::{notes_on_history, warnings_on_history};
+use crate::scrutiny::remarks_on_history;
 
 /// Everything but the history that a plan depends on.
 #[derive(Debug, Clone, Default)]
@@ -21,6 +22,16 @@ pub struct Request {
     pub limits: Limits,
     /// The seed of any random choice. None of the built-in policies makes one.
     pub seed: u64,
+    /// The controls' values in the periods to plan.
+    pub future: Future,
+    /// How late sales are reported.
+    pub lag: Option<Lag>,
+    /// The results of lift tests.
+    pub tests: Vec<LiftTest>,
+    /// The pairs of units in which one's spend may move the other's sales.
+    pub links: Vec<Link>,
+    /// Whether to look for such links in the data.
+    pub spillover: bool,
 }
 
 impl Request {
@@ -52,6 +63,36 @@ impl Request {
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
+
+    /// Sets the controls' values in the periods to plan.
+    #[must_use]
+    pub fn future(self, future: Future) -> Self {
+        Self { future, ..self }
+    }
+
+    /// Sets how late sales are reported.
+    #[must_use]
+    pub fn lag(self, lag: Lag) -> Self {
+        Self { lag: Some(lag), ..self }
+    }
+
+    /// Sets the results of lift tests.
+    #[must_use]
+    pub fn tests(self, tests: impl IntoIterator<Item = LiftTest>) -> Self {
+        Self { tests: tests.into_iter().collect(), ..self }
+    }
+
+    /// Names the pairs of units in which one's spend may move the other's sales.
+    #[must_use]
+    pub fn links(self, links: impl IntoIterator<Item = Link>) -> Self {
+        Self { links: links.into_iter().collect(), ..self }
+    }
+
+    /// Sets whether to look for links between units in the data.
+    #[must_use]
+    pub fn spillover(self, spillover: bool) -> Self {
+        Self { spillover, ..self }
+    }
 }
 
 /// The plan for the period after the history's last. The same arguments always give the same plan.
@@ -78,10 +119,9 @@ pub fn next_plan_with_model(history: &History, request: &Request) -> Result<(Pla
 
 fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) -> Plan {
     let mut plan = Plan::new(request.policy.name(), problem, decision.split());
-    plan.notes.extend(notes_on_history(problem, request.budget.is_some()));
-    plan.warnings.extend(warnings_on_history(problem));
+    plan.remarks.extend(remarks_on_history(problem, request.budget.is_some()));
     decision.explain(problem, &mut plan);
-    plan.note_limits(problem, decision.split());
+    plan.finish(problem, decision.split());
     plan
 }
 

@@ -22,6 +22,14 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// A unit, a channel, or a unit's channel.
+pub(crate) fn label(unit: &str, channel: Option<&str>) -> String {
+    match channel {
+        Some(channel) if !unit.is_empty() => format!("{unit} / {channel}"),
+        _ => channel.unwrap_or(unit).to_owned(),
+    }
+}
+
 /// The first few names in quotes and the number of the rest; `None` for no names.
 pub(crate) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
     const SHOWN: usize = 8;

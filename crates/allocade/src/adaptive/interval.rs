@@ -1,7 +1,7 @@
 //! 90% intervals from a mean and a variance.
 
 use super::belief::Moments;
-use crate::plan::Estimate;
+use crate::estimate::Estimate;
 
 /// The 95th percentile of the standard normal distribution.
 pub(super) const Z_95: f64 = 1.644_853_6;

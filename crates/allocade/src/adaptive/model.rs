@@ -5,12 +5,13 @@ use super::interval::{Z_95, positive, symmetric};
 use super::learn::{Kind, Learnt, Lesson, learn, mean_carry};
 use super::{Adaptive, decide, totals};
 use crate::error::{Error, Result};
+use crate::estimate::Estimate;
 use crate::history::{History, Period};
 use crate::limits::Limits;
-use crate::plan::Estimate;
 use crate::policy::Policy;
-use crate::problem::{Problem, Unit, planned_units};
+use crate::problem::Problem;
 use crate::request::Request;
+use crate::unit::{Unit, planned_units};
 
 /// A unit's own data count as telling when they fix its elasticity to within this standard error.
 const TELLING_ERROR: f64 = 0.15;

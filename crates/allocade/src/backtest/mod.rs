@@ -14,6 +14,8 @@ use rayon::prelude::*;
 pub use score::{Accuracy, Scores};
 
 use crate::error::{Error, Result};
+use crate::finding::Finding;
+use crate::remark::{Level, Remark, texts};
 use crate::words::count;
 use crate::{Estimate, History, Limits, Model, Period, Request, Series, UnitLimits};
 
@@ -71,6 +73,8 @@ pub struct BacktestResult {
     pub units: Vec<UnitBacktest>,
     /// Things worth knowing.
     pub notes: Vec<String>,
+    /// The notes, and any warnings, with their codes and units.
+    pub remarks: Vec<Remark>,
 }
 
 /// The settings of a backtest.
@@ -137,13 +141,11 @@ impl Backtest {
             informed: model.unit(series.name()).is_some_and(|unit| unit.is_informed()),
         };
         let units: Vec<UnitBacktest> = units.iter().zip(by_unit).map(result_of).collect();
-        let mut notes = Vec::new();
-        if self.last.is_none() && tested.start > WARM_UP {
-            notes
-                .push(format!("The history is large, so only its last {} were tested.", count(tested.len(), "period")));
-        }
+        let is_cut = self.last.is_none() && tested.start > WARM_UP;
+        let remarks = Vec::from_iter(is_cut.then(|| Finding::PartlyTested(tested.len()).remark()));
+        let notes = texts(&remarks, Level::Note);
         let scores = Scores::of(units.iter().flat_map(|unit| &unit.forecasts));
-        Ok(BacktestResult { periods: history.periods()[tested].to_vec(), naive, scores, units, notes })
+        Ok(BacktestResult { periods: history.periods()[tested].to_vec(), naive, scores, units, notes, remarks })
     }
 
     fn tested_periods(&self, history: &History) -> Result<Range<usize>> {

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{Cadence, History, Observation, Period, Series};
-use crate::error::{Error, Result};
+use super::details::{Columns, set_cell};
+use super::{Cadence, Control, Details, History, Observation, Period, Series};
+use crate::error::{Error, LARGEST_AMOUNT, Result};
+use crate::words::exact;
 
 /// Period numbers beyond this are refused, so that their differences cannot overflow.
 const LARGEST_PERIOD_NUMBER: u64 = 1_000_000_000_000_000;
@@ -20,9 +22,28 @@ pub struct HistoryBuilder {
     period_indices: HashMap<Period, usize>,
     periods: Vec<Period>,
     previous_index: usize,
+    channels: Vec<String>,
+    controls: Vec<Control>,
 }
 
 impl HistoryBuilder {
+    /// Names the channels whose spend each row has. Call it before the first row.
+    pub fn channels(&mut self, names: impl IntoIterator<Item = impl Into<String>>) {
+        self.channels = names.into_iter().map(Into::into).collect();
+    }
+
+    /// Names the controls whose values each row may have. Call it before the first row.
+    pub fn controls(&mut self, controls: impl IntoIterator<Item = Control>) {
+        self.controls = controls.into_iter().collect();
+    }
+
+    /// Marks a unit that can take no more money, with the status that says so, such as `Removed`.
+    pub fn end(&mut self, unit: UnitKey, status: impl Into<String>) {
+        if let Some(series) = self.units.get_mut(unit.0) {
+            series.ended = Some(status.into());
+        }
+    }
+
     /// The key of the unit with this name. A unit that never gets a row is left out of the history.
     pub fn unit(&mut self, name: &str) -> UnitKey {
         if let Some(&key) = self.keys.get(name) {
@@ -30,7 +51,7 @@ impl HistoryBuilder {
         }
         let key = UnitKey(self.units.len());
         self.keys.insert(name.to_owned(), key);
-        self.units.push(Series { name: name.to_owned(), observations: Vec::new() });
+        self.units.push(Series::new(name.to_owned()));
         key
     }
 
@@ -53,6 +74,66 @@ impl HistoryBuilder {
         let observation = Observation { period: self.index(period)?, ..checked };
         self.units[unit.0].observations.push(observation);
         Ok(())
+    }
+
+    /// Adds one row with its details. With channels, the row's spend is their sum, and `spend` is not used.
+    ///
+    /// # Errors
+    /// As [`HistoryBuilder::add`], and if the details do not match the channels and controls, a planned amount is
+    /// negative, an event is not from 0 to 1, or a price is not above 0.
+    pub fn add_with(&mut self, unit: UnitKey, period: Period, spend: f64, sales: f64, details: &Details) -> Result<()> {
+        let name = self.units.get(unit.0).map_or("", |series| &series.name);
+        let place =
+            || if name.is_empty() { format!("period {period}") } else { format!("\"{name}\" in period {period}") };
+        self.check(details, place)?;
+        let of_channel = |(&spend, channel): (&f64, &String)| {
+            Observation::checked(0, spend, sales, || format!("\"{channel}\" for {}", place()))
+        };
+        let channels = details.channels.iter().zip(&self.channels).map(of_channel).collect::<Result<Vec<_>>>()?;
+        self.add(unit, period, if channels.is_empty() { spend } else { details.channels.iter().sum() }, sales)?;
+        let series = &mut self.units[unit.0];
+        let row = series.observations.len() - 1;
+        let columns = series.details.get_or_insert_with(|| {
+            Box::new(Columns {
+                planned: vec![Vec::new(); self.channels.len().max(1)],
+                controls: vec![Vec::new(); self.controls.len()],
+                channels: vec![Vec::new(); self.channels.len()],
+                price: Vec::new(),
+            })
+        });
+        let cells =
+            columns.planned.iter_mut().zip(details.planned).chain(columns.controls.iter_mut().zip(details.controls));
+        cells.chain([(&mut columns.price, &details.price)]).for_each(|(column, &value)| set_cell(column, row, value));
+        columns.channels.iter_mut().zip(channels).for_each(|(column, observation)| column.push(observation));
+        Ok(())
+    }
+
+    fn check(&self, details: &Details, place: impl Fn() -> String) -> Result<()> {
+        let fits = details.channels.len() == self.channels.len()
+            && [0, self.channels.len().max(1)].contains(&details.planned.len())
+            && [0, self.controls.len()].contains(&details.controls.len());
+        if !fits {
+            return Err(Error::History(format!("the details of {} do not match the channels and controls", place())));
+        }
+        let require = |value: Option<f64>, (low, high): (f64, f64), what: &dyn Fn() -> String| match value {
+            Some(value) if !(low..=high).contains(&value) => Err(Error::History(format!(
+                "{} of {} is {}; it must be a number from {} to {}",
+                what(),
+                place(),
+                exact(value),
+                exact(low),
+                exact(high)
+            ))),
+            _ => Ok(()),
+        };
+        for &amount in details.planned {
+            require(amount, (0.0, LARGEST_AMOUNT), &|| "the planned amount".into())?;
+        }
+        for (&value, control) in details.controls.iter().zip(&self.controls) {
+            let range = if control.is_event { (0.0, 1.0) } else { (-LARGEST_AMOUNT, LARGEST_AMOUNT) };
+            require(value, range, &|| format!("the control \"{}\"", control.name()))?;
+        }
+        require(details.price, (1.0 / LARGEST_AMOUNT, LARGEST_AMOUNT), &|| "the price".into())
     }
 
     fn index(&mut self, period: Period) -> Result<usize> {
@@ -91,8 +172,12 @@ impl HistoryBuilder {
         let mut units = self.units;
         units.retain(|series| !series.observations.is_empty());
         units.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        for Series { name, observations } in &mut units {
-            observations.iter_mut().for_each(|observation| observation.period = ranks[observation.period]);
+        let (channels, channel_order) = sorted(self.channels, "channel", String::clone)?;
+        let (controls, control_order) = sorted(self.controls, "control", Control::name)?;
+        for series in &mut units {
+            series.observations.iter_mut().for_each(|observation| observation.period = ranks[observation.period]);
+            sort_details(series, &channel_order, &control_order)?;
+            let Series { name, observations, .. } = series;
             observations.sort_unstable_by_key(|observation| observation.period);
             observations.shrink_to_fit();
             if let Some(pair) = observations.windows(2).find(|pair| pair[0].period == pair[1].period) {
@@ -100,6 +185,41 @@ impl HistoryBuilder {
                 return Err(Error::History(format!("\"{name}\" has two rows for period {period}; add them up first")));
             }
         }
-        Ok(History { cadence: Cadence::of(&periods), periods, units })
+        Ok(History { cadence: Cadence::of(&periods), periods, units, channels, controls })
     }
+}
+
+/// The items in order, and where each of them was.
+fn sorted<T: Ord>(items: Vec<T>, noun: &str, name: impl Fn(&T) -> String) -> Result<(Vec<T>, Vec<usize>)> {
+    let mut items: Vec<(T, usize)> = items.into_iter().zip(0..).collect();
+    items.sort_unstable();
+    match items.windows(2).find(|pair| name(&pair[0].0) == name(&pair[1].0)) {
+        Some(pair) => Err(Error::History(format!("the {noun} \"{}\" is named twice", name(&pair[0].0)))),
+        None => Ok(items.into_iter().unzip()),
+    }
+}
+
+fn sort_details(series: &mut Series, channels: &[usize], controls: &[usize]) -> Result<()> {
+    let rows = series.observations.len();
+    let widths = series.details.as_ref().map_or((0, controls.len()), |d| (d.channels.len(), d.controls.len()));
+    let is_whole = series.details.iter().flat_map(|details| &details.channels).all(|channel| channel.len() == rows);
+    if widths != (channels.len(), controls.len()) || !is_whole {
+        return Err(Error::History(format!("some rows of \"{}\" lack its channels or controls", series.name)));
+    }
+    let Some(details) = &mut series.details else { return Ok(()) };
+    fn reorder<T: Default>(columns: &mut Vec<T>, order: &[usize]) {
+        if !order.is_empty() {
+            *columns = order.iter().map(|&old| std::mem::take(&mut columns[old])).collect();
+        }
+    }
+    reorder(&mut details.planned, channels);
+    reorder(&mut details.channels, channels);
+    reorder(&mut details.controls, controls);
+    for channel in &mut details.channels {
+        channel.iter_mut().zip(&series.observations).for_each(|(own, row)| own.period = row.period);
+    }
+    let mut order = Vec::from_iter(0..rows);
+    order.sort_unstable_by_key(|&row| series.observations[row].period);
+    *series = series.select(&order);
+    Ok(())
 }

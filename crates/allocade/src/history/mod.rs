@@ -1,9 +1,12 @@
 //! What each unit got and returned, period by period.
 
 mod builder;
+mod details;
 mod period;
 
 pub use builder::{HistoryBuilder, UnitKey};
+use details::{Columns, cell};
+pub use details::{Control, Details};
 pub(crate) use period::Cadence;
 pub use period::Period;
 
@@ -44,10 +47,16 @@ impl Observation {
 pub struct Series {
     name: String,
     observations: Vec<Observation>,
+    details: Option<Box<Columns>>,
+    ended: Option<String>,
 }
 
 impl Series {
-    /// The unit's name.
+    fn new(name: String) -> Self {
+        Self { name, observations: Vec::new(), details: None, ended: None }
+    }
+
+    /// The unit's name. It is empty where channels share one total for the whole business.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -55,6 +64,55 @@ impl Series {
     /// The observations in order of time. Periods in which the unit had no row are left out.
     pub fn observations(&self) -> &[Observation] {
         &self.observations
+    }
+
+    /// The amount that was set for an observation. `channel` is an index in [`History::channels`], or 0 without any.
+    pub fn planned(&self, row: usize, channel: usize) -> Option<f64> {
+        cell(self.planned_column(channel), row)
+    }
+
+    /// An observation's value of a control, by its index in [`History::controls`].
+    pub fn control(&self, row: usize, control: usize) -> Option<f64> {
+        cell(self.details.as_ref()?.controls.get(control)?, row)
+    }
+
+    /// An observation's spend in a channel, by its index in [`History::channels`]. Without channels, 0 is all spend.
+    pub fn channel_spend(&self, row: usize, channel: usize) -> f64 {
+        self.of_channel(channel).get(row).map_or(0.0, |observation| observation.spend)
+    }
+
+    /// An observation's price.
+    pub fn price(&self, row: usize) -> Option<f64> {
+        cell(&self.details.as_ref()?.price, row)
+    }
+
+    /// The status, such as `Removed`, by which the unit can take no more money.
+    pub fn ended(&self) -> Option<&str> {
+        self.ended.as_deref()
+    }
+
+    /// The observations with one channel's spend in place of the total.
+    pub(crate) fn of_channel(&self, channel: usize) -> &[Observation] {
+        match self.details.as_ref().filter(|details| !details.channels.is_empty()) {
+            Some(details) => details.channels.get(channel).map_or(&[], Vec::as_slice),
+            None if channel == 0 => &self.observations,
+            None => &[],
+        }
+    }
+
+    /// It may be shorter than the observations.
+    pub(crate) fn planned_column(&self, channel: usize) -> &[Option<f64>] {
+        self.details.as_ref().and_then(|details| details.planned.get(channel)).map_or(&[], Vec::as_slice)
+    }
+
+    /// These rows only, in this order.
+    fn select(&self, rows: &[usize]) -> Self {
+        Self {
+            name: self.name.clone(),
+            observations: rows.iter().map(|&row| self.observations[row]).collect(),
+            details: self.details.as_ref().map(|details| Box::new(details.select(rows))),
+            ended: self.ended.clone(),
+        }
     }
 }
 
@@ -64,6 +122,8 @@ pub struct History {
     periods: Vec<Period>,
     cadence: Cadence,
     units: Vec<Series>,
+    channels: Vec<String>,
+    controls: Vec<Control>,
 }
 
 impl History {
@@ -79,16 +139,19 @@ impl History {
         let mut names: Vec<String> = names.into_iter().map(Into::into).collect();
         names.sort_unstable();
         names.dedup();
-        let units = names.into_iter().map(|name| Series { name, observations: Vec::new() }).collect();
+        let units = names.into_iter().map(Series::new).collect();
         Self { units, ..Self::default() }
     }
 
     /// Appends [`History::next_period`], with one value per unit in the order of [`History::units`].
     ///
     /// # Errors
-    /// If a slice has the wrong length or a value is out of range. The history is then unchanged.
+    /// If a slice has the wrong length, a value is out of range, or the history has channels. It is then unchanged.
     pub fn push_period(&mut self, spend: &[f64], sales: &[f64]) -> Result<()> {
         let (period, index) = (self.next_period(), self.periods.len());
+        if !self.channels.is_empty() {
+            return Err(Error::History("a history with channels needs each channel's spend; use the builder".into()));
+        }
         if spend.len() != self.units.len() || sales.len() != self.units.len() {
             return Err(Error::History(format!(
                 "period {period} has {} spend and {} sales values for {} units",
@@ -123,6 +186,35 @@ impl History {
         &self.units
     }
 
+    /// The channels that share each unit's sales, sorted by name. Empty where a unit has one spend.
+    pub fn channels(&self) -> &[String] {
+        &self.channels
+    }
+
+    /// The controls, sorted by name.
+    pub fn controls(&self) -> &[Control] {
+        &self.controls
+    }
+
+    /// Whether channels share one total of sales for the whole business, which is then a unit with no name.
+    pub fn has_one_total(&self) -> bool {
+        !self.channels.is_empty() && matches!(&self.units[..], [total] if total.name.is_empty())
+    }
+
+    /// Whether any row has the amount that was set for it.
+    pub fn has_planned(&self) -> bool {
+        self.details().any(|details| details.planned.iter().any(|column| !column.is_empty()))
+    }
+
+    /// Whether any row has a price. Sales are then a quantity, and the plan sets prices too.
+    pub fn has_prices(&self) -> bool {
+        self.details().any(|details| !details.price.is_empty())
+    }
+
+    fn details(&self) -> impl Iterator<Item = &Columns> {
+        self.units.iter().filter_map(|series| series.details.as_deref())
+    }
+
     /// The unit of exactly this name.
     pub fn unit(&self, name: &str) -> Option<&Series> {
         self.index_of(name).map(|index| &self.units[index])
@@ -137,11 +229,12 @@ impl History {
     #[must_use]
     pub fn first_periods(&self, count: usize) -> Self {
         let units = self.units.iter().filter_map(|series| {
-            let kept = &series.observations[..series.observations.partition_point(|o| o.period < count)];
-            (!kept.is_empty()).then(|| Series { name: series.name.clone(), observations: kept.to_vec() })
+            let kept = series.observations.partition_point(|o| o.period < count);
+            (kept > 0).then(|| series.select(&Vec::from_iter(0..kept)))
         });
         let periods = self.periods[..count.min(self.periods.len())].to_vec();
-        Self { cadence: Cadence::of(&periods), periods, units: units.collect() }
+        let (channels, controls) = (self.channels.clone(), self.controls.clone());
+        Self { cadence: Cadence::of(&periods), periods, units: units.collect(), channels, controls }
     }
 
     pub(crate) fn cadence(&self) -> Cadence {

@@ -2,11 +2,12 @@
 
 use super::Decision;
 use super::rules::last_if_tried;
-use super::weights::{AVERAGE_SHARE, Weighted, mean_of_known};
+use super::weights::{Weighted, explain_by_rule, mean_of_known};
+use crate::finding::Finding;
 use crate::history::Observation;
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::words::{list, rough};
+use crate::words::rough;
 
 /// The elasticity between two observations, taken at the later one. `None` if spend did not change.
 ///
@@ -44,17 +45,15 @@ impl ByElasticity {
     pub fn explain(&self, plan: &mut Plan) {
         for ((row, elasticity), weight) in plan.units.iter_mut().zip(&self.elasticities).zip(&self.weighted.weights) {
             row.elasticity = *elasticity;
-            row.reason = match (weight, elasticity) {
-                (None, _) => AVERAGE_SHARE.into(),
+            let detail = weight.map(|weight| match (weight, elasticity) {
                 (_, Some(elasticity)) if *elasticity < 0.0 => "its elasticity came out negative".into(),
-                (Some(0.0), _) => "no sales from spend last period".into(),
+                (0.0, _) => "no sales from spend last period".into(),
                 (_, None) => "no elasticity yet: by its last sales".into(),
                 (_, Some(elasticity)) => format!("by its sales times an elasticity of {}", rough(*elasticity)),
-            };
+            });
+            explain_by_rule(row, detail.as_deref());
         }
-        if self.weighted.is_blank() {
-            plan.notes.push("No unit has both sales and a positive elasticity, so the budget is split equally.".into());
-        }
+        plan.remarks.extend(self.weighted.is_blank().then(|| Finding::EqualSplit { by_elasticity: true }.remark()));
     }
 }
 
@@ -77,11 +76,6 @@ impl Decision for AlbersDecision {
         plan.stage = "Albers' rule, on elasticities from the last change in spend".into();
         self.0.explain(plan);
         let negative = plan.units.iter().filter(|row| row.elasticity.is_some_and(|elasticity| elasticity < 0.0));
-        if let Some(names) = list(negative.map(|row| row.unit.as_str())) {
-            plan.warnings.push(format!(
-                "A negative elasticity would mean negative spend, so it counts as zero for {names}. \
-                 Noise alone often causes this; the rule is not made for noisy sales."
-            ));
-        }
+        plan.remarks.extend(Finding::NegativeElasticity.about(negative.map(|row| row.unit.as_str())));
     }
 }

@@ -7,8 +7,10 @@ mod rules;
 mod weights;
 
 use std::str::FromStr;
+use std::sync::Arc;
 
-pub use custom::CustomPolicy;
+use custom::Weights;
+pub use custom::{Context, CustomPolicy, PlannedUnit};
 pub use gahler_hruschka::{GahlerHruschka, Switch};
 
 use crate::adaptive::Adaptive;
@@ -62,7 +64,16 @@ impl Policy {
         name: impl Into<String>,
         weights: impl Fn(&History) -> std::result::Result<Vec<f64>, String> + Send + Sync + 'static,
     ) -> Self {
-        Self::Custom(CustomPolicy::new(name.into(), weights))
+        Self::Custom(CustomPolicy::new(name.into(), Weights::OfHistory(Arc::new(weights))))
+    }
+
+    /// As [`Policy::custom`], for a function that also sees the budget, the planned units and their limits. It returns
+    /// a number for each of [`Context::units`].
+    pub fn custom_with_context(
+        name: impl Into<String>,
+        weights: impl Fn(&Context<'_>) -> std::result::Result<Vec<f64>, String> + Send + Sync + 'static,
+    ) -> Self {
+        Self::Custom(CustomPolicy::new(name.into(), Weights::OfContext(Arc::new(weights))))
     }
 
     /// The policy's name.

@@ -1,10 +1,12 @@
 //! The three rules of thumb (Gahler and Hruschka 2022, section 5), the equal split, and no change.
 
 use super::Decision;
-use super::weights::{AVERAGE_SHARE, Weighted};
+use super::weights::{Weighted, explain_by_rule};
+use crate::finding::Finding;
 use crate::history::Observation;
 use crate::plan::Plan;
-use crate::problem::{Problem, Unit};
+use crate::problem::Problem;
+use crate::unit::Unit;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Rule {
@@ -25,7 +27,7 @@ impl Rule {
         let last = || last_if_tried(unit.observations);
         let sales = match self {
             Self::Equal => return Some(1.0),
-            Self::Hold => return unit.observations.last().map(|last| last.spend),
+            Self::Hold => return unit.last_amount().or(unit.observations.last().map(|last| last.spend)),
             Self::LastSales => last()?.sales,
             Self::SalesPerSpend => last().filter(|last| last.spend > 0.0).map(|last| last.sales / last.spend)?,
             Self::MaxSales => unit.observations.iter().fold(last()?.sales, |most, o| most.max(o.sales)),
@@ -59,16 +61,13 @@ impl Decision for RuleDecision {
         };
         plan.stage = format!("{stage}; it does not learn");
         for ((row, weight), unit) in plan.units.iter_mut().zip(&self.weighted.weights).zip(&problem.units) {
-            row.reason = match weight {
-                None => AVERAGE_SHARE,
-                Some(0.0) if unit.margin() == 0.0 && self.rule != Rule::Hold => "its margin is zero",
-                Some(0.0) => reason_for_nothing,
-                Some(_) => reason,
-            }
-            .into();
+            let detail = weight.map(|weight| match weight {
+                0.0 if unit.margin() == 0.0 && self.rule != Rule::Hold => "its margin is zero",
+                0.0 => reason_for_nothing,
+                _ => reason,
+            });
+            explain_by_rule(row, detail);
         }
-        if self.weighted.is_blank() {
-            plan.notes.push("The rule gives no unit any weight, so the budget is split equally.".into());
-        }
+        plan.remarks.extend(self.weighted.is_blank().then(|| Finding::EqualSplit { by_elasticity: false }.remark()));
     }
 }

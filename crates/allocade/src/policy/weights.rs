@@ -1,10 +1,17 @@
 //! A split by weights in which some units may have none yet.
 
+use crate::basis::Basis;
+use crate::plan::UnitPlan;
 use crate::problem::Problem;
 use crate::solve::proportional;
 
-/// The reason given for a unit whose weight is unknown.
-pub(super) const AVERAGE_SHARE: &str = "nothing to go by yet: an average share";
+/// Gives a row its reason, or else that of a unit whose weight is unknown.
+pub(super) fn explain_by_rule(row: &mut UnitPlan, detail: Option<&str>) {
+    match detail {
+        Some(detail) => row.explain(Basis::Rule, detail),
+        None => row.explain(Basis::Start, "nothing to go by yet: an average share"),
+    }
+}
 
 /// The mean of the values that are known.
 pub(super) fn mean_of_known(values: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {

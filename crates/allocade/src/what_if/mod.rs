@@ -8,9 +8,11 @@ pub use goal::{Answer, Goal, Reach};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result, require_amount};
+use crate::finding::Finding;
 use crate::problem::Problem;
 use crate::region::Bounds;
-use crate::remarks::{warning_on_losses, warnings_on_limits};
+use crate::remark::{Level, Remark, texts};
+use crate::scrutiny::{remarks_on_limits, warning_on_losses};
 use crate::step::Step;
 use crate::{Estimate, History, Limits, Model, Request, UnitModel};
 
@@ -71,6 +73,7 @@ pub struct WhatIf<'a> {
     budget: f64,
     seen: (f64, f64),
     has_margins: bool,
+    remarks: Vec<Remark>,
     warnings: Vec<String>,
 }
 
@@ -96,11 +99,12 @@ impl<'a> WhatIf<'a> {
         let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(latest)));
         let problem = Problem::new(history, Some(budget), limits)?;
         let doubts = warning_on_losses(&problem).into_iter().chain(warning_on_evidence(model));
-        let warnings = warnings_on_limits(&problem).into_iter().chain(doubts).collect();
-        let Problem { units, step, region, .. } = problem;
-        let has_margins = units.iter().any(|unit| unit.limits.is_some_and(|limits| limits.margin.is_some()));
+        let mut remarks: Vec<Remark> = remarks_on_limits(&problem).into_iter().chain(doubts).collect();
+        remarks.retain(|remark| remark.level == Level::Warning);
+        let (warnings, has_margins) = (texts(&remarks, Level::Warning), problem.has_margins());
+        let Problem { step, region, .. } = problem;
         let seen = totals.iter().fold((latest, latest), |(low, high), &total| (low.min(total), high.max(total)));
-        Ok(Self { model, history, limits, step, allowed: region.budgets, budget, seen, has_margins, warnings })
+        Ok(Self { model, history, limits, step, allowed: region.budgets, budget, seen, has_margins, remarks, warnings })
     }
 
     /// The budget that it starts from.
@@ -121,6 +125,11 @@ impl<'a> WhatIf<'a> {
     /// Things to check before acting on any answer.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The warnings with their codes and units.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
     }
 
     /// What one budget would bring.
@@ -211,12 +220,8 @@ impl<'a> WhatIf<'a> {
     }
 }
 
-fn warning_on_evidence(model: &Model) -> Option<String> {
+fn warning_on_evidence(model: &Model) -> Option<Remark> {
     let size = |unit: &UnitModel| unit.spend_seen().map_or(0.0, |(low, high)| low + high);
     let informed: f64 = model.units().iter().filter(|unit| unit.is_informed()).map(size).sum();
-    (2.0 * informed < model.units().iter().map(size).sum()).then(|| {
-        "Most of the spend has varied too little to show its effect, so what another budget would bring rests mostly \
-         on assumptions."
-            .to_owned()
-    })
+    (2.0 * informed < model.units().iter().map(size).sum()).then(|| Finding::MostlyAssumed.remark())
 }

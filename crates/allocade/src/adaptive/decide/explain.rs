@@ -3,7 +3,9 @@
 use super::{AdaptiveDecision, kept_split, solve};
 use crate::adaptive::belief::Belief;
 use crate::adaptive::model::UnitModel;
+use crate::basis::Basis;
 use crate::binding::{price_limits, unit_limit};
+use crate::finding::Finding;
 use crate::plan::Plan;
 use crate::policy::Decision;
 use crate::problem::Problem;
@@ -27,32 +29,32 @@ impl AdaptiveDecision {
         belief: &Belief,
         [kept, best, spend]: [f64; 3],
         is_held: bool,
-    ) -> (bool, String) {
+    ) -> (bool, (Basis, String)) {
         if unit.spend_seen().is_none_or(|(_, most)| most == 0.0) && spend > 0.0 {
-            return (true, "test: its first spend, judged by the other units".into());
+            return (true, (Basis::Test, "its first spend, judged by the other units".into()));
         }
         let is_test = differs(spend, best);
         let moves = differs(spend, kept) && (!is_test || differs(best, kept) && (best > kept) == (spend > kept));
         if !moves {
             let text = match (is_test, spend > best, unit.is_informed()) {
-                (true, true, _) => "test: above the best guess, to learn",
-                (true, false, _) => "test: below the best guess, to learn",
-                _ if is_held => "keep: no better move is allowed",
-                _ if spend == 0.0 => "keep: money is expected to earn more elsewhere",
-                (_, _, true) => "keep: no move is expected to gain",
-                (_, _, false) => "keep: its data cannot tell yet",
+                (true, true, _) => (Basis::Test, "above the best guess, to learn"),
+                (true, false, _) => (Basis::Test, "below the best guess, to learn"),
+                _ if is_held => (Basis::Keep, "no better move is allowed"),
+                _ if spend == 0.0 => (Basis::Keep, "money is expected to earn more elsewhere"),
+                (_, _, true) => (Basis::Keep, "no move is expected to gain"),
+                (_, _, false) => (Basis::Keep, "its data cannot tell yet"),
             };
-            return (is_test, text.into());
+            return (is_test, (text.0, text.1.into()));
         }
         let gain = belief.difference(kept, best).times(unit.margin());
         let is_clear = gain.mean - self.price * (best - kept) > CONVINCING * gain.variance.sqrt();
         let text = match (unit.is_informed(), is_clear, spend > kept) {
-            (true, true, true) => "evidence: extra money earns more here",
-            (true, true, false) => "evidence: the money earns more elsewhere",
-            (true, false, true) => "best guess: extra money may earn more here",
-            (true, false, false) => "best guess: the money may earn more elsewhere",
-            (false, _, true) => "best guess: more, though its data cannot tell yet",
-            (false, _, false) => "best guess: less, though its data cannot tell yet",
+            (true, true, true) => (Basis::Evidence, "extra money earns more here"),
+            (true, true, false) => (Basis::Evidence, "the money earns more elsewhere"),
+            (true, false, true) => (Basis::BestGuess, "extra money may earn more here"),
+            (true, false, false) => (Basis::BestGuess, "the money may earn more elsewhere"),
+            (false, _, true) => (Basis::BestGuess, "more, though its data cannot tell yet"),
+            (false, _, false) => (Basis::BestGuess, "less, though its data cannot tell yet"),
         };
         let goes_further = is_test && (spend > best) == (spend > kept);
         let test = if goes_further {
@@ -62,7 +64,7 @@ impl AdaptiveDecision {
         } else {
             ""
         };
-        (is_test, format!("{text}{test}"))
+        (is_test, (text.0, format!("{}{test}", text.1)))
     }
 }
 
@@ -74,7 +76,7 @@ impl Decision for AdaptiveDecision {
     fn explain(&self, problem: &Problem<'_>, plan: &mut Plan) {
         if self.model.is_blank() {
             plan.stage = "starting, with no sales to learn from yet".into();
-            plan.units.iter_mut().for_each(|row| row.reason = "nothing to go by yet: an even start".into());
+            plan.units.iter_mut().for_each(|row| row.explain(Basis::Start, "nothing to go by yet: an even start"));
             return;
         }
         let kept = kept_split(problem);
@@ -88,7 +90,7 @@ impl Decision for AdaptiveDecision {
             let (is_test, reason) =
                 self.reason(unit, belief, [kept[index], problem.step.amount(self.best[index]), row.spend], is_held);
             tests += usize::from(is_test);
-            row.reason = reason;
+            row.explain(reason.0, reason.1);
             if has_figures && !problem.units[index].often_loses() {
                 let (forecast, slope, sales) =
                     (unit.forecast(row.spend), unit.marginal_return(row.spend).mean, unit.sales(row.spend).mean);
@@ -101,16 +103,13 @@ impl Decision for AdaptiveDecision {
         let planned: Vec<f64> = plan.units.iter().map(|row| row.spend).collect();
         plan.gain = (last_total > 0.0 && !self.model.has_losses()).then(|| self.model.gain(&kept, &planned));
         if last_total > 0.0 && differs(last_total, plan.budget) {
-            plan.notes.push(
-                "The budget differs from the latest total, so reasons and gain compare with the latest shares of it."
-                    .into(),
-            );
+            plan.remarks.push(Finding::OtherBudget.remark());
         }
         plan.stage = match tests {
             0 => "using what it has learnt, with no tests".into(),
             _ => format!("learning, with tests in {tests} of {}", count(kept.len(), "unit")),
         };
-        plan.notes.extend(plan.gain.and_then(|gain| self.note_on_gain(gain, problem, &kept)).map(str::to_owned));
+        plan.remarks.extend(plan.gain.and_then(|gain| self.note_on_gain(gain, problem, &kept)).map(Finding::remark));
         self.remark(problem, plan);
         price_limits(&mut plan.binding, problem, &self.tables, &self.best, |region| {
             solve(&self.tables, region, Some(self.best.clone()))

@@ -6,8 +6,9 @@ use super::table::Table;
 use crate::adaptive::belief::Belief;
 use crate::adaptive::lanes::vectorised;
 use crate::adaptive::model::{Model, UnitModel};
-use crate::problem::{Problem, Unit};
+use crate::problem::Problem;
 use crate::region::Bounds;
+use crate::unit::Unit;
 
 /// Amounts in a table lie this factor apart where the plan is likely to fall, and further apart elsewhere.
 const FINE: f64 = 1.03;

@@ -39,7 +39,7 @@ use super::belief::Belief;
 use super::lanes::vectorised;
 use super::shapes::PerShape;
 use crate::history::{History, Observation, Period};
-use crate::problem::Unit;
+use crate::unit::Unit;
 use carry::Carry;
 use conclusion::Setting;
 use demand::Demand;

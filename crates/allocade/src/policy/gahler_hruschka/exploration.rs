@@ -5,7 +5,8 @@ use crate::plan::Plan;
 use crate::policy::Decision;
 use crate::policy::albers::{ByElasticity, raw_elasticity};
 use crate::policy::weights::mean_of_known;
-use crate::problem::{Problem, Unit};
+use crate::problem::Problem;
+use crate::unit::Unit;
 
 pub(super) struct Exploration {
     rule: ByElasticity,

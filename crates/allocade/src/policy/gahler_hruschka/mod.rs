@@ -7,7 +7,8 @@ mod parabola;
 use super::Decision;
 use crate::error::{Error, Result, require_amount, require_elasticity_range};
 use crate::history::{Observation, Period};
-use crate::problem::{Problem, Unit};
+use crate::problem::Problem;
+use crate::unit::Unit;
 
 /// A parabola needs three points.
 const FEWEST_PERIODS_TO_FIT: usize = 3;

@@ -1,0 +1,206 @@
+//! The units that a plan gives amounts to, each with what the user says about it.
+
+use crate::error::{Error, Result, require_amount, require_elasticity_range};
+use crate::history::{History, Observation, Series};
+use crate::limits::{Limits, UnitLimits};
+use crate::words::{label, list};
+
+/// One row of a plan: a unit or, where there are channels, one channel of a unit.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Unit<'a> {
+    pub name: &'a str,
+    /// The channel's index and name.
+    pub channel: Option<(usize, &'a str)>,
+    pub observations: &'a [Observation],
+    /// Its spend in the latest period, if it had a row there.
+    pub last_spend: Option<f64>,
+    /// The amount that was set for it in the latest period, if that is known.
+    pub last_planned: Option<f64>,
+    /// The status by which it can take no more money.
+    pub ended: Option<&'a str>,
+    pub stated: Stated<'a>,
+}
+
+/// The rows of limits that concern one thing, as one. The tightest bounds hold, and of the rest the last.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Stated<'a> {
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub margin: Option<f64>,
+    pub group: Option<&'a str>,
+    pub elasticity: Option<(f64, f64)>,
+    pub unit_cost: Option<f64>,
+    pub price_min: Option<f64>,
+    pub price_max: Option<f64>,
+}
+
+impl<'a> Stated<'a> {
+    fn with(self, row: &'a UnitLimits) -> Self {
+        let tighter = |a: Option<f64>, b: Option<f64>, pick: fn(f64, f64) -> f64| a.into_iter().chain(b).reduce(pick);
+        Self {
+            min: tighter(self.min, row.min, f64::max),
+            max: tighter(self.max, row.max, f64::min),
+            margin: row.margin.or(self.margin),
+            group: row.group.as_deref().or(self.group),
+            elasticity: row.elasticity.or(self.elasticity),
+            unit_cost: row.unit_cost.or(self.unit_cost),
+            price_min: tighter(self.price_min, row.price_min, f64::max),
+            price_max: tighter(self.price_max, row.price_max, f64::min),
+        }
+    }
+
+    /// What a total passes on to its parts.
+    fn without_bounds(self) -> Self {
+        Self { min: None, max: None, ..self }
+    }
+}
+
+impl<'a> Unit<'a> {
+    pub fn margin(&self) -> f64 {
+        self.stated.margin.unwrap_or(1.0)
+    }
+
+    pub fn stated_elasticity(&self) -> Option<(f64, f64)> {
+        self.stated.elasticity
+    }
+
+    pub fn group(&self) -> Option<&'a str> {
+        self.stated.group
+    }
+
+    /// Its name in messages.
+    pub fn label(&self) -> String {
+        label(self.name, self.channel.map(|(_, name)| name))
+    }
+
+    /// What a move is measured from: the latest planned amount where that is known, and else the latest spend.
+    pub fn last_amount(&self) -> Option<f64> {
+        self.last_planned.or(self.last_spend)
+    }
+
+    /// Whether its sales are negative more often than refunds explain.
+    pub fn often_loses(&self) -> bool {
+        let losses = self.observations.iter().filter(|observation| observation.sales < 0.0).count();
+        losses > 1 && 4 * losses > self.observations.len()
+    }
+
+    pub fn ever_had_spend(&self) -> bool {
+        self.observations.iter().any(|observation| observation.spend > 0.0)
+    }
+}
+
+/// A unit's name and a channel's. The first is empty for a channel's total over all units.
+type Key<'a> = (&'a str, Option<&'a str>);
+
+/// The rows of both lists of limits, sorted by what they concern.
+pub(crate) struct Rows<'a>(Vec<(Key<'a>, &'a UnitLimits)>);
+
+impl<'a> Rows<'a> {
+    pub fn new(history: &'a History, limits: &'a Limits) -> Result<Self> {
+        let mut all = Vec::new();
+        for rows in [limits.units.as_deref().unwrap_or_default(), &limits.also] {
+            let mut keyed = rows.iter().map(|row| Ok((key(history, row)?, row))).collect::<Result<Vec<_>>>()?;
+            keyed.sort_unstable_by_key(|(key, _)| *key);
+            if let Some([((name, channel), _), _]) = keyed.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                let name = label(name, *channel);
+                return Err(Error::Setting(format!("the unit \"{name}\" is listed twice; keep one row")));
+            }
+            all.extend(keyed);
+        }
+        all.sort_by_key(|(key, _)| *key);
+        Ok(Self(all))
+    }
+
+    pub fn of(&self, key: Key<'_>) -> Stated<'a> {
+        self.over(Stated::default(), key)
+    }
+
+    fn over(&self, stated: Stated<'a>, key: Key<'_>) -> Stated<'a> {
+        let rows = self.0[self.0.partition_point(|row| row.0 < key)..].iter().take_while(|row| row.0 == key);
+        rows.fold(stated, |stated, (_, row)| stated.with(row))
+    }
+}
+
+fn key<'a>(history: &'a History, row: &'a UnitLimits) -> Result<Key<'a>> {
+    let name = || label(&row.name, row.channel.as_deref());
+    let amounts = [
+        ("minimum", row.min),
+        ("maximum", row.max),
+        ("margin", row.margin),
+        ("unit cost", row.unit_cost),
+        ("lowest price", row.price_min),
+        ("highest price", row.price_max),
+    ];
+    for (what, value) in amounts {
+        require_amount(value.unwrap_or(0.0), || format!("the {what} of \"{}\"", name()))?;
+    }
+    require_elasticity_range(row.elasticity.unwrap_or_default(), || format!("the elasticity of \"{}\"", name()))?;
+    let channels = history.channels();
+    let refuse = |cause: String| Err(Error::Setting(cause));
+    let known = || list(channels.iter().map(String::as_str)).unwrap_or_default();
+    match (&row.channel, history.has_one_total()) {
+        (Some(channel), _) if channels.is_empty() => {
+            refuse(format!("the limits name the channel \"{channel}\", but the history has no channels"))
+        }
+        (Some(channel), _) if !channels.contains(channel) => {
+            refuse(format!("the limits name the channel \"{channel}\", but the channels are {}", known()))
+        }
+        // With one total, people list the channels as they would units.
+        (None, true) if channels.contains(&row.name) => Ok(("", Some(&row.name))),
+        (_, true) if !row.name.is_empty() => refuse(format!(
+            "the limits name the unit \"{}\", but the history has one total, for the channels {}",
+            row.name,
+            known()
+        )),
+        (Some(_), false) if row.group.is_some() || row.margin.is_some() => refuse(format!(
+            "\"{}\" has a group or a margin, which belong to a whole unit; move it to a row with no channel",
+            name()
+        )),
+        (channel, _) => Ok((&row.name, channel.as_deref())),
+    }
+}
+
+/// Sorted by name, and then by channel.
+pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Result<Vec<Unit<'a>>> {
+    let rows = Rows::new(history, limits)?;
+    let has_channels = !history.channels().is_empty();
+    let is_unit = |name: &&str| !has_channels || !name.is_empty();
+    let mut names: Vec<&str> = rows.0.iter().map(|((name, _), _)| *name).filter(is_unit).collect();
+    if !lists_units(history, limits) {
+        let is_current = |series: &&Series| history.latest(series.observations()).is_some();
+        names
+            .extend(history.units().iter().filter(|s| is_current(s) || history.periods().is_empty()).map(Series::name));
+        names.sort_unstable();
+    }
+    names.dedup();
+    if names.is_empty() {
+        return Err(Error::Setting("there is no unit to plan; give a history or a list of units".into()));
+    }
+    let mut units = Vec::with_capacity(names.len() * history.channels().len().max(1));
+    for name in names {
+        let (series, whole) = (history.unit(name), rows.of((name, None)));
+        let unit = |channel: Option<(usize, &'a str)>| {
+            let index = channel.map_or(0, |(index, _)| index);
+            let observations = series.map_or(&[][..], |series| series.of_channel(index));
+            let last_spend = history.latest(observations).map(|latest| latest.spend);
+            let last_planned = last_spend.and_then(|_| series?.planned(observations.len() - 1, index));
+            let stated = channel.map_or(whole, |(_, channel)| {
+                let elasticity = rows.of(("", Some(channel))).elasticity.or(whole.elasticity);
+                rows.over(Stated { elasticity, ..whole.without_bounds() }, (name, Some(channel)))
+            });
+            // A minimum is the user's own word that the unit is to run again.
+            let ended =
+                series.and_then(Series::ended).filter(|_| stated.min.or(whole.min).is_none_or(|min| min == 0.0));
+            Unit { name, channel, observations, last_spend, last_planned, ended, stated }
+        };
+        let channels = history.channels().iter().map(String::as_str).enumerate().map(Some);
+        units.extend(channels.chain((!has_channels).then_some(None)).map(unit));
+    }
+    Ok(units)
+}
+
+/// Whether the limits say which units are planned. A list of channels alone does not.
+pub(crate) fn lists_units(history: &History, limits: &Limits) -> bool {
+    let names_units = |rows: &Vec<UnitLimits>| !history.has_one_total() && rows.iter().any(|row| !row.name.is_empty());
+    limits.units.as_ref().is_some_and(|rows| history.channels().is_empty() || names_units(rows))
+}

@@ -15,11 +15,14 @@
 //! # Ok::<(), allocade_tables::Error>(())
 //! ```
 
+mod cell;
 mod container;
+mod currency;
 mod error;
 mod header;
 mod history;
 mod names;
+mod number_columns;
 mod options;
 mod remarks;
 mod side;

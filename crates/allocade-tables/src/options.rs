@@ -5,7 +5,6 @@ use jiff::civil::Weekday;
 
 use crate::error::{Error, Result};
 use crate::text::quoted;
-use crate::value::{DateOrder, Decimal};
 
 /// The period to which rows are added up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +26,19 @@ impl Every {
             Self::Month => "month",
         }
     }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -61,7 +61,7 @@ pub(super) fn decode<'a>(
     };
     let cells = text.split([',', ';', '\t', '\n', '\r', '"']);
     let example = cells.take(100_000).find(|cell| !cell.is_ascii()).map(|cell| format!(", as in {}", quoted(cell)));
-    remarks.note(format!(
+    remarks.note("encoding_assumed", format!(
         "the text was read as {name}{}; if that looks wrong, give --encoding",
         example.unwrap_or_default()
     ));

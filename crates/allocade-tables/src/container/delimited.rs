@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 
-use super::Cell;
+use crate::cell::Cell;
 use crate::error::{Error, Result};
 use crate::size;
 use crate::text::needs_formula_guard;

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Cell, Row};
+use crate::cell::{Cell, Row};
 use crate::error::{Error, Result};
 use crate::size;
 

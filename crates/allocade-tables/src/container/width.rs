@@ -1,7 +1,8 @@
 //! Rows of a text file whose cells do not line up with its header.
 
 use super::delimited::SEPARATORS;
-use super::{Cell, Dialect, Sheet, cell_at};
+use super::{Dialect, Sheet};
+use crate::cell::{Cell, cell_at};
 use crate::error::{Error, Result};
 use crate::value::is_number;
 

@@ -6,7 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use calamine::{Data, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 use jiff::civil::Date;
 
-use super::{Body, Cell, Dialect, Row, Sheet, cell_at};
+use super::{Body, Dialect, Sheet};
+use crate::cell::{Cell, Row, cell_at};
 use crate::error::{Error, Result};
 use crate::size;
 

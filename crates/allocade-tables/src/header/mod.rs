@@ -7,10 +7,10 @@ pub(crate) use label::Label;
 pub(crate) use vocabulary::{Role, means};
 use vocabulary::{Sense, senses};
 
-use crate::container::Cell;
+use crate::cell::Cell;
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::text::{fold, quoted, some_of, squash, tidy, words};
-use crate::value::Currency;
 
 /// Longer text is no header, and is not analysed.
 const LONGEST: usize = 200;

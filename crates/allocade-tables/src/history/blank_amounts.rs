@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::entry::{Entry, period_at};
+use super::entry::{Entry, Names, period_at};
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::options::Missing;
@@ -10,7 +10,7 @@ use crate::remarks::{Remarks, RowTally};
 use crate::text::some_of;
 
 /// Leaves no blank amount. `entries` are sorted.
-pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], dated: bool, remarks: &mut Remarks) -> Result<()> {
+pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], units: &Names, dated: bool, remarks: &mut Remarks) -> Result<()> {
     const UNKNOWN: u8 = Entry::SPEND_UNKNOWN | Entry::SALES_UNKNOWN;
     let is_blank = |entry: &Entry| entry.spend.is_nan() || entry.sales.is_nan() || entry.has(UNKNOWN);
     if !entries.iter().any(is_blank) {
@@ -18,7 +18,7 @@ pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], dated: bool
     }
     refuse_empty_columns(entries, tables)?;
     drop_pending(entries, tables, dated, remarks);
-    let mut tallies = vec![[RowTally::default(), RowTally::default()]; tables.len()];
+    let mut tallies = vec![<[(RowTally, BTreeSet<u32>); 2]>::default(); tables.len()];
     for entry in entries.iter_mut().filter(|entry| is_blank(entry)) {
         let table = &tables[usize::from(entry.table)];
         if entry.has(UNKNOWN) && table.missing.is_none() {
@@ -30,7 +30,9 @@ pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], dated: bool
             return Err(table.error(error.at_row(entry.row).in_column(column)));
         }
         let side = usize::from(!(entry.spend.is_nan() || entry.has(Entry::SPEND_UNKNOWN)));
-        tallies[usize::from(entry.table)][side].add(entry.row);
+        let (rows, blank_units) = &mut tallies[usize::from(entry.table)][side];
+rows.add(entry.row);
+blank_units.insert(entry.unit);
         if table.missing != Some(Missing::Skip) {
             entry.flags = 0;
             [&mut entry.spend, &mut entry.sales]
@@ -41,16 +43,16 @@ pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], dated: bool
     }
     entries.retain(|entry| !is_blank(entry));
     for (table, tallies) in tables.iter_mut().zip(tallies) {
-        for (what, rows) in ["spend", "sales"].into_iter().zip(tallies) {
+        for (what, (rows, blank_units)) in ["spend", "sales"].into_iter().zip(tallies) {
             let Some(rows) = rows.describe("row") else { continue };
             let zero = format!("counted blank {what} as zero in {rows}");
             match table.missing {
-                Some(Missing::Skip) => table.remarks.note(format!("skipped {rows} with blank {what}")),
+                Some(Missing::Skip) => table.remarks.note("blank_amounts_skipped", format!("skipped {rows} with blank {what}")),
                 None if !table.is_export || what == "spend" => {
-                    table.remarks.warn(zero + "; if the figure is unknown, give --missing skip")
+                    table.remarks.warn("blank_amounts_as_zero", zero + "; if the figure is unknown, give --missing skip")
                 }
-                _ => table.remarks.note(zero),
-            }
+                _ => table.remarks.note("blank_amounts_as_zero", zero),
+            }.about(blank_units.iter().map(|&unit| units.name(unit)));
         }
     }
     Ok(())
@@ -102,7 +104,7 @@ fn drop_pending(entries: &mut Vec<Entry>, tables: &[Table], dated: bool, remarks
         entries.retain(|entry| first_pending.get(&entry.portfolio).is_none_or(|&first| entry.period < first));
         let periods = some_of(positions.iter().map(|&position| period_at(position, dated).to_string()), 4);
         let plural = if positions.len() > 1 { "s" } else { "" };
-        remarks.warn(format!(
+        remarks.warn("sales_not_in_yet", format!(
             "left out period{plural} {periods}: the sales are all blank, so they are taken as not in yet"
         ));
     }

@@ -58,7 +58,7 @@ pub(super) fn settle(
         for key in Key::ALL {
             if is_written_once(entries, key) && !are_totals(entries, key) {
                 fill_down(entries, key);
-                remarks.note(format!("rows with no {} were given the one above them", key.noun()));
+                remarks.note("keys_filled_down", format!("rows with no {} were given the one above them", key.noun()));
             }
         }
         drop_totals(entries, layout, units, totals, remarks)?;
@@ -195,10 +195,10 @@ fn drop_totals(
     }
     if let Some(rows) = unverified.describe("row") {
         remarks
-            .warn(format!("skipped {rows} with no period as a total, though the other rows add up to something else"));
+            .warn("unverified_total", format!("skipped {rows} with no period as a total, though the other rows add up to something else"));
     }
     if let Some(rows) = unattributed.describe("row") {
-        remarks.warn(format!("skipped {rows} with sales but no unit and no spend"));
+        remarks.warn("sales_without_unit", format!("skipped {rows} with sales but no unit and no spend"));
     }
     entries.retain(|entry| is_complete(entry) || !entry.has_figures());
     Ok(())

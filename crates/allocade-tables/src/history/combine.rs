@@ -38,7 +38,7 @@ pub(super) fn combine(
             check_rhythms(portfolio, tables, options.every)?;
         }
         merge_overlap(entries, tables, units, options.overlap, remarks)?;
-        warn_of_early_ends(entries, tables, options.every, remarks);
+        warn_of_early_ends(entries, tables, units, options.every, remarks);
     }
     check_doubtful_periods(entries, tables)?;
     Ok(dated)
@@ -125,9 +125,10 @@ fn merge_overlap(
     rule: Option<Overlap>,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let (mut same, mut different) = (0, 0);
+    let (mut same, mut different, mut shared_units) = (0, 0, HashSet::default());
     merge_runs(entries, |run| {
         let (first, last) = (run[0], run[run.len() - 1]);
+        shared_units.insert(first.unit);
         let agree = |a: f64, b: f64| a == b || (a.is_nan() && (b.is_nan() || b == 0.0)) || (a == 0.0 && b.is_nan());
         let rival = run.iter().find(|other| !(agree(first.spend, other.spend) && agree(first.sales, other.sales)));
         *if rival.is_some() { &mut different } else { &mut same } += 1;
@@ -155,16 +156,16 @@ fn merge_overlap(
     })?;
     let shared = format!("the files overlap in {}", counted(same + different, "row"));
     match rule {
-        _ if same + different == 0 => {}
-        Some(Overlap::Add) => remarks.note(format!("{shared}, which were added up")),
-        _ if different > 0 => remarks.note(format!("{shared}, of which {different} differ; the last file's were used")),
-        _ => remarks.warn(format!("{shared} with the same figures, which were counted once")),
-    }
+        _ if same + different == 0 => return Ok(()),
+        Some(Overlap::Add) => remarks.note("overlap_added", format!("{shared}, which were added up")),
+        _ if different > 0 => remarks.note("overlap_replaced", format!("{shared}, of which {different} differ; the last file's were used")),
+        _ => remarks.warn("overlap_counted_once", format!("{shared} with the same figures, which were counted once")),
+    }.about(shared_units.into_iter().map(|unit| units.name(unit)));
     Ok(())
 }
 
 /// Units are planned only if they have a row in the latest period, so a file that ends early drops out.
-fn warn_of_early_ends(entries: &[Entry], tables: &[Table], every: Option<Every>, remarks: &mut Remarks) {
+fn warn_of_early_ends(entries: &[Entry], tables: &[Table], units: &Names, every: Option<Every>, remarks: &mut Remarks) {
     let mut warned = HashSet::default();
     for portfolio in entries.chunk_by(|a, b| a.portfolio == b.portfolio) {
         let end = portfolio[portfolio.len() - 1].position();
@@ -181,10 +182,10 @@ fn warn_of_early_ends(entries: &[Entry], tables: &[Table], every: Option<Every>,
             };
             if i64::from(last) + covers < end.into() && warned.insert(index) {
                 let [last, end] = [last, end].map(|position| period_at(position, table.dated));
-                remarks.warn(format!(
+                remarks.warn("file_ends_early", format!(
                     "{} ends in period {last} and other files in {end}, so its units lack the latest figures",
                     table.place
-                ));
+                )).about(portfolio.iter().filter(|entry| entry.table == index && entry.position() == days[days.len() - 1]).map(|entry| units.name(entry.unit)));
             }
         }
     }

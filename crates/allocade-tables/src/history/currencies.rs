@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::remarks::Remarks;
-use crate::value::Currency;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {
@@ -59,7 +59,7 @@ impl Currencies {
             of(Side::Spend).zip(of(Side::Sales)).filter(|(spend, sales)| !spend.agrees_with(*sales))
         });
         if let Some((spend, sales)) = differing {
-            remarks.warn(format!("the currencies differ: spend is in {spend} and sales are in {sales}, so returns are in {sales} per {spend}"));
+            remarks.warn("currencies_differ", format!("the currencies differ: spend is in {spend} and sales are in {sales}, so returns are in {sales} per {spend}"));
         }
     }
 }

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 
 use super::breakdown::Merged;
 use super::layout::Layout;
-use crate::container::{Cell, Sheet, cell_at};
+use crate::cell::{Cell, cell_at};
+use crate::container::Sheet;
 use crate::error::{Error, Result};
 use crate::header::{Header, Role, listed, means};
 use crate::remarks::Remarks;
@@ -51,10 +52,10 @@ pub(super) fn merging(
     remarks: &mut Remarks,
 ) -> Result<()> {
     if let Some(rows) = merged.duplicates.describe("duplicate") {
-        remarks.warn(format!("left out {rows} of other rows; if they are separate amounts, give --duplicates add"));
+        remarks.warn("duplicates_left_out", format!("left out {rows} of other rows; if they are separate amounts, give --duplicates add"));
     }
     if let Some(rows) = merged.unequal.describe("subtotal") {
-        remarks.warn(format!("used {rows} in place of rows that add up to something else"));
+        remarks.warn("subtotals_differ", format!("used {rows} in place of rows that add up to something else"));
     }
     let columns = differing_columns(sheet, layout, &merged.split.1)?;
     let is_calendar = |header: &&&Header| [Role::Year, Role::Quarter, Role::Month].iter().any(|&role| header.is(role));
@@ -71,14 +72,14 @@ pub(super) fn merging(
         let names_units = columns.iter().any(|header| header.is(Role::Unit));
         let added = format!("added up the rows of a period and unit over {}", listed(columns));
         if names_units {
-            remarks.warn(added + "; to keep them apart, repeat --unit or give --by")
+            remarks.warn("units_added_up", added + "; to keep them apart, repeat --unit or give --by");
         } else {
-            remarks.note(added)
+            remarks.note("breakdown_added_up", added);
         }
     }
     let split = merged.split.1.first().copied();
     if let Some((first, second)) = split.filter(|_| is_explained && 2 * merged.alike > merged.split.0) {
-        remarks.warn(format!("rows such as {first} and {second} have the same spend, or one is the sum of the others, and were added up; if they repeat each other, remove one"));
+        remarks.warn("rows_may_repeat", format!("rows such as {first} and {second} have the same spend, or one is the sum of the others, and were added up; if they repeat each other, remove one"));
     }
     let (count, rows) = match merged.unexplained {
         (count, rows) if is_explained => (count, rows),
@@ -87,9 +88,9 @@ pub(super) fn merging(
     // Where nearly all are split into neighbouring rows, the export lacks a column. Otherwise downloads may overlap.
     match rows {
         Some((first, second)) if 10 * count > 9 * cells && dated && second - first <= 2 => {
-            remarks.note("added up the rows of each period and unit, which no column of text tells apart");
+            remarks.note("breakdown_added_up", "added up the rows of each period and unit, which no column of text tells apart");
         }
-        Some(rows) => remarks.warn(unexplained(count, rows)),
+        Some(rows) => { remarks.warn("rows_may_replace", unexplained(count, rows)); }
         None => {}
     }
     Ok(())

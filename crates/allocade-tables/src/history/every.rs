@@ -114,20 +114,19 @@ pub(super) fn add_up(
     entry::sort(entries);
     merge_runs(entries, |run| Ok(added(run)))?;
     let from = if every == Every::Week { format!(", from {:?}", calendar.week_start) } else { String::new() };
-    remarks.note(format!("added the rows up by {name}{from}"));
-    match (starts.is_empty(), keep) {
-        (true, _) => {}
-        (false, true) => remarks.warn(format!("kept {incomplete}, with fewer days than the others")),
-        (false, false) => remarks.note(format!("left out {incomplete}; to keep a partial {name}, give --partial keep")),
+    remarks.note("periods_added_up", format!("added the rows up by {name}{from}"));
+    if !starts.is_empty() && keep {
+ remarks.warn("partial_period_kept", format!("kept {incomplete}, with fewer days than the others"));
+} else if !starts.is_empty() {remarks.note("partial_period_left_out", format!("left out {incomplete}; to keep a partial {name}, give --partial keep"));
     }
     if has_other_weeks {
-        remarks.warn(
+        remarks.warn("week_starts_differ", 
             "the files date their weeks on different days, and each counts in the week that holds its date; \
              if one starts them on Sunday and one on Monday, give --week-start sunday",
         );
     }
     if weeks_to_months {
-        remarks.warn("each week counts in the month of its date, so some months have four weeks and others five");
+        remarks.warn("weeks_in_months", "each week counts in the month of its date, so some months have four weeks and others five");
     }
     Ok(())
 }

@@ -21,7 +21,7 @@ mod table;
 mod timing;
 mod total_units;
 
-use allocade::History;
+use allocade::{History, Remark};
 pub use preview::{Preview, inspect};
 pub use read::read_history;
 
@@ -44,6 +44,8 @@ pub struct Histories {
     pub notes: Vec<String>,
     /// What to check before trusting the history.
     pub warnings: Vec<String>,
+    /// The notes and warnings, each with its code and the units that it is about.
+    pub remarks: Vec<Remark>,
 }
 
 impl Histories {

@@ -5,12 +5,12 @@ use std::fmt::Write;
 use foldhash::HashMap;
 
 use super::layout::PeriodColumns;
-use crate::container::{Cell, cell_at};
+use crate::cell::{Cell, cell_at, is_blank};
 use crate::error::{Error, Result};
 use crate::header::{Label, Role, means};
 use crate::size;
 use crate::text::{quoted, squash};
-use crate::value::{PeriodCell, Stamp, WrittenPeriod, is_blank};
+use crate::value::{PeriodCell, Stamp, WrittenPeriod};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum PeriodKey {

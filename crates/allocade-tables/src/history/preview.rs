@@ -1,7 +1,8 @@
 //! A look at a table before it is read.
 
 use super::sheets::{check_settled, choose};
-use crate::container::{self, Cell};
+use crate::cell::Cell;
+use crate::container::{self};
 use crate::error::{Error, Result};
 use crate::header::Header;
 use crate::options::ReadOptions;
@@ -72,7 +73,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
             (&candidate.headers, candidate.row + 1)
         }
     };
-    let shown = |cells: &[Cell]| (0..headers.len()).map(|column| container::cell_at(cells, column).name()).collect();
+    let shown = |cells: &[Cell]| (0..headers.len()).map(|column| crate::cell::cell_at(cells, column).name()).collect();
     preview.sheet = choice.sheet.name.clone();
     preview.headers = headers.iter().map(|header| header.text.clone()).collect();
     preview.rows = choice.sheet.head.iter().skip(rows_above).take(5).map(|row| shown(&row.cells)).collect();

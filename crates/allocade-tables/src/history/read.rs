@@ -39,7 +39,7 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     let Reader { mut shared, mut entries, mut tables, .. } = reader;
     let mut overall = Remarks::default();
     let dated = combine::combine(&mut entries, &tables, &mut shared.units, options, &mut overall)?;
-    blank_amounts::settle(&mut entries, &mut tables, dated, &mut overall)?;
+    blank_amounts::settle(&mut entries, &mut tables, &shared.units, dated, &mut overall)?;
     every::add_up(&mut entries, dated, options, &mut overall)?;
     shared.currencies.finish(&mut overall);
     let by = tables.iter().find_map(|table| table.by.clone()).or_else(|| options.by.clone());
@@ -50,12 +50,12 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     warn_of_look_alikes(&portfolios, &mut overall);
     let names = portfolios.iter().filter_map(|portfolio| portfolio.name.as_deref());
     for name in names.filter(|name| Label::of(name) >= Label::All).take(3) {
-        overall.warn(format!("{} counts as a portfolio of its own; if it adds up the others, remove it", quoted(name)));
+        overall.warn("total_as_portfolio", format!("{} counts as a portfolio of its own; if it adds up the others, remove it", quoted(name)));
     }
     let mut remarks = Remarks::default();
     tables.into_iter().for_each(|table| remarks.absorb(&table.place, table.remarks));
     remarks.extend(overall);
-    Ok(Histories { by, portfolios, notes: remarks.notes, warnings: remarks.warnings })
+    Ok(Histories { by, portfolios, notes: remarks.notes(), warnings: remarks.warnings(), remarks: remarks.0 })
 }
 
 struct Reader {
@@ -97,7 +97,7 @@ impl Reader {
             self.tables.push(table);
         }
         if let Some(table) = self.tables.last_mut().filter(|_| !unused.is_empty()) {
-            table.remarks.note(format!("other sheets were not read: {}", some_of(unused, 5)));
+            table.remarks.note("sheets_not_read", format!("other sheets were not read: {}", some_of(unused, 5)));
         }
         Ok(())
     }
@@ -159,13 +159,15 @@ fn build(mut entries: Vec<Entry>, shared: &Shared, has_portfolios: bool, dated: 
 
 fn warn_of_look_alikes(portfolios: &[Portfolio], remarks: &mut Remarks) {
     let mut pairs = look_alikes(portfolios.iter().filter_map(|portfolio| portfolio.name.as_deref()));
+    let of_portfolios = pairs.len();
     pairs.extend(
         portfolios.iter().flat_map(|portfolio| look_alikes(portfolio.history.units().iter().map(|unit| unit.name()))),
     );
+    let units: Vec<&str> = pairs[of_portfolios..].iter().flat_map(|&(first, second)| [first, second]).collect();
     pairs.sort_unstable();
     pairs.dedup();
     if !pairs.is_empty() {
         let pairs = some_of(pairs.iter().map(|(first, second)| format!("{} and {}", quoted(first), quoted(second))), 5);
-        remarks.warn(format!("names that differ only in case, accents or spacing count as different: {pairs}; if they are the same, spell them alike"));
+        remarks.warn("names_look_alike", format!("names that differ only in case, accents or spacing count as different: {pairs}; if they are the same, spell them alike")).about(units);
     }
 }

@@ -10,14 +10,17 @@ use super::currencies::Side;
 use super::entry::{BLANK, Entry, Names, add_up};
 use super::layout::{Block, Layout};
 use super::period_keys::{PeriodKey, PeriodKeys};
-use crate::container::{Cell, Sheet, Width, cell_at, joined_name};
+use crate::cell::{Cell, cell_at, is_blank, joined_name};
+use crate::container::{Sheet, Width};
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role};
+use crate::number_columns::{Amount, NumberColumns};
 use crate::options::ReadOptions;
 use crate::remarks::{Remarks, RowTally};
 use crate::size;
 use crate::text::{quoted, squash};
-use crate::value::{Amount, Currency, NumberColumns, PeriodCell, is_blank, is_number, is_unknown};
+use crate::value::{PeriodCell, is_number, is_unknown};
 
 pub(super) struct Scanned {
     pub entries: Vec<Entry>,
@@ -76,7 +79,7 @@ pub(super) fn scan(
         Ok(if scanner.summary_row.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     })?;
     if let Some(row) = scanner.summary_row {
-        remarks.warn(format!("a table with no periods starts in row {row}; nothing from there on was read"));
+        remarks.warn("summary_not_read", format!("a table with no periods starts in row {row}; nothing from there on was read"));
     }
     scanner.numbers.finish(remarks);
     Ok(Scanned { periods: scanner.period_keys.cells, ..scanner.out })

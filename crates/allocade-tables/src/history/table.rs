@@ -75,7 +75,7 @@ impl Table {
         shared: &mut Shared,
     ) -> Result<Vec<Entry>> {
         let mut remarks = sheet.remarks.clone();
-        remarks.note(describe::columns_used(layout));
+        remarks.note("columns_used", describe::columns_used(layout));
         remarks.extend(layout.remarks.clone());
         let Scanned { mut entries, periods, mut totals, mut texts } =
             scan(sheet, layout, options, shared, &self.place, &mut remarks)?;
@@ -103,10 +103,10 @@ impl Table {
         ];
         let skipped: Vec<String> = skipped.into_iter().flatten().collect();
         if !skipped.is_empty() {
-            remarks.note(format!("skipped {}", skipped.join("; ")));
+            remarks.note("rows_skipped", format!("skipped {}", skipped.join("; ")));
         }
         if entries.is_empty() {
-            remarks.warn("there are no figures under the header");
+            remarks.warn("no_figures", "there are no figures under the header");
         }
         self.remarks = remarks;
         Ok(entries)
@@ -119,7 +119,7 @@ impl Table {
         shared: &Shared,
         remarks: &mut Remarks,
     ) -> Result<()> {
-        let mut zeroed = RowTally::default();
+        let (mut zeroed, mut zeroed_units) = (RowTally::default(), Vec::new());
         let all_negative = !entries.iter().any(|entry| entry.spend > 0.0);
         let flips = rule == Some(NegativeSpend::Flip) && entry::Sum::of(&*entries).spend < 0.0;
         for entry in entries {
@@ -128,6 +128,7 @@ impl Table {
                 Some(NegativeSpend::Zero) if entry.spend < 0.0 => {
                     entry.spend = 0.0;
                     zeroed.add(entry.row);
+zeroed_units.push(shared.units.name(entry.unit));
                 }
                 _ => {}
             }
@@ -147,10 +148,9 @@ impl Table {
                     .in_column(&self.spend));
             }
         }
-        zeroed
-            .describe("row")
-            .into_iter()
-            .for_each(|rows| remarks.note(format!("counted negative spend as zero in {rows}")));
+        if let Some(rows) = zeroed.describe("row") {
+            remarks.note("negative_spend_as_zero", format!("counted negative spend as zero in {rows}")).about(zeroed_units);
+        }
         Ok(())
     }
 }

@@ -35,10 +35,10 @@ pub(super) fn place_in_time(
             counted(length as usize, "day")
         );
         if options.keep_partial == Some(true) {
-            remarks.warn(format!("{short}, and was kept"));
+            remarks.warn("partial_period_kept", format!("{short}, and was kept"));
         } else {
             entries.retain(|entry| entry.position() != position);
-            remarks.note(format!("{short}, and was left out; to keep it, give --partial keep"));
+            remarks.note("partial_period_left_out", format!("{short}, and was left out; to keep it, give --partial keep"));
         }
     }
     let is_midnight_elsewhere = |key: &usize| {
@@ -47,11 +47,11 @@ pub(super) fn place_in_time(
     };
     if keys.len() > 1 && keys.iter().all(is_midnight_elsewhere) {
         let example = quoted(&cells[keys[0]].text);
-        remarks.warn(format!("times such as {example} count for their date in UTC, which may be the day before yours"));
+        remarks.warn("dates_in_utc", format!("times such as {example} count for their date in UTC, which may be the day before yours"));
     }
     if let Some(stray) = far_from_the_rest(&timeline) {
         let cell = &cells[keys[stray]];
-        remarks.warn(format!(
+        remarks.warn("stray_period", format!(
             "the period {} in row {} lies far from all others; is it mistyped?",
             quoted(&cell.text),
             cell.row
@@ -124,8 +124,9 @@ pub(super) fn warn_of_slower_units(entries: &[Entry], units: &Names, remarks: &m
     let daily: BTreeSet<u32> = paces.iter().flatten().filter(|pace| pace.daily).map(|pace| pace.portfolio).collect();
     let is_slower = |pace: &Pace| pace.slow && pace.gaps >= 3 && daily.contains(&pace.portfolio);
     let slower = (0..).zip(&paces).filter(|(_, pace)| pace.as_ref().is_some_and(is_slower));
-    let names = some_of(slower.map(|(unit, _)| quoted(units.name(unit))), 5);
+    let slower: Vec<&str> = slower.map(|(unit, _)| units.name(unit)).collect();
+    let names = some_of(slower.iter().map(|name| quoted(name)), 5);
     if !names.is_empty() {
-        remarks.warn(format!("the rows of {names} are weeks or months apart, and others are by day; if they cover that long, give --every"));
+        remarks.warn("slower_units", format!("the rows of {names} are weeks or months apart, and others are by day; if they cover that long, give --every")).about(slower);
     }
 }

@@ -57,27 +57,17 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
         |(key, count): (&(u32, u32), &usize)| *count > 1 && *count == periods[&key.0] && !dropped.contains(key);
     said[3] = halves.iter().filter(|&half| is_hidden_total(half)).map(|(key, _)| key.1).collect();
     said[3].extend(unlabelled_subtotals(entries).into_iter().filter(|key| !dropped.contains(key)).map(|key| key.1));
-    let [adding, covering, kept, hidden] = said.map(|mut keys| {
+    for (fate, mut keys) in said.into_iter().enumerate().filter(|(_, keys)| !keys.is_empty()) {
         keys.sort_unstable();
         keys.dedup();
-        (!keys.is_empty()).then(|| some_of(keys.iter().map(|&key| quoted(units.name(key))), 5))
-    });
-    if let Some(names) = adding {
-        remarks.note(format!("skipped {names}: the total or average of other units"));
-    }
-    if let Some(names) = covering {
-        remarks
-            .warn(format!("skipped {names} as a total, though it is more than the units add up to; are some missing?"));
-    }
-    if let Some(names) = kept {
-        remarks.warn(format!(
-            "{names} counts as a unit, because it is not the sum of several others; if it is a total, remove it"
-        ));
-    }
-    if let Some(names) = hidden {
-        remarks.warn(format!(
-            "{names} equals the sum of other units period after period; if it is their total, remove it"
-        ));
+        let names = some_of(keys.iter().map(|&key| quoted(units.name(key))), 5);
+        match fate {
+            0 => remarks.note("total_units_skipped", format!("skipped {names}: the total or average of other units")),
+            1 => remarks.warn("total_exceeds_units", format!("skipped {names} as a total, though it is more than the units add up to; are some missing?")),
+            2 => remarks.warn("total_as_unit", format!("{names} counts as a unit, because it is not the sum of several others; if it is a total, remove it")),
+            _ => remarks.warn("unit_equals_sum", format!("{names} equals the sum of other units period after period; if it is their total, remove it")),
+        }
+        .about(keys.iter().map(|&key| units.name(key)));
     }
     if !dropped.is_empty() {
         entries.retain(|entry| !dropped.contains(&(entry.portfolio, entry.unit)));

@@ -1,6 +1,6 @@
 //! Response curves that are known.
 
-use allocade::Curve;
+use allocade::{Curve, Remark};
 
 use super::Kind;
 use super::listing::{Item, Listing};
@@ -29,6 +29,8 @@ pub struct Curves {
     pub notes: Vec<String>,
     /// What to check in the file.
     pub warnings: Vec<String>,
+    /// The notes and warnings, each with its code.
+    pub remarks: Vec<Remark>,
 }
 
 /// Reads a table with `unit`, `form` and the parameters of each form. Here the options' sheet and separator apply.
@@ -38,15 +40,15 @@ pub struct Curves {
 pub fn read_curves(source: &Source, options: &ReadOptions) -> Result<Curves> {
     let options = ReadOptions { by: None, ..source.options.over(options) };
     let listing = Listing::read(&source.clone().with_options(options.clone()), &options, &CURVES)?;
-    let (mut curves, mut notes) = (Vec::new(), listing.remarks.notes.clone());
+    let (mut curves, mut remarks) = (Vec::new(), listing.remarks.clone());
     for item in &listing.items {
         if item.doubtful && item.text(Role::Form).is_none() {
-            notes.push(listing.warning(item, &format!("skipped {}, a total or a remark", quoted(&item.name))));
+            remarks.note("row_not_a_name", listing.about(item, &format!("skipped {}, a total or a remark", quoted(&item.name))));
         } else {
             curves.push((item.name.clone(), curve(item).map_err(|error| listing.error(item, error))?));
         }
     }
-    Ok(Curves { curves, notes, warnings: listing.remarks.warnings })
+    Ok(Curves { curves, notes: remarks.notes(), warnings: remarks.warnings(), remarks: remarks.0 })
 }
 
 fn curve(item: &Item) -> Result<Curve> {

@@ -6,16 +6,19 @@ use foldhash::HashMap;
 
 use super::Kind;
 use super::locate::{Located, locate};
-use crate::container::{self, Cell, Width, cell_at, joined_name};
+use crate::cell::{Cell, cell_at, is_blank, joined_name};
+use crate::container::{self, Width};
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role, listed};
 use crate::names::look_alikes;
+use crate::number_columns::{Amount, NumberColumns};
 use crate::options::ReadOptions;
 use crate::remarks::{Remarks, RowTally};
 use crate::size;
 use crate::source::Source;
 use crate::text::{counted, quoted, squash};
-use crate::value::{Amount, Currency, NumberColumns, is_blank, is_number};
+use crate::value::is_number;
 
 /// Words that people type for "no limit".
 const NO_LIMIT: [&str; 6] = ["inf", "infinity", "∞", "unlimited", "no limit", "unbegrenzt"];
@@ -48,6 +51,8 @@ pub(super) struct Listing {
     pub by: Option<String>,
     pub items: Vec<Item>,
     pub remarks: Remarks,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
     /// The items of each portfolio; under `None`, those for all.
     by_portfolio: HashMap<Option<String>, Vec<usize>>,
 }
@@ -89,8 +94,14 @@ impl Listing {
         error.at_row(item.row).in_file(&self.file, self.sheet.as_deref())
     }
 
-    pub fn warning(&self, item: &Item, text: &str) -> String {
-        crate::text::terminal_text(&format!("{}, row {}: {text}", self.file, item.row)).into_owned()
+    /// The text of a remark about an item.
+    pub fn about(&self, item: &Item, text: &str) -> String {
+        format!("{}, row {}: {text}", self.file, item.row)
+    }
+
+    /// Words the remarks, once all are made.
+    pub fn finish(self) -> Self {
+        Self { notes: self.remarks.notes(), warnings: self.remarks.warnings(), ..self }
     }
 
     /// Refuses a minimum or maximum that is negative, and a minimum above its maximum.
@@ -129,7 +140,7 @@ fn read_items(table: &Located, kind: &Kind, options: &ReadOptions, remarks: &mut
         after_gap |= row > std::mem::replace(&mut previous_row, row) + 1;
         let repeats_header = table.key.iter().all(|&column| cell_at(cells, column) == cell_at(&header.cells, column));
         let is_legend = row == header.number + 1 && reader.is_legend(cells);
-        if repeats_header || is_legend || cells.iter().all(container::is_rule) {
+        if repeats_header || is_legend || cells.iter().all(crate::cell::is_rule) {
             skipped.add(row);
             return Ok(ControlFlow::Continue(()));
         }
@@ -165,7 +176,7 @@ fn read_items(table: &Located, kind: &Kind, options: &ReadOptions, remarks: &mut
 fn describe(table: &Located, items: &[Item], skipped: &RowTally, remarks: &mut Remarks) {
     let columns = || table.headers.iter().enumerate();
     let used = listed(columns().filter(|(column, _)| table.is_used(*column)).map(|(_, header)| header));
-    remarks.note(format!("read {} with the columns {used}", counted(items.len(), "row")));
+    remarks.note("columns_used", format!("read {} with the columns {used}", counted(items.len(), "row")));
     let has_figures =
         |column: usize| table.sheet.head[table.rows_above..].iter().any(|r| is_number(cell_at(&r.cells, column)));
     let unused = columns().filter(|(column, header)| !table.is_used(*column) && !header.text.is_empty());
@@ -173,16 +184,16 @@ fn describe(table: &Located, items: &[Item], skipped: &RowTally, remarks: &mut R
     let names = |columns: Vec<(usize, &Header)>| listed(columns.into_iter().map(|(_, header)| header));
     if !figures.is_empty() {
         remarks
-            .warn(format!("the figures in {} are not used; if they are meant to be, check the header", names(figures)));
+            .warn("figures_not_used", format!("the figures in {} are not used; if they are meant to be, check the header", names(figures)));
     }
     if !others.is_empty() {
-        remarks.note(format!("did not use {}", names(others)));
+        remarks.note("columns_not_used", format!("did not use {}", names(others)));
     }
     if let Some(rows) = skipped.describe("row") {
-        remarks.note(format!("skipped {rows} with nothing new"));
+        remarks.note("rows_skipped", format!("skipped {rows} with nothing new"));
     }
     for (first, second) in look_alikes(items.iter().map(|item| item.name.as_str())).into_iter().take(5) {
-        remarks.warn(format!(
+        remarks.warn("names_look_alike", format!(
             "{} and {} differ only in case or spacing, and count as two",
             quoted(first),
             quoted(second)

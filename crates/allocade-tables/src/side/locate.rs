@@ -1,7 +1,8 @@
 //! Finds the sheet, the header and the columns of a units, groups or curves file.
 
 use super::Kind;
-use crate::container::{Sheet, cell_at, pick_sheets};
+use crate::cell::cell_at;
+use crate::container::{Sheet, pick_sheets};
 use crate::error::{Error, Result};
 use crate::header::{Header, Role, listed, matching, means};
 use crate::options::ReadOptions;

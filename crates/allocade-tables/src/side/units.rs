@@ -1,6 +1,6 @@
 //! The units to plan, with their limits.
 
-use allocade::{History, Series, UnitLimits};
+use allocade::{Level, Remark, History, Series, UnitLimits};
 
 use super::Kind;
 use super::listing::{Item, Listing};
@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::header::Role;
 use crate::names::{NearNames, look_alikes};
 use crate::options::ReadOptions;
+use crate::remarks::{Remarks, texts};
 use crate::source::Source;
 use crate::text::quoted;
 
@@ -39,13 +40,11 @@ pub fn read_units(source: &Source, options: &ReadOptions) -> Result<Units> {
             return Err(listing.error(item, error.advise("Give both elasticity_low and elasticity_high, or neither.")));
         }
     }
-    let mut warnings = Vec::new();
-    if items().any(|item| item.number(Role::Margin).is_some())
-        && let Some(item) = items().find(|item| item.number(Role::Margin).is_none())
-    {
-        warnings.push(
-            listing.warning(item, &format!("{} has no margin while others do; it counts as 1", quoted(&item.name))),
-        );
+    let mut remarks = Remarks::default();
+    let without_margin = || items().filter(|item| item.number(Role::Margin).is_none());
+    if let Some(item) = without_margin().next().filter(|_| items().any(|item| item.number(Role::Margin).is_some())) {
+        let text = format!("{} has no margin while others do; it counts as 1", quoted(&item.name));
+        remarks.warn("margin_missing", listing.about(item, &text)).about(without_margin().map(|item| item.name.as_str()));
     }
     let mut groups: Vec<&str> = items().filter_map(|item| item.text(Role::Group)).collect();
     groups.sort_unstable();
@@ -56,23 +55,28 @@ pub fn read_units(source: &Source, options: &ReadOptions) -> Result<Units> {
             quoted(first),
             quoted(second)
         );
-        warnings.extend(
-            items().find(|item| item.text(Role::Group) == Some(second)).map(|item| listing.warning(item, &text)),
-        );
+        if let Some(item) = items().find(|item| item.text(Role::Group) == Some(second)) {
+            remarks.warn("names_look_alike", listing.about(item, &text));
+        }
     }
-    listing.remarks.warnings.extend(warnings);
-    Ok(Units(listing))
+    listing.remarks.extend(remarks);
+    Ok(Units(listing.finish()))
 }
 
 impl Units {
     /// Which columns were used, and what was skipped.
     pub fn notes(&self) -> &[String] {
-        &self.0.remarks.notes
+        &self.0.notes
     }
 
     /// What to check in the file.
     pub fn warnings(&self) -> &[String] {
-        &self.0.remarks.warnings
+        &self.0.warnings
+    }
+
+    /// The notes and warnings, each with its code.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.0.remarks.0
     }
 
     /// The header of the column of portfolios, if the file has one.
@@ -93,24 +97,30 @@ impl Units {
     ///
     /// The list is empty if the file has no row for the portfolio.
     pub fn resolve(&self, portfolio: Option<&str>, history: &History) -> (Vec<UnitLimits>, Vec<String>) {
-        let (mut units, mut warnings, mut near) = (Vec::new(), Vec::new(), None);
+        let (units, remarks) = self.limits(portfolio, history);
+        (units, texts(&remarks, Level::Warning))
+    }
+
+    /// As [`Units::resolve`], with the warnings as data.
+    pub fn limits(&self, portfolio: Option<&str>, history: &History) -> (Vec<UnitLimits>, Vec<Remark>) {
+        let (mut units, mut remarks, mut near) = (Vec::new(), Remarks::default(), None);
         for item in self.0.items_of(portfolio) {
             let name = quoted(&item.name);
             if history.unit(&item.name).is_none() {
                 if item.doubtful {
-                    warnings
-                        .push(self.0.warning(item, &format!("{name} was taken for a total or a remark, not a unit")));
+                    let text = format!("{name} was taken for a total or a remark, not a unit");
+remarks.warn("row_not_a_name", self.0.about(item, &text));
                     continue;
                 }
                 let near = near.get_or_insert_with(|| NearNames::new(history.units().iter().map(Series::name)));
                 if let Some(known) = near.nearest(&item.name) {
                     let text = format!("{name} is planned as a new unit; did you mean {}?", quoted(known));
-                    warnings.push(self.0.warning(item, &text));
+                    remarks.warn("name_may_be_misspelt", self.0.about(item, &text)).about([item.name.as_str(), known]);
                 }
             }
             units.push(limits(item));
         }
-        (units, warnings)
+        (units, remarks.0)
     }
 }
 

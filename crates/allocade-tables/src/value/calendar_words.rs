@@ -1,6 +1,6 @@
 //! The words in dates, folded, in English, German, French, Spanish and Portuguese.
 
-use super::stamp::Cycle;
+use super::calendar::Cycle;
 
 const MONTHS: [&str; 12] = [
     "january januar janner janvier enero janeiro",

@@ -2,19 +2,14 @@
 
 use jiff::civil::Date;
 
-use super::period_column::{PeriodCell, day_number};
+use super::calendar::day_number;
+use super::period_cell::PeriodCell;
 use super::stamp::{Stamp, full_year};
 use crate::error::{Error, Result};
 use crate::header::Role;
+use crate::options::DateOrder;
 use crate::remarks::Remarks;
 use crate::text::quoted;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum DateOrder {
-    Dmy,
-    Mdy,
-    Ymd,
-}
 
 impl DateOrder {
     fn words(self) -> &'static str {
@@ -99,7 +94,7 @@ pub(super) fn decide(
     if readings.iter().all(same) {
         if stated.is_some() {
             remarks
-                .warn(format!("the dates cannot be in the stated order, and were read {}", readings[0].order.words()));
+                .warn("date_order_overruled", format!("the dates cannot be in the stated order, and were read {}", readings[0].order.words()));
         }
         return Ok(readings[0].order);
     }
@@ -114,7 +109,7 @@ pub(super) fn decide(
         .or_else(|| only(&|reading| reading.order == DateOrder::Dmy).filter(|_| dotted));
     match order {
         Some(order) => {
-            remarks.note(format!("the dates were read {}; if that is wrong, give --date-order", order.words()));
+            remarks.note("date_order_assumed", format!("the dates were read {}; if that is wrong, give --date-order", order.words()));
             Ok(order)
         }
         None => {

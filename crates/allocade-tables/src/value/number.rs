@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Currency;
-use crate::container::Cell;
+use crate::cell::{Cell, is_dash};
+use crate::currency::Currency;
+use crate::options::Decimal;
 use crate::text::is_invisible;
 
 /// Stands in for a formula whose result the workbook does not hold.
@@ -14,14 +15,8 @@ pub(crate) const UNCALCULATED: &str = "=(formula with no saved result)";
 const UNKNOWN: [&str; 12] = ["n/a", "na", "nan", "null", "none", "#n/a", "<na>", "n.a.", "n/d", "k.a.", "#nv", "\\n"];
 const LONGEST: usize = 400;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Decimal {
-    Point,
-    Comma,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Token {
+pub(crate) enum Token {
     /// Empty, or dashes.
     Blank,
     /// `n/a` and the like.
@@ -32,7 +27,7 @@ pub(super) enum Token {
 
 /// A number's value if the decimal mark is a point, and if it is a comma. At least one is there.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Written {
+pub(crate) struct Written {
     pub point: Option<f64>,
     pub comma: Option<f64>,
     pub currency: Option<Currency>,
@@ -67,20 +62,8 @@ pub(crate) fn is_unknown(cell: &Cell) -> bool {
     token(cell) == Token::Unknown
 }
 
-/// Whether the cell is empty, or holds the dashes that exports put in empty cells.
-pub(crate) fn is_blank(cell: &Cell) -> bool {
-    match cell {
-        Cell::Text(text) => text.chars().all(is_dash),
-        other => other.is_empty(),
-    }
-}
-
-fn is_dash(c: char) -> bool {
-    matches!(c, '-' | '\u{2010}'..='\u{2015}' | '−')
-}
-
 #[inline]
-pub(super) fn token(cell: &Cell) -> Token {
+pub(crate) fn token(cell: &Cell) -> Token {
     match cell {
         Cell::Empty => Token::Blank,
         Cell::Number(number) if number.is_finite() => Token::Number(Written::plain(Some(*number), Some(*number))),

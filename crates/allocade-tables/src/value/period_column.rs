@@ -3,63 +3,21 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use jiff::SignedDuration;
-use jiff::civil::{Date, Weekday, date};
+use jiff::civil::{Date, Weekday};
 
-use super::date_order::{self, DateOrder};
-use super::stamp::{Cycle, Stamp, Written, full_year};
+use super::calendar::{Cycle, EPOCH_SERIAL, SECONDS_PER_DAY, SERIALS, date_of, day_number};
+use super::date_order;
+use super::period_cell::{PeriodCell, Settled};
+use super::stamp::{Stamp, full_year};
 use super::years::{add_years, fiscal_year};
 use crate::error::{Error, Result};
 use crate::header::Role;
-use crate::options::ReadOptions;
+use crate::options::{DateOrder, ReadOptions};
 use crate::remarks::Remarks;
 use crate::size;
 use crate::text::quoted;
 
-/// Spreadsheet serials from 1982 to 2099. No one counts periods that far.
-pub(super) const SERIALS: RangeInclusive<i64> = 30_000..=73_050;
-const EPOCH: Date = date(1970, 1, 1);
-const EPOCH_SERIAL: i64 = 25_569;
-const SECONDS_PER_DAY: i64 = 86_400;
 const YEARS: RangeInclusive<i64> = 1900..=2200;
-
-pub(crate) fn day_number(date: Date) -> i32 {
-    (date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY) as i32
-}
-
-pub(crate) fn date_of(day: i32) -> Date {
-    EPOCH.saturating_add(SignedDuration::from_secs(i64::from(day) * SECONDS_PER_DAY))
-}
-
-/// A period as it was first met, with what columns of years and months say beside it.
-#[derive(Debug, Clone)]
-pub(crate) struct PeriodCell {
-    pub text: String,
-    pub row: u32,
-    pub written: Written,
-    pub year: Option<i16>,
-    pub month: Option<i8>,
-}
-
-impl PeriodCell {
-    fn refuse(&self, what: &str, remedy: &str) -> Error {
-        Error::input(format!("{} {what}", quoted(&self.text))).advise(remedy).at_row(self.row)
-    }
-
-    pub(super) fn impossible(&self) -> Error {
-        self.refuse("is not a period that exists", "Correct it, best as YYYY-MM-DD.")
-    }
-}
-
-/// A cell once its column's habits are known.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Settled {
-    Date(Date),
-    Number(i64),
-    /// A day of a year that is not given, as a date in a leap year.
-    DayOfYear(Date),
-    Counted(Cycle, i64),
-}
 
 /// The periods of a column, in the order of its cells.
 pub(crate) struct Timeline {
@@ -78,7 +36,7 @@ impl Timeline {
         let mut settled = settled.collect::<Result<Vec<_>>>()?;
         habits.refuse_mixed_lengths(cells, &settled)?;
         if let Some(year) = fiscal_year(cells, &settled) {
-            remarks.warn(format!(
+            remarks.warn("fiscal_year", format!(
                 "the periods of {year} seem to run past the end of a calendar year, and were all placed in {year}; \
                  if it is a fiscal year, that changes their order, so give dates instead"
             ));
@@ -185,7 +143,7 @@ impl Habits {
         if let Some(cell) =
             cells.iter().find(|cell| matches!(cell.written.start, Stamp::Whole(n) if coded && SERIALS.contains(&n)))
         {
-            remarks.note(format!("numbers such as {} were read as a spreadsheet's dates", cell.text));
+            remarks.note("serial_dates", format!("numbers such as {} were read as a spreadsheet's dates", cell.text));
         }
         let in_year = starts().filter_map(|stamp| match stamp {
             Stamp::Whole(number) if coded => decode(number),
@@ -197,7 +155,7 @@ impl Habits {
             Role::Quarter => Cycle::Quarter,
             Role::Month => Cycle::Month,
             _ if past_twelve => {
-                remarks.note("the numbers beside the years pass 12, and were read as ISO weeks");
+                remarks.note("iso_weeks_assumed", "the numbers beside the years pass 12, and were read as ISO weeks");
                 Cycle::Week
             }
             _ => Cycle::Month,
@@ -208,7 +166,7 @@ impl Habits {
             if short_years { DateOrder::Dmy } else { date_order::decide(cells, role, options.date_order, remarks)? };
         let swapped = date_order::were_swapped(cells, order);
         if swapped {
-            remarks.warn("the dates up to the 12th have day and month swapped, as a spreadsheet set to another country does; they were swapped back");
+            remarks.warn("dates_swapped_back", "the dates up to the 12th have day and month swapped, as a spreadsheet set to another country does; they were swapped back");
         }
         Ok(Self { role, order, swapped, in_year, short_years, coded })
     }

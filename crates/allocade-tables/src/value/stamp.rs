@@ -1,40 +1,15 @@
 //! One cell as a period, with whatever it leaves open. Its column settles that.
 
-use jiff::civil::{Date, ISOWeekDate, Weekday};
-use jiff::{SignedDuration, Span};
+use jiff::Span;
+use jiff::civil::Date;
 use unicode_normalization::UnicodeNormalization;
 
+use super::calendar::{Cycle, SERIALS};
 use super::calendar_words::{Word, meaning};
-use crate::container::Cell;
+use crate::cell::Cell;
 use crate::text::fold;
 
 const YEARS: std::ops::RangeInclusive<i64> = 1000..=9999;
-
-/// What a number counts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cycle {
-    Week,
-    Month,
-    Quarter,
-    /// `T1` is a quarter beside a year, and otherwise just the first period.
-    QuarterOrOpen,
-    Open,
-}
-
-impl Cycle {
-    /// The first day of the week, month or quarter of this number. Weeks are those of ISO 8601.
-    pub fn start(self, year: i16, number: i64) -> Option<Date> {
-        match (self, number) {
-            (Self::Week, 0..=53) => {
-                let first = ISOWeekDate::new(year, 1, Weekday::Monday).ok()?.date();
-                first.checked_add(SignedDuration::from_hours(24 * 7 * (number - 1))).ok()
-            }
-            (Self::Month, 1..=12) => Date::new(year, number as i8, 1).ok(),
-            (Self::Quarter | Self::QuarterOrOpen, 1..=4) => Date::new(year, 3 * number as i8 - 2, 1).ok(),
-            _ => None,
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Stamp {
@@ -100,7 +75,7 @@ impl Stamp {
 
 fn whole(number: f64) -> Option<Stamp> {
     // A spreadsheet's serial may carry the time of day as a fraction.
-    let is_serial = super::period_column::SERIALS.contains(&(number as i64));
+    let is_serial = SERIALS.contains(&(number as i64));
     (number.abs() < 9e18 && (number.fract() == 0.0 || is_serial)).then_some(Stamp::Whole(number as i64))
 }
 

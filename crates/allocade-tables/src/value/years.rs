@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::period_column::{PeriodCell, Settled};
-use super::stamp::Cycle;
+use super::calendar::Cycle;
+use super::period_cell::{PeriodCell, Settled};
 use crate::error::{Error, Result};
 use crate::text::quoted;
 

@@ -40,6 +40,20 @@ impl Format {
     }
 }
 
+impl Table {
+    /// The bytes of the file.
+    ///
+    /// # Errors
+    /// If the table does not fit a worksheet.
+    pub fn write(&self, format: Format) -> Result<Vec<u8>> {
+        match format {
+            Format::Csv => Ok(table::csv(&self.headers, &self.rows)),
+            Format::Json => json(self),
+            Format::Xlsx => xlsx::workbook(&[("Table", self)]),
+        }
+    }
+}
+
 fn json(value: &impl serde::Serialize) -> Result<Vec<u8>> {
     let text = serde_json::to_string_pretty(value).map_err(|error| Error::new(ErrorKind::Output, error.to_string()))?;
     // JSON leaves the control codes above ASCII as they are, and it is often printed.

@@ -6,8 +6,6 @@ use allocade::Period;
 use jiff::civil::Date;
 use serde::ser::{Serialize, Serializer};
 
-use super::{Format, json, xlsx};
-use crate::error::Result;
 use crate::text::{needs_formula_guard, terminal_text};
 
 /// One cell to write. A number that is not finite is written as an empty cell.
@@ -155,18 +153,6 @@ impl Table {
     /// The cells under one header, from the top. There are none past the last header.
     pub fn column(&self, index: usize) -> impl Iterator<Item = &Value> {
         self.rows.iter().filter_map(move |row| row.get(index))
-    }
-
-    /// The bytes of the file.
-    ///
-    /// # Errors
-    /// If the table does not fit a worksheet.
-    pub fn write(&self, format: Format) -> Result<Vec<u8>> {
-        match format {
-            Format::Csv => Ok(csv(&self.headers, &self.rows)),
-            Format::Json => json(self),
-            Format::Xlsx => xlsx::workbook(&[("Table", self)]),
-        }
     }
 }
 

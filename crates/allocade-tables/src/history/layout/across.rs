@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use foldhash::HashMap;
 
 use super::{Block, Candidate, Layout, Measure};
-use crate::container::{Cell, cell_at};
+use crate::cell::{Cell, cell_at};
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role, listed, matching, means};
 use crate::text::{fold, quoted, some_of, words};
@@ -174,9 +174,9 @@ impl Candidate<'_> {
         left.retain(|split| !words(&fold(&split.label)).any(|word| word == "per") && !split.label.contains(['/', '%']));
         if !left.is_empty() {
             let labels = some_of(left.iter().map(|split| quoted(&split.label)), 5);
-            layout.remarks.warn(format!(
+            layout.remarks.warn("spend_without_outcome", format!(
                 "the spend of {labels} is left out: it has no outcome beside it, or looks like a plan or another year"
-            ));
+            )).about(left.iter().map(|split| split.label.as_str()));
         }
     }
 

@@ -3,10 +3,11 @@
 use std::ops::ControlFlow;
 
 use super::{Context, Layout, PeriodColumns};
-use crate::container::{Cell, Row, Sheet, cell_at};
+use crate::cell::{Cell, Row, cell_at, is_blank};
+use crate::container::Sheet;
 use crate::error::Result;
 use crate::header::{Header, Label, Role, matching, named};
-use crate::value::{Stamp, WrittenPeriod, is_blank, is_nonzero, is_number};
+use crate::value::{Stamp, WrittenPeriod, is_nonzero, is_number};
 
 pub(in crate::history) struct Candidate<'a> {
     pub(super) sheet: &'a Sheet<'a>,

@@ -1,11 +1,11 @@
 //! Tables with a column each for period, unit, spend and sales.
 
 use super::{Block, Candidate, Layout};
-use crate::container::{Cell, cell_at};
+use crate::cell::{Cell, cell_at};
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::header::{Header, Role, listed};
 use crate::remarks::Remarks;
-use crate::value::Currency;
 
 /// The columns found for each part; empty where none was.
 #[derive(Default)]
@@ -49,7 +49,7 @@ impl Candidate<'_> {
         let is_count = block.sales.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
         if let Some(column) = self.with_role(Role::Indicator).find(|&column| is_count && self.varies(column)) {
             let indicator = listed([&self.headers[column]]);
-            layout.remarks.warn(format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
+            layout.remarks.warn("mixed_results", format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
         }
         layout.blocks.push(block);
         Ok(layout)
@@ -133,7 +133,7 @@ impl Candidate<'_> {
             .advise(remedy));
         }
         if best != first.1 {
-            remarks.warn(format!(
+            remarks.warn("column_without_figures", format!(
                 "{} has no figures, so {} was taken as the {flag}",
                 headers(&[first.1]),
                 headers(&[best])
@@ -142,7 +142,7 @@ impl Candidate<'_> {
         let others: Vec<usize> =
             ranked.iter().map(|found| found.1).filter(|&other| other != best && other != first.1).collect();
         if !others.is_empty() {
-            remarks.note(format!("to use {} as the {flag} instead, give --{flag}", headers(&others)));
+            remarks.note("other_candidates", format!("to use {} as the {flag} instead, give --{flag}", headers(&others)));
         }
         Ok(Some(best))
     }

@@ -2,7 +2,7 @@
 
 use super::Candidate;
 use super::long::Found;
-use crate::container::cell_at;
+use crate::cell::cell_at;
 use crate::error::Error;
 use crate::header::{Role, listed};
 use crate::value::is_number;

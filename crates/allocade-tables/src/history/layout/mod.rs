@@ -7,7 +7,8 @@ mod missing;
 
 pub(super) use candidate::Candidate;
 
-use crate::container::{Cell, Sheet, cell_at};
+use crate::cell::{Cell, cell_at};
+use crate::container::Sheet;
 use crate::error::{Error, Result};
 use crate::header::{Header, Role, means};
 use crate::options::ReadOptions;
@@ -114,7 +115,7 @@ impl Layout {
         };
         let is_unscaled = self.spend_headers().iter().all(|header| header.power == 0);
         if let Some(title) = titles.into_iter().find(|title| is_unscaled && words(&fold(title)).any(is_scale)) {
-            self.remarks.warn(format!(
+            self.remarks.warn("scale_in_title", format!(
                 "a title says {}; the figures were read as they stand, and so is the budget",
                 quoted(&title)
             ));

@@ -2,13 +2,15 @@
 
 use std::ops::ControlFlow;
 
-use super::number::{Token, Written, token};
-use super::{Currency, Decimal, UNCALCULATED};
-use crate::container::{Cell, Dialect, Sheet, cell_at};
+use crate::cell::{Cell, cell_at};
+use crate::container::{Dialect, Sheet};
+use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::header::Header;
+use crate::options::Decimal;
 use crate::remarks::Remarks;
 use crate::text::quoted;
+use crate::value::{Token, UNCALCULATED, WrittenNumber, token};
 
 /// The largest amount that the engine takes.
 const LARGEST: f64 = 1e30;
@@ -91,7 +93,7 @@ impl<'a> NumberColumns<'a> {
         amount.map_err(|error| error.at_row(row).in_column(&header.text))
     }
 
-    fn value(&mut self, written: Written, cell: &Cell, row: u32, column: usize) -> Result<f64> {
+    fn value(&mut self, written: WrittenNumber, cell: &Cell, row: u32, column: usize) -> Result<f64> {
         match (written.point, written.comma) {
             (Some(point), Some(comma)) if point == comma => Ok(point),
             (Some(point), Some(comma)) => {
@@ -115,7 +117,7 @@ impl<'a> NumberColumns<'a> {
     }
 
     /// The decimal mark for a cell such as `1.234`.
-    fn decide(&mut self, written: Written, text: &str, column: usize) -> Result<Decimal> {
+    fn decide(&mut self, written: WrittenNumber, text: &str, column: usize) -> Result<Decimal> {
         if self.proofs[column].is_none() && self.survey.is_none() {
             self.survey = Some(self.survey()?);
         }
@@ -188,7 +190,7 @@ impl<'a> NumberColumns<'a> {
     }
 
     pub fn finish(self, remarks: &mut Remarks) {
-        self.assumption.into_iter().for_each(|assumption| remarks.note(assumption));
+        if let Some(assumption) = self.assumption { remarks.note("decimal_mark_assumed", assumption); }
     }
 }
 

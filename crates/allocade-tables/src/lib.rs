@@ -17,6 +17,7 @@
 
 mod cell;
 mod container;
+mod control;
 mod currency;
 mod error;
 mod header;
@@ -39,6 +40,6 @@ pub use side::{Curves, Groups, Units, read_curves, read_groups, read_units};
 pub use source::{Column, Source};
 pub use text::terminal_text;
 pub use write::{
-    Format, Table, Value, check_output, format_amount, history_table, plan_table, save, write_fill_in, write_history,
-    write_plans,
+    Format, JsonRemarks, Table, Value, check_output, format_amount, history_table, plan_table, save, write_fill_in,
+    write_history, write_plans,
 };

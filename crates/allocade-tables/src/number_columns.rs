@@ -10,7 +10,7 @@ use crate::header::Header;
 use crate::options::Decimal;
 use crate::remarks::Remarks;
 use crate::text::quoted;
-use crate::value::{Token, UNCALCULATED, WrittenNumber, token};
+use crate::value::{Token, WrittenNumber, refuse_fault, token};
 
 /// The largest amount that the engine takes.
 const LARGEST: f64 = 1e30;
@@ -79,7 +79,7 @@ impl<'a> NumberColumns<'a> {
         let amount = match token(cell) {
             Token::Blank => Ok(Amount::Blank),
             Token::Unknown => Ok(Amount::Unknown),
-            Token::Other => Err(not_a_number(cell)),
+            Token::Other => refuse_fault(cell).and_then(|()| Err(not_a_number(cell))),
             Token::Number(written) => self.value(written, cell, row, column).and_then(|value| {
                 let value = header.scaled(value);
                 if value.abs() > LARGEST {
@@ -190,7 +190,9 @@ impl<'a> NumberColumns<'a> {
     }
 
     pub fn finish(self, remarks: &mut Remarks) {
-        if let Some(assumption) = self.assumption { remarks.note("decimal_mark_assumed", assumption); }
+        if let Some(assumption) = self.assumption {
+            remarks.note("decimal_mark_assumed", assumption);
+        }
     }
 }
 
@@ -199,9 +201,6 @@ fn not_a_number(cell: &Cell) -> Error {
     let (cause, remedy) = match cell {
         Cell::Date(_) => {
             (format!("{text} is a date, not a number"), "A spreadsheet may have changed it: type the number again.")
-        }
-        _ if text == UNCALCULATED => {
-            ("the formula here has no saved result".to_owned(), "Open the workbook in a spreadsheet and save it.")
         }
         _ if text.starts_with('#') => {
             (format!("{} is a spreadsheet error", quoted(&text)), "Mend the cell and save again.")

@@ -113,6 +113,10 @@ pub struct ReadOptions {
     pub(crate) unit: Vec<String>,
     pub(crate) spend: Vec<String>,
     pub(crate) sales: Vec<String>,
+    pub(crate) planned: Vec<String>,
+    pub(crate) control: Vec<String>,
+    pub(crate) channel: Vec<String>,
+    pub(crate) price: Option<String>,
     pub(crate) by: Option<String>,
     pub(crate) every: Option<Every>,
     pub(crate) sheet: Vec<String>,
@@ -137,6 +141,10 @@ impl ReadOptions {
         Flag::list("unit", "COL", "The column that names the units; repeat it to join several"),
         Flag::list("spend", "COL", "The column of spend; repeat it to add several up"),
         Flag::list("sales", "COL", "The column of the outcome; repeat it to add several up"),
+        Flag::list("planned", "COL", "The column of the amounts that were set beforehand; repeat it for each channel"),
+        Flag::list("control", "COL", "A column of something else that moves sales: a number, yes or no, or events"),
+        Flag::list("channel", "COL", "A column of spend with its own effect on the row's one outcome; repeat it"),
+        Flag::text("price", "COL", "The column of prices, which the plan then sets too; sales are a quantity"),
         Flag::text("by", "COL", "The column that names independent portfolios"),
         Flag::choice("every", "PERIOD", &["day", "week", "month"], "Add the rows up to this period first"),
         Flag::list("sheet", "NAME", "The sheet of a workbook, by name or number; repeat it, or give '*', for several"),
@@ -181,6 +189,10 @@ impl ReadOptions {
             "unit" => self.unit.push(value.to_owned()),
             "spend" => self.spend.push(value.to_owned()),
             "sales" => self.sales.push(value.to_owned()),
+            "planned" => self.planned.push(value.to_owned()),
+            "control" => self.control.push(value.to_owned()),
+            "channel" => self.channel.push(value.to_owned()),
+            "price" => self.price = Some(value.to_owned()),
             "by" => self.by = Some(value.to_owned()),
             "every" => self.every = flag.pick(value, &[Every::Day, Every::Week, Every::Month])?,
             "sheet" => self.sheet.push(value.to_owned()),
@@ -239,6 +251,33 @@ impl ReadOptions {
         self
     }
 
+    /// Names a column of planned amounts. With channels, name one for each, in their order.
+    #[must_use]
+    pub fn planned(mut self, column: impl Into<String>) -> Self {
+        self.planned.push(column.into());
+        self
+    }
+
+    /// Names a column of something else that moves sales.
+    #[must_use]
+    pub fn control(mut self, column: impl Into<String>) -> Self {
+        self.control.push(column.into());
+        self
+    }
+
+    /// Names a column of spend that has its own effect on the outcome.
+    #[must_use]
+    pub fn channel(mut self, column: impl Into<String>) -> Self {
+        self.channel.push(column.into());
+        self
+    }
+
+    /// Names the column of prices.
+    #[must_use]
+    pub fn price(self, column: impl Into<String>) -> Self {
+        Self { price: Some(column.into()), ..self }
+    }
+
     /// Names the column of independent portfolios.
     #[must_use]
     pub fn by(self, column: impl Into<String>) -> Self {
@@ -258,6 +297,21 @@ impl ReadOptions {
         self
     }
 
+    /// Each flag that names columns of a history, with the names that it was given.
+    pub(crate) fn columns(&self) -> [(&'static str, &[String]); 9] {
+        [
+            ("period", self.period.as_slice()),
+            ("unit", &self.unit),
+            ("spend", &self.spend),
+            ("sales", &self.sales),
+            ("planned", &self.planned),
+            ("control", &self.control),
+            ("channel", &self.channel),
+            ("price", self.price.as_slice()),
+            ("by", self.by.as_slice()),
+        ]
+    }
+
     /// These options, with `general` filling in what they leave open.
     pub(crate) fn over(&self, general: &Self) -> Self {
         let list = |own: &Vec<String>, general: &Vec<String>| if own.is_empty() { general } else { own }.clone();
@@ -266,6 +320,10 @@ impl ReadOptions {
             unit: list(&self.unit, &general.unit),
             spend: list(&self.spend, &general.spend),
             sales: list(&self.sales, &general.sales),
+            planned: list(&self.planned, &general.planned),
+            control: list(&self.control, &general.control),
+            channel: list(&self.channel, &general.channel),
+            price: self.price.clone().or_else(|| general.price.clone()),
             by: self.by.clone().or_else(|| general.by.clone()),
             sheet: list(&self.sheet, &general.sheet),
             separator: self.separator.or(general.separator),

@@ -24,6 +24,15 @@ pub(crate) const NAME_BYTES: Limit =
     Limit { most: 4096, what: "bytes in a name", remedy: "Check the cell for a stray quotation mark." };
 pub(crate) const PERIOD_TEXTS: Limit =
     Limit { most: 5_000_000, what: "different periods", remedy: "Check that --period names the right column." };
+pub(crate) const DETAILS: Limit =
+    Limit { most: 4000, what: "channels, planned amounts, controls and events", remedy: "Join some of them." };
+pub(crate) const EVENTS: Limit = Limit {
+    most: 200,
+    what: "different events in a control",
+    remedy: "Give events of one kind the same name, or check that --control names the right column.",
+};
+pub(crate) const DETAIL_CELLS: Limit =
+    Limit { most: 200_000_000, what: "cells of channels, planned amounts, controls and prices", remedy: SPLIT };
 pub(crate) const SPAN_DAYS: Limit =
     Limit { most: 36_525, what: "days from the first period to the last", remedy: "Check the year of these dates." };
 pub(crate) const SPAN_NUMBERS: Limit = Limit {

@@ -61,10 +61,10 @@ pub(super) fn decode<'a>(
     };
     let cells = text.split([',', ';', '\t', '\n', '\r', '"']);
     let example = cells.take(100_000).find(|cell| !cell.is_ascii()).map(|cell| format!(", as in {}", quoted(cell)));
-    remarks.note("encoding_assumed", format!(
-        "the text was read as {name}{}; if that looks wrong, give --encoding",
-        example.unwrap_or_default()
-    ));
+    remarks.note(
+        "encoding_assumed",
+        format!("the text was read as {name}{}; if that looks wrong, give --encoding", example.unwrap_or_default()),
+    );
     Ok(Cow::Owned(text))
 }
 

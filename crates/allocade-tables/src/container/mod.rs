@@ -9,6 +9,7 @@ mod width;
 mod workbook;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 pub(crate) use width::Width;
@@ -95,6 +96,17 @@ impl<'a> Sheet<'a> {
             }
             Body::Columns(columns) => scan_columns(columns, filter),
         }
+    }
+
+    /// The cells of the rows with these numbers.
+    pub fn rows(&self, numbers: impl IntoIterator<Item = u32>) -> Result<BTreeMap<u32, Vec<Cell<'static>>>> {
+        let mut rows: BTreeMap<u32, Vec<Cell>> = numbers.into_iter().map(|row| (row, Vec::new())).collect();
+        let Some(&last) = rows.keys().next_back() else { return Ok(rows) };
+        self.scan(0, |row, cells| {
+            rows.entry(row).and_modify(|kept| *kept = cells.iter().map(Cell::to_static).collect());
+            Ok(if row < last { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        })?;
+        Ok(rows)
     }
 
     pub fn has_separators(&self) -> bool {

@@ -52,8 +52,13 @@ impl Header {
         cells.iter().map(|cell| Self::new(&cell.text())).collect()
     }
 
+    /// A header that is only compared with names, and not looked up.
+    pub fn plain(text: &str) -> Self {
+        Self { text: tidy(text).into_owned(), ..Self::default() }
+    }
+
     pub fn new(text: &str) -> Self {
-        let mut header = Self { text: tidy(text).into_owned(), ..Self::default() };
+        let mut header = Self::plain(text);
         if header.text.len() > LONGEST || !header.text.contains(|c: char| c.is_alphabetic() || c == '#') {
             return header;
         }

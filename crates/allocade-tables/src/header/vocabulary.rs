@@ -24,14 +24,18 @@ macro_rules! roles {
 
 roles! {
     Period = "period", Day = "day", Date = "date", Week = "week", Month = "month", Quarter = "quarter", Year = "year",
-    Time = "time", ReportStart = "report start", Start = "start", End = "end",
+    Time = "time", ReportStart = "report start", Start = "start", End = "end", ReportEnd = "report end", WeekEnd = "week end",
     Unit = "unit", Spend = "spend", Value = "value", Count = "count",
+    Channel = "channel", Status = "status",
     Currency = "currency", Amount = "amount", RowNumber = "row number", Indicator = "indicator", PivotRows = "pivot rows",
     Min = "min", Max = "max", Margin = "margin", Group = "group",
     ElasticityLow = "elasticity low", ElasticityHigh = "elasticity high",
+    UnitCost = "unit cost", PriceMin = "price min", PriceMax = "price max", From = "from", To = "to",
+    Lift = "lift", LiftLow = "lift low", LiftHigh = "lift high",
     Form = "form", A = "a", B = "b", Saturation = "saturation", H = "h", Phi = "phi", G = "g",
     Prefix = "prefix", Suffix = "suffix", Decoy = "decoy", Thousands = "thousands", Millions = "millions",
     Total = "total", TotalPhrase = "total phrase", All = "all", Average = "average", Statistic = "statistic", Remark = "remark",
+    Yes = "yes", No = "no", Ended = "ended",
     Export = "export", Indicated = "indicated", CommonName = "common name", Alternatives = "alternatives",
 }
 

@@ -10,9 +10,16 @@ use crate::remarks::{Remarks, RowTally};
 use crate::text::some_of;
 
 /// Leaves no blank amount. `entries` are sorted.
-pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], units: &Names, dated: bool, remarks: &mut Remarks) -> Result<()> {
+pub(super) fn settle(
+    entries: &mut Vec<Entry>,
+    tables: &mut [Table],
+    units: &Names,
+    dated: bool,
+    remarks: &mut Remarks,
+) -> Result<()> {
     const UNKNOWN: u8 = Entry::SPEND_UNKNOWN | Entry::SALES_UNKNOWN;
-    let is_blank = |entry: &Entry| entry.spend.is_nan() || entry.sales.is_nan() || entry.has(UNKNOWN);
+    const LACKING: u8 = UNKNOWN | Entry::SPEND_GAP | Entry::SALES_GAP;
+    let is_blank = |entry: &Entry| entry.spend.is_nan() || entry.sales.is_nan() || entry.has(LACKING);
     if !entries.iter().any(is_blank) {
         return Ok(());
     }
@@ -29,12 +36,12 @@ pub(super) fn settle(entries: &mut Vec<Entry>, tables: &mut [Table], units: &Nam
             );
             return Err(table.error(error.at_row(entry.row).in_column(column)));
         }
-        let side = usize::from(!(entry.spend.is_nan() || entry.has(Entry::SPEND_UNKNOWN)));
+        let side = usize::from(!(entry.spend.is_nan() || entry.has(Entry::SPEND_UNKNOWN | Entry::SPEND_GAP)));
         let (rows, blank_units) = &mut tallies[usize::from(entry.table)][side];
-rows.add(entry.row);
-blank_units.insert(entry.unit);
+        rows.add(entry.row);
+        blank_units.insert(entry.unit);
         if table.missing != Some(Missing::Skip) {
-            entry.flags = 0;
+            entry.flags &= !LACKING;
             [&mut entry.spend, &mut entry.sales]
                 .into_iter()
                 .filter(|amount| amount.is_nan())
@@ -47,12 +54,15 @@ blank_units.insert(entry.unit);
             let Some(rows) = rows.describe("row") else { continue };
             let zero = format!("counted blank {what} as zero in {rows}");
             match table.missing {
-                Some(Missing::Skip) => table.remarks.note("blank_amounts_skipped", format!("skipped {rows} with blank {what}")),
-                None if !table.is_export || what == "spend" => {
-                    table.remarks.warn("blank_amounts_as_zero", zero + "; if the figure is unknown, give --missing skip")
+                Some(Missing::Skip) => {
+                    table.remarks.note("blank_amounts_skipped", format!("skipped {rows} with blank {what}"))
                 }
+                None if !table.is_export || what == "spend" => table
+                    .remarks
+                    .warn("blank_amounts_as_zero", zero + "; if the figure is unknown, give --missing skip"),
                 _ => table.remarks.note("blank_amounts_as_zero", zero),
-            }.about(blank_units.iter().map(|&unit| units.name(unit)));
+            }
+            .about(blank_units.iter().map(|&unit| units.name(unit)));
         }
     }
     Ok(())
@@ -104,8 +114,9 @@ fn drop_pending(entries: &mut Vec<Entry>, tables: &[Table], dated: bool, remarks
         entries.retain(|entry| first_pending.get(&entry.portfolio).is_none_or(|&first| entry.period < first));
         let periods = some_of(positions.iter().map(|&position| period_at(position, dated).to_string()), 4);
         let plural = if positions.len() > 1 { "s" } else { "" };
-        remarks.warn("sales_not_in_yet", format!(
-            "left out period{plural} {periods}: the sales are all blank, so they are taken as not in yet"
-        ));
+        remarks.warn(
+            "sales_not_in_yet",
+            format!("left out period{plural} {periods}: the sales are all blank, so they are taken as not in yet"),
+        );
     }
 }

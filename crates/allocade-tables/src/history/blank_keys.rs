@@ -194,8 +194,10 @@ fn drop_totals(
         }
     }
     if let Some(rows) = unverified.describe("row") {
-        remarks
-            .warn("unverified_total", format!("skipped {rows} with no period as a total, though the other rows add up to something else"));
+        remarks.warn(
+            "unverified_total",
+            format!("skipped {rows} with no period as a total, though the other rows add up to something else"),
+        );
     }
     if let Some(rows) = unattributed.describe("row") {
         remarks.warn("sales_without_unit", format!("skipped {rows} with sales but no unit and no spend"));

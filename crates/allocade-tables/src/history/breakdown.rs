@@ -1,6 +1,9 @@
 //! Several rows of one table for the same period and unit: parts to add up, their subtotal, or duplicates.
 
-use super::entry::{Entry, Sum, added, merge_runs};
+use super::details::{Details, Merge};
+use super::entry::{Entry, Sum, merge_runs};
+use super::layout::Layout;
+use super::one_total;
 use crate::error::Result;
 use crate::remarks::RowTally;
 
@@ -8,6 +11,9 @@ const WORDS: u8 = Entry::SAYS_ALL | Entry::SAYS_TOTAL;
 
 #[derive(Default)]
 pub(super) struct Merged {
+    /// Whether the parts each show the planned amount for all of them, and whether channels each show their total.
+    pub repeat_planned: bool,
+    pub repeat_total: bool,
     pub duplicates: RowTally,
     /// Subtotals that differ from their parts.
     pub unequal: RowTally,
@@ -20,40 +26,59 @@ pub(super) struct Merged {
 }
 
 /// Leaves one entry per period and unit. `entries` are sorted.
-pub(super) fn merge(entries: &mut Vec<Entry>, add_duplicates: bool, totals: &mut RowTally) -> Result<Merged> {
+pub(super) fn merge(
+    entries: &mut Vec<Entry>,
+    layout: &Layout,
+    add_duplicates: bool,
+    details: &mut Details,
+    totals: &mut RowTally,
+) -> Result<Merged> {
     let habit = Habit::of(entries);
-    let mut merged = Merged::default();
+    let repeat_total = layout.details.channel_names.is_some() && one_total::is_repeated(entries)?;
+    let mut merged = Merged { repeat_planned: details.repeat_planned(entries), repeat_total, ..Merged::default() };
     let mut kept = Vec::new();
     merge_runs(entries, |run| {
-        run.sort_unstable_by_key(|entry| (entry.spend.to_bits(), entry.sales.to_bits(), entry.fingerprint, entry.row));
+        let content = |entry: &Entry| (entry.spend.to_bits(), entry.sales.to_bits(), details.fingerprint(entry));
+        run.sort_unstable_by_key(|entry| (content(entry), entry.row));
         kept.clear();
         for entry in run.iter() {
-            let repeats = kept.last().is_some_and(|last| is_duplicate(last, entry)) && !Sum::of([entry]).is_zero();
+            let repeats =
+                kept.last().is_some_and(|last| content(last) == content(entry)) && !Sum::of([entry]).is_zero();
             if repeats && !add_duplicates { merged.duplicates.add(entry.row) } else { kept.push(*entry) }
         }
         let marked = marked(&kept);
+        let mut subtotals = None;
         if marked != 0 && habit.has_subtotals(&kept, marked) {
-            let figure = verified(&kept, marked).unwrap_or_else(|| {
+            subtotals = verified(&kept, marked).or_else(|| {
                 let total = *largest(&kept, marked).unwrap_or(&kept[0]);
                 merged.unequal.add(total.row);
-                added(&kept.iter().copied().filter(|entry| entry.open == total.open).collect::<Vec<_>>())
+                Some(kept.iter().copied().filter(|entry| entry.open == total.open).collect())
             });
             kept.iter().filter(|entry| entry.open & marked != 0).for_each(|entry| totals.add(entry.row));
             kept.retain(|entry| entry.open & marked == 0);
-            merged.count(&kept);
-            return Ok(figure);
         }
-        merged.count(&kept);
-        Ok(added(&kept))
+        merged.count(&kept, details);
+        let parts = subtotals.as_ref().unwrap_or(&kept);
+        let mut sum = details.added(parts, Merge::Parts { repeat_planned: merged.repeat_planned })?;
+        if repeat_total {
+            sum.sales = parts.iter().map(|part| part.sales).find(|sales| sales.abs() > 0.0).unwrap_or(sum.sales);
+        }
+        // Some tables have spend and sales in rows of their own, or write the channels' total only once.
+        if layout.measure.is_some() {
+            sum.flags &= !(Entry::SPEND_GAP | Entry::SALES_GAP);
+        } else if layout.details.channel_names.is_some() {
+            sum.flags &= !Entry::SALES_GAP;
+        }
+        Ok(sum)
     })?;
     Ok(merged)
 }
 
 impl Merged {
-    fn count(&mut self, parts: &[Entry]) {
+    fn count(&mut self, parts: &[Entry], details: &Details) {
         let [first, rest @ ..] = parts else { return };
         let rows = |a: &Entry, b: &Entry| (a.row.min(b.row), a.row.max(b.row));
-        if let Some(other) = rest.iter().find(|other| other.fingerprint != first.fingerprint) {
+        if let Some(other) = rest.iter().find(|other| details.fingerprint(other) != details.fingerprint(first)) {
             self.split.0 += 1;
             let whole = Sum::of(parts);
             let is_total = |part: &Entry| !whole.is_zero() && Sum::of([part]).is_half_of(&whole);
@@ -68,11 +93,6 @@ impl Merged {
     }
 }
 
-fn is_duplicate(a: &Entry, b: &Entry) -> bool {
-    let content = |entry: &Entry| (entry.spend.to_bits(), entry.sales.to_bits(), entry.fingerprint);
-    content(a) == content(b)
-}
-
 /// The breakdowns that are open in some of these rows but not in all.
 fn marked(run: &[Entry]) -> u8 {
     run.iter().fold(0, |any, entry| any | entry.open) & !run.iter().fold(u8::MAX, |all, entry| all & entry.open)
@@ -84,19 +104,19 @@ fn largest(run: &[Entry], marked: u8) -> Option<&Entry> {
     open.max_by(|a, b| size(a).partial_cmp(&size(b)).unwrap_or(std::cmp::Ordering::Equal))
 }
 
-/// The figure for the whole, if the open rows add up the others.
-fn verified(run: &[Entry], marked: u8) -> Option<Entry> {
+/// The open rows that make up the whole, if they add up the others.
+fn verified(run: &[Entry], marked: u8) -> Option<Vec<Entry>> {
     for bit in (0..8).map(|shift| 1 << shift).filter(|bit| marked & bit != 0) {
         let (open, parts): (Vec<Entry>, Vec<Entry>) = run.iter().partition(|entry| entry.open & bit != 0);
         if Sum::of(&open).equals(&Sum::of(&parts)) {
-            return Some(added(&open));
+            return Some(open);
         }
     }
     // Under nested breakdowns, the other rows hold the whole once for each level.
     let total = largest(run, marked)?;
     let rest = Sum::of(run.iter().filter(|entry| !std::ptr::eq(*entry, total)));
     let levels = (1_u32 << (total.open & marked).count_ones()) - 1;
-    (1..=levels).any(|times| Sum::of([total]).times(times.into()).equals(&rest)).then_some(*total)
+    (1..=levels).any(|times| Sum::of([total]).times(times.into()).equals(&rest)).then(|| vec![*total])
 }
 
 /// Whether "All", and a blank, mark subtotals in this table. Either can also be a part like any other.

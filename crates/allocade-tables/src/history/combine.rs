@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashSet};
 
-use super::entry::{self, Entry, Names, Sum, added, merge_runs, period_at};
+use super::Shared;
+use super::details::{Details, Merge};
+use super::entry::{self, Entry, Names, Sum, merge_runs, period_at};
 use super::table::Table;
 use super::timing::rhythm;
 use crate::error::{Error, Result};
@@ -18,10 +20,11 @@ use crate::text::{counted, quoted};
 pub(super) fn combine(
     entries: &mut Vec<Entry>,
     tables: &[Table],
-    units: &mut Names,
+    shared: &mut Shared,
     options: &ReadOptions,
     remarks: &mut Remarks,
 ) -> Result<bool> {
+    let Shared { units, details, .. } = shared;
     let filled: BTreeSet<u16> = entries.chunk_by(|a, b| a.table == b.table).map(|run| run[0].table).collect();
     let filled: Vec<&Table> = filled.into_iter().map(|index| &tables[usize::from(index)]).collect();
     let dated = filled.first().is_some_and(|table| table.dated);
@@ -37,7 +40,7 @@ pub(super) fn combine(
         for portfolio in entries.chunk_by(|a, b| a.portfolio == b.portfolio).filter(|_| dated) {
             check_rhythms(portfolio, tables, options.every)?;
         }
-        merge_overlap(entries, tables, units, options.overlap, remarks)?;
+        merge_overlap(entries, tables, units, details, options.overlap, remarks)?;
         warn_of_early_ends(entries, tables, units, options.every, remarks);
     }
     check_doubtful_periods(entries, tables)?;
@@ -50,6 +53,12 @@ fn check_kinds(tables: &[&Table]) -> Result<()> {
         return Err(
             numbers.error(Error::input(cause).advise("Use dates in both. For numbered weeks or months, give --year."))
         );
+    }
+    if let (Some(with), Some(without)) =
+        (tables.iter().find(|t| t.has_channels), tables.iter().find(|t| !t.has_channels))
+    {
+        let cause = format!("it has no channels that share an outcome, and {} has", with.place);
+        return Err(without.error(Error::input(cause).advise("Give all files the same columns.").settled_by("channel")));
     }
     let of_kind = |counts: bool| tables.iter().find(|table| table.counts == Some(counts));
     if let (Some(count), Some(value)) = (of_kind(true), of_kind(false)) {
@@ -73,7 +82,8 @@ fn keep_apart(entries: &mut [Entry], tables: &[Table], units: &mut Names) -> Res
         let own = &tables[usize::from(table)];
         let is_unique = tables.iter().filter(|other| other.own_name == own.own_name).count() == 1;
         let suffix = if is_unique { own.own_name.clone() } else { format!("{} {}", own.own_name, table + 1) };
-        renamed.insert((unit, table), units.key(&format!("{} ({suffix})", units.name(unit)))?);
+        let name = if units.name(unit).is_empty() { suffix } else { format!("{} ({suffix})", units.name(unit)) };
+        renamed.insert((unit, table), units.key(&name)?);
     }
     entries
         .iter_mut()
@@ -122,32 +132,43 @@ fn merge_overlap(
     entries: &mut Vec<Entry>,
     tables: &[Table],
     units: &Names,
+    details: &mut Details,
     rule: Option<Overlap>,
     remarks: &mut Remarks,
 ) -> Result<()> {
     let (mut same, mut different, mut shared_units) = (0, 0, HashSet::default());
     merge_runs(entries, |run| {
-        let (first, last) = (run[0], run[run.len() - 1]);
+        let first = run[0];
         shared_units.insert(first.unit);
         let agree = |a: f64, b: f64| a == b || (a.is_nan() && (b.is_nan() || b == 0.0)) || (a == 0.0 && b.is_nan());
-        let rival = run.iter().find(|other| !(agree(first.spend, other.spend) && agree(first.sales, other.sales)));
+        let rival = run.iter().find(|other| {
+            !(agree(first.spend, other.spend) && agree(first.sales, other.sales) && details.agree(&first, other))
+        });
         *if rival.is_some() { &mut different } else { &mut same } += 1;
         match (rule, rival) {
-            (Some(Overlap::Add), _) => Ok(added(run)),
-            (Some(Overlap::Last), _) | (_, None) => Ok(last),
+            (Some(Overlap::Add), _) => details.added(run, Merge::Parts { repeat_planned: false }),
+            (Some(Overlap::Last), _) | (_, None) => details.latest(run),
             (_, Some(rival)) => {
                 let (here, there) = (&tables[usize::from(rival.table)], &tables[usize::from(first.table)]);
                 let figures =
                     |entry: &Entry| format!("spend {}, sales {}", Sum::of([entry]).spend, Sum::of([entry]).sales);
                 let cause = format!(
                     "the files overlap: {} in period {} has {} here, and {} in {}, row {}",
-                    quoted(units.name(first.unit)),
+                    if units.name(first.unit).is_empty() {
+                        "the total".to_owned()
+                    } else {
+                        quoted(units.name(first.unit))
+                    },
                     period_at(first.position(), here.dated),
                     figures(rival),
                     figures(&first),
                     there.place,
                     first.row
-                );
+                ) + if details.agree(&first, rival) {
+                    ""
+                } else {
+                    "; their channels, planned amounts, controls or prices differ"
+                };
                 let remedy = "Give --overlap last if the later file is a newer download, --overlap separate if they are \
                     different units of one name, or --overlap add to add them up.";
                 Err(here.error(Error::ambiguous(cause, "overlap").advise(remedy).at_row(rival.row)))
@@ -158,9 +179,11 @@ fn merge_overlap(
     match rule {
         _ if same + different == 0 => return Ok(()),
         Some(Overlap::Add) => remarks.note("overlap_added", format!("{shared}, which were added up")),
-        _ if different > 0 => remarks.note("overlap_replaced", format!("{shared}, of which {different} differ; the last file's were used")),
+        _ if different > 0 => remarks
+            .note("overlap_replaced", format!("{shared}, of which {different} differ; the last file's were used")),
         _ => remarks.warn("overlap_counted_once", format!("{shared} with the same figures, which were counted once")),
-    }.about(shared_units.into_iter().map(|unit| units.name(unit)));
+    }
+    .about(shared_units.into_iter().map(|unit| units.name(unit)));
     Ok(())
 }
 
@@ -182,10 +205,20 @@ fn warn_of_early_ends(entries: &[Entry], tables: &[Table], units: &Names, every:
             };
             if i64::from(last) + covers < end.into() && warned.insert(index) {
                 let [last, end] = [last, end].map(|position| period_at(position, table.dated));
-                remarks.warn("file_ends_early", format!(
-                    "{} ends in period {last} and other files in {end}, so its units lack the latest figures",
-                    table.place
-                )).about(portfolio.iter().filter(|entry| entry.table == index && entry.position() == days[days.len() - 1]).map(|entry| units.name(entry.unit)));
+                remarks
+                    .warn(
+                        "file_ends_early",
+                        format!(
+                            "{} ends in period {last} and other files in {end}, so its units lack the latest figures",
+                            table.place
+                        ),
+                    )
+                    .about(
+                        portfolio
+                            .iter()
+                            .filter(|entry| entry.table == index && entry.position() == days[days.len() - 1])
+                            .map(|entry| units.name(entry.unit)),
+                    );
             }
         }
     }

@@ -1,14 +1,13 @@
 //! Says which columns of a table were used, and which rows were added up.
 
-use std::collections::BTreeMap;
-use std::ops::ControlFlow;
-
 use super::breakdown::Merged;
 use super::layout::Layout;
 use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
+use crate::control::ControlColumn;
 use crate::error::{Error, Result};
-use crate::header::{Header, Role, listed, means};
+use crate::header::{Header, Role, listed, matching, means};
+use crate::options::ReadOptions;
 use crate::remarks::Remarks;
 use crate::text::{counted, quoted, some_of, squash};
 use crate::value::is_number;
@@ -33,13 +32,49 @@ pub(super) fn columns_used(layout: &Layout) -> String {
     );
     let unit = match &layout.blocks[..] {
         _ if !layout.unit.is_empty() => names(&mut layout.unit.iter().copied()),
+        [block] if block.unit.as_deref() == Some("") => "no column, as the sales are one total".to_owned(),
         [block] => format!("its name, {}", quoted(block.unit.as_deref().unwrap_or_default())),
         _ => "the headers".to_owned(),
     };
     let [spend, sales] =
         [layout.spend_headers(), layout.sales_headers()].map(|headers| some_of(headers.into_iter().map(scaled), 4));
     let by = layout.by.map_or_else(String::new, |by| format!("portfolio from {}; ", names(&mut [by].into_iter())));
-    format!("{by}period from {period}; unit from {unit}; spend from {spend}; sales from {sales}")
+    let details = &layout.details;
+    let what = if details.channels.is_empty() { "spend" } else { "channels" };
+    let mut used = format!("{by}period from {period}; unit from {unit}; {what} from {spend}; sales from {sales}");
+    for (what, columns) in [
+        ("channel", details.channel_names.into_iter().collect::<Vec<_>>()),
+        ("planned amounts", details.planned.iter().map(|planned| planned.0).collect()),
+        ("price", details.price.into_iter().collect()),
+        ("controls", details.controls.iter().map(|control| control.column).collect()),
+    ] {
+        if !columns.is_empty() {
+            used += &format!("; {what} from {}", some_of(columns.iter().map(|&c| scaled(&layout.headers[c])), 4));
+        }
+    }
+    used
+}
+
+/// Says how the rows of channels were read, and what this table lacks of the columns that others have.
+pub(super) fn channels(merged: &Merged, layout: &Layout, options: &ReadOptions, remarks: &mut Remarks) {
+    if let Some(column) = layout.details.channel_names {
+        let (channel, sales) = (quoted(&layout.headers[column].text), listed(layout.sales_headers()));
+        let how = if merged.repeat_total { "is the same for each" } else { "was added up over" };
+        remarks
+            .note("one_total", format!("{sales} {how} {channel}, and was read as one total that these channels share"));
+    }
+    let is_absent = |name: &&String| {
+        matching(&layout.headers, name).is_empty() && ControlColumn::of_events(&layout.headers, name).is_empty()
+    };
+    for (names, effect) in [
+        (options.channel.as_slice(), "that channel's spend counts as zero"),
+        (&options.control, "its events count as off and its numbers as unknown"),
+        (options.price.as_slice(), "its prices are unknown"),
+    ] {
+        for name in names.iter().filter(is_absent) {
+            remarks.warn("column_in_other_files", format!("there is no column {} here, so {effect}", quoted(name)));
+        }
+    }
 }
 
 /// `cells` is the number of entries left after merging.
@@ -52,10 +87,19 @@ pub(super) fn merging(
     remarks: &mut Remarks,
 ) -> Result<()> {
     if let Some(rows) = merged.duplicates.describe("duplicate") {
-        remarks.warn("duplicates_left_out", format!("left out {rows} of other rows; if they are separate amounts, give --duplicates add"));
+        remarks.warn(
+            "duplicates_left_out",
+            format!("left out {rows} of other rows; if they are separate amounts, give --duplicates add"),
+        );
     }
     if let Some(rows) = merged.unequal.describe("subtotal") {
         remarks.warn("subtotals_differ", format!("used {rows} in place of rows that add up to something else"));
+    }
+    if merged.repeat_planned {
+        remarks.note(
+            "planned_counted_once",
+            "the rows of a period and unit show one planned amount, which was counted once",
+        );
     }
     let columns = differing_columns(sheet, layout, &merged.split.1)?;
     let is_calendar = |header: &&&Header| [Role::Year, Role::Quarter, Role::Month].iter().any(|&role| header.is(role));
@@ -67,15 +111,21 @@ pub(super) fn merging(
         let cause = format!("the rows of a period and unit differ in {}, and cannot be added up", quoted(&header.text));
         return Err(Error::input(cause).advise("Keep the rows of one kind, or name that column with --by."));
     }
+    // The rows of channels are meant to differ, and often have the same spend.
+    let has_channel_rows = layout.details.channel_names.is_some();
     let is_explained = !columns.is_empty() || layout.measure.is_some();
     if !columns.is_empty() {
-        let names_units = columns.iter().any(|header| header.is(Role::Unit));
+        let names_units = layout.details.has_channels() && layout.unit.is_empty()
+            || columns.iter().any(|header| header.is(Role::Unit));
         let added = format!("added up the rows of a period and unit over {}", listed(columns));
         if names_units {
             remarks.warn("units_added_up", added + "; to keep them apart, repeat --unit or give --by");
         } else {
             remarks.note("breakdown_added_up", added);
         }
+    }
+    if has_channel_rows {
+        return Ok(());
     }
     let split = merged.split.1.first().copied();
     if let Some((first, second)) = split.filter(|_| is_explained && 2 * merged.alike > merged.split.0) {
@@ -88,9 +138,14 @@ pub(super) fn merging(
     // Where nearly all are split into neighbouring rows, the export lacks a column. Otherwise downloads may overlap.
     match rows {
         Some((first, second)) if 10 * count > 9 * cells && dated && second - first <= 2 => {
-            remarks.note("breakdown_added_up", "added up the rows of each period and unit, which no column of text tells apart");
+            remarks.note(
+                "breakdown_added_up",
+                "added up the rows of each period and unit, which no column of text tells apart",
+            );
         }
-        Some(rows) => { remarks.warn("rows_may_replace", unexplained(count, rows)); }
+        Some(rows) => {
+            remarks.warn("rows_may_replace", unexplained(count, rows));
+        }
         None => {}
     }
     Ok(())
@@ -106,13 +161,7 @@ fn unexplained(count: usize, (first, second): (u32, u32)) -> String {
 
 /// The columns, other than figures, in which some of these pairs of rows differ.
 fn differing_columns<'a>(sheet: &Sheet, layout: &'a Layout, pairs: &[(u32, u32)]) -> Result<Vec<&'a Header>> {
-    let mut rows: BTreeMap<u32, Vec<Cell>> =
-        pairs.iter().flat_map(|pair| [(pair.0, Vec::new()), (pair.1, Vec::new())]).collect();
-    let Some(&last) = rows.keys().next_back() else { return Ok(Vec::new()) };
-    sheet.scan(layout.rows_above, |row, cells| {
-        rows.entry(row).and_modify(|kept| *kept = cells.iter().map(Cell::to_static).collect());
-        Ok(if row < last { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-    })?;
+    let rows = sheet.rows(pairs.iter().flat_map(|pair| [pair.0, pair.1]))?;
     let differs = |column: &usize| {
         let header = &layout.headers[*column];
         pairs.iter().map(|pair| [pair.0, pair.1].map(|row| cell_at(&rows[&row], *column))).any(|[a, b]| {

@@ -3,11 +3,12 @@
 use allocade::Period;
 use foldhash::HashMap;
 
+use crate::cell::Cell;
 use crate::error::Result;
 use crate::header::Label;
 use crate::size;
 use crate::text::tidy;
-use crate::value::date_of;
+use crate::value::{date_of, refuse_fault};
 
 /// The key of a cell that is blank.
 pub(super) const BLANK: u32 = u32::MAX;
@@ -24,6 +25,7 @@ pub(super) struct Entry {
     pub period: u32,
     pub row: u32,
     /// A hash of the row's other cells, which tells a duplicate from a part of a breakdown.
+    /// If the entry has details, their place in the store, which then keeps the hash.
     pub fingerprint: u32,
     pub table: u16,
     /// A bit for each column of a breakdown that is blank or says "All" or "Total".
@@ -38,6 +40,11 @@ impl Entry {
     pub const SAYS_TOTAL: u8 = 2;
     pub const SPEND_UNKNOWN: u8 = 4;
     pub const SALES_UNKNOWN: u8 = 8;
+    /// One of the cells that were added up was blank.
+    pub const SPEND_GAP: u8 = 16;
+    pub const SALES_GAP: u8 = 32;
+    pub const ENDED: u8 = 64;
+    pub const DETAILED: u8 = 128;
 
     pub fn has(&self, flags: u8) -> bool {
         self.flags & flags != 0
@@ -107,13 +114,20 @@ pub(super) fn add_up(amounts: impl IntoIterator<Item = f64>) -> f64 {
     if (0.0..=22.0).contains(&decimals) { (sum * scale).round() / scale + 0.0 } else { sum }
 }
 
-/// One entry for several, at the first one's row.
+/// One entry for several, at the row of the first, or of the first that lacks an amount. It has no details of its own.
 pub(super) fn added(entries: &[Entry]) -> Entry {
-    let first = *entries.iter().min_by_key(|entry| (entry.table, entry.row)).unwrap_or(&entries[0]);
+    let flags = |entry: &Entry| {
+        entry.flags
+            | (Entry::SPEND_GAP * u8::from(entry.spend.is_nan()))
+            | (Entry::SALES_GAP * u8::from(entry.sales.is_nan()))
+    };
+    let is_whole = |entry: &Entry| flags(entry) & (Entry::SPEND_GAP | Entry::SALES_GAP) == 0;
+    let first = *entries.iter().min_by_key(|entry| (is_whole(entry), entry.table, entry.row)).unwrap_or(&entries[0]);
+    let goes_on = if entries.iter().all(|entry| entry.has(Entry::ENDED)) { 0 } else { Entry::ENDED };
     Entry {
         spend: add_up(entries.iter().map(|entry| entry.spend)),
         sales: add_up(entries.iter().map(|entry| entry.sales)),
-        flags: entries.iter().fold(0, |flags, entry| flags | entry.flags),
+        flags: entries.iter().fold(0, |all, entry| all | flags(entry)) & !(goes_on | Entry::DETAILED),
         ..first
     }
 }
@@ -181,6 +195,7 @@ impl Sum {
 pub(super) struct Names {
     keys: HashMap<Box<str>, u32>,
     names: Vec<(String, Label)>,
+    whole: Option<u32>,
 }
 
 impl Names {
@@ -189,6 +204,7 @@ impl Names {
             return Ok(key);
         }
         size::NAME_BYTES.check(written.len())?;
+        refuse_fault(&Cell::from_text(written))?;
         let name = tidy(written);
         let key = match self.keys.get(&*name) {
             _ if name.is_empty() || DITTO.contains(&&*name) => BLANK,
@@ -204,6 +220,14 @@ impl Names {
             self.keys.insert(written.into(), key);
         }
         Ok(key)
+    }
+
+    /// The key of the unit that has no name: the whole business, where channels share one total.
+    pub fn whole(&mut self) -> u32 {
+        *self.whole.get_or_insert_with(|| {
+            self.names.push((String::new(), Label::Plain));
+            self.names.len() as u32 - 1
+        })
     }
 
     pub fn name(&self, key: u32) -> &str {

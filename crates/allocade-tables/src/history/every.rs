@@ -5,13 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::HashSet;
 use jiff::civil::Weekday;
 
-use super::entry::{self, Entry, added, merge_runs};
+use super::details::{Details, Merge};
+use super::entry::{self, Entry, merge_runs};
 use super::timing::rhythm;
 use crate::error::{Error, Result};
 use crate::options::{Every, ReadOptions};
 use crate::remarks::Remarks;
 use crate::text::some_of;
-use crate::value::{date_of, day_number};
+use crate::value::date_of;
 
 struct Calendar {
     every: Every,
@@ -19,17 +20,8 @@ struct Calendar {
 }
 
 impl Calendar {
-    /// The first and the last day of the period that holds this day.
     fn around(&self, day: i32) -> (i32, i32) {
-        let date = date_of(day);
-        match self.every {
-            Every::Day => (day, day),
-            Every::Week => {
-                let start = day - i32::from(date.weekday().since(self.week_start));
-                (start, start + 6)
-            }
-            Every::Month => (day_number(date.first_of_month()), day_number(date.last_of_month())),
-        }
+        self.every.around(day, self.week_start)
     }
 
     /// The starts of the first and the last period, where the history begins after or ends before them.
@@ -65,6 +57,7 @@ fn weekdays_of_weekly_tables(portfolio: &[Entry]) -> Option<BTreeSet<i32>> {
 /// `entries` are sorted, and stay so.
 pub(super) fn add_up(
     entries: &mut Vec<Entry>,
+    details: &mut Details,
     dated: bool,
     options: &ReadOptions,
     remarks: &mut Remarks,
@@ -112,21 +105,29 @@ pub(super) fn add_up(
             .settled_by("partial"));
     }
     entry::sort(entries);
-    merge_runs(entries, |run| Ok(added(run)))?;
+    merge_runs(entries, |run| details.added(run, Merge::Days))?;
     let from = if every == Every::Week { format!(", from {:?}", calendar.week_start) } else { String::new() };
     remarks.note("periods_added_up", format!("added the rows up by {name}{from}"));
     if !starts.is_empty() && keep {
- remarks.warn("partial_period_kept", format!("kept {incomplete}, with fewer days than the others"));
-} else if !starts.is_empty() {remarks.note("partial_period_left_out", format!("left out {incomplete}; to keep a partial {name}, give --partial keep"));
+        remarks.warn("partial_period_kept", format!("kept {incomplete}, with fewer days than the others"));
+    } else if !starts.is_empty() {
+        remarks.note(
+            "partial_period_left_out",
+            format!("left out {incomplete}; to keep a partial {name}, give --partial keep"),
+        );
     }
     if has_other_weeks {
-        remarks.warn("week_starts_differ", 
+        remarks.warn(
+            "week_starts_differ",
             "the files date their weeks on different days, and each counts in the week that holds its date; \
              if one starts them on Sunday and one on Monday, give --week-start sunday",
         );
     }
     if weeks_to_months {
-        remarks.warn("weeks_in_months", "each week counts in the month of its date, so some months have four weeks and others five");
+        remarks.warn(
+            "weeks_in_months",
+            "each week counts in the month of its date, so some months have four weeks and others five",
+        );
     }
     Ok(())
 }

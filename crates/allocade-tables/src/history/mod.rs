@@ -1,22 +1,29 @@
 //! Histories, from any number of files.
 //!
 //! Each table goes through `layout`, `scan`, `blank_keys`, `breakdown` and `total_units`, which `table` runs in turn.
-//! `read` then passes the entries of all tables through `combine`, `blank_amounts` and `every`.
+//! `read` then passes the entries of all tables through `combine`, `blank_amounts`, `every` and `build`.
 
 mod blank_amounts;
 mod blank_keys;
 mod breakdown;
+mod build;
 mod combine;
+mod coverage;
 mod currencies;
 mod describe;
+mod detail_cells;
+mod details;
 mod entry;
 mod every;
 mod layout;
+mod one_total;
 mod period_keys;
+mod planned;
 mod preview;
 mod read;
 mod scan;
 mod sheets;
+mod status;
 mod table;
 mod timing;
 mod total_units;
@@ -30,6 +37,8 @@ struct Shared {
     units: entry::Names,
     portfolios: entry::Names,
     currencies: currencies::Currencies,
+    details: details::Details,
+    statuses: status::Statuses,
 }
 
 /// What [`read_history`] understood.

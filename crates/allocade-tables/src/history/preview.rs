@@ -30,6 +30,10 @@ pub struct Preview {
     pub spend: Vec<String>,
     /// The headers of the outcome.
     pub sales: Vec<String>,
+    /// The headers of the planned amounts.
+    pub planned: Vec<String>,
+    /// The headers of the channels. They are in `spend` too.
+    pub channel: Vec<String>,
     /// Whether units or periods run across the columns, so that no single column holds them.
     pub wide: bool,
     /// Why the columns are not settled. Faults further down the table show only when it is read.
@@ -60,6 +64,8 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
             preview.unit = texts(&layout.headers, &layout.unit);
             preview.spend = layout.spend_headers().iter().map(|header| header.text.clone()).collect();
             preview.sales = layout.sales_headers().iter().map(|header| header.text.clone()).collect();
+            preview.planned = texts(&layout.headers, &Vec::from_iter(layout.details.planned.iter().map(|p| p.0)));
+            preview.channel = texts(&layout.headers, &layout.details.channels);
             preview.wide = layout.is_wide();
             (&layout.headers, layout.rows_above)
         }

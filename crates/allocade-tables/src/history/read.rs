@@ -2,12 +2,16 @@
 
 use allocade::History;
 
+use super::build::build;
 use super::currencies::Currencies;
-use super::entry::{Entry, Names, period_at};
+use super::details::Details;
+use super::entry::{Entry, Names};
 use super::sheets::{check_settled, choose};
+use super::status::Statuses;
 use super::table::Table;
-use super::{Histories, Portfolio, Shared, blank_amounts, combine, every};
+use super::{Histories, Portfolio, Shared, blank_amounts, combine, every, one_total, planned};
 use crate::container;
+use crate::control::ControlColumn;
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, matching};
 use crate::names::look_alikes;
@@ -26,7 +30,13 @@ use crate::text::{quoted, some_of};
 pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
     let currencies = Currencies::new(options.ignore_currencies != Some(true));
     let mut reader = Reader {
-        shared: Shared { units: Names::default(), portfolios: Names::default(), currencies },
+        shared: Shared {
+            units: Names::default(),
+            portfolios: Names::default(),
+            currencies,
+            details: Details::default(),
+            statuses: Statuses::default(),
+        },
         entries: Vec::new(),
         tables: Vec::new(),
         headers: Vec::new(),
@@ -38,19 +48,26 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     reader.check_named_columns(sources, options)?;
     let Reader { mut shared, mut entries, mut tables, .. } = reader;
     let mut overall = Remarks::default();
-    let dated = combine::combine(&mut entries, &tables, &mut shared.units, options, &mut overall)?;
+    let dated = combine::combine(&mut entries, &tables, &mut shared, options, &mut overall)?;
+    one_total::refuse_among_units(&entries).map_err(|error| tables[0].error(error))?;
+    let ended = shared.statuses.ended(&entries, &shared.units, &mut overall);
     blank_amounts::settle(&mut entries, &mut tables, &shared.units, dated, &mut overall)?;
-    every::add_up(&mut entries, dated, options, &mut overall)?;
+    planned::check(&entries, &shared.details, &shared.units, &mut overall);
+    every::add_up(&mut entries, &mut shared.details, dated, options, &mut overall)?;
     shared.currencies.finish(&mut overall);
     let by = tables.iter().find_map(|table| table.by.clone()).or_else(|| options.by.clone());
     if let Some(table) = tables.iter().find(|table| by.is_some() && table.by.is_none()) {
         return Err(table.error(Error::input("it has no column of portfolios, and other files have").settled_by("by")));
     }
-    let portfolios = build(entries, &shared, by.is_some(), dated)?;
+    let portfolios = build(entries, &shared, &ended, by.is_some(), dated)?;
     warn_of_look_alikes(&portfolios, &mut overall);
+    warn_of_empty_details(&portfolios, options, &mut overall);
     let names = portfolios.iter().filter_map(|portfolio| portfolio.name.as_deref());
     for name in names.filter(|name| Label::of(name) >= Label::All).take(3) {
-        overall.warn("total_as_portfolio", format!("{} counts as a portfolio of its own; if it adds up the others, remove it", quoted(name)));
+        overall.warn(
+            "total_as_portfolio",
+            format!("{} counts as a portfolio of its own; if it adds up the others, remove it", quoted(name)),
+        );
     }
     let mut remarks = Remarks::default();
     tables.into_iter().for_each(|table| remarks.absorb(&table.place, table.remarks));
@@ -106,14 +123,12 @@ impl Reader {
     fn check_named_columns(&self, sources: &[Source], options: &ReadOptions) -> Result<()> {
         let in_effect: Vec<ReadOptions> = sources.iter().map(|source| source.options.over(options)).collect();
         for options in &in_effect {
-            let flags = [
-                ("period", options.period.as_slice()),
-                ("unit", &options.unit),
-                ("spend", &options.spend),
-                ("sales", &options.sales),
-            ];
-            for (flag, names) in flags {
-                if let Some(name) = names.iter().find(|name| matching(&self.headers, name).is_empty()) {
+            for (flag, names) in options.columns() {
+                let is_absent = |name: &&String| {
+                    matching(&self.headers, name).is_empty()
+                        && (flag != "control" || ControlColumn::of_events(&self.headers, name).is_empty())
+                };
+                if let Some(name) = names.iter().find(is_absent) {
                     return crate::header::named(&self.headers, name, flag).map(drop);
                 }
             }
@@ -122,39 +137,16 @@ impl Reader {
     }
 }
 
-fn build(mut entries: Vec<Entry>, shared: &Shared, has_portfolios: bool, dated: bool) -> Result<Vec<Portfolio>> {
-    /// Entries are given back in batches of this many, so that they and the histories are not both whole in memory.
-    const BATCH: usize = 1 << 20;
-    let refused = |error: allocade::Error| Error::input(error.to_string());
-    let mut keys = vec![None; shared.units.len()];
-    let mut portfolios = Vec::new();
-    entries.reverse();
-    while let Some(portfolio) = entries.last().map(|entry| entry.portfolio) {
-        let mut builder = History::builder();
-        let mut period = None;
-        while let Some(entry) = entries.pop_if(|entry| entry.portfolio == portfolio) {
-            let slot = &mut keys[entry.unit as usize];
-            let key = match *slot {
-                Some((owner, key)) if owner == portfolio => key,
-                _ => slot.insert((portfolio, builder.unit(shared.units.name(entry.unit)))).1,
-            };
-            let current = match period {
-                Some((known, current)) if known == entry.period => current,
-                _ => period.insert((entry.period, period_at(entry.position(), dated))).1,
-            };
-            builder.add(key, current, entry.spend, entry.sales).map_err(refused)?;
-            if entries.capacity() - entries.len() > BATCH {
-                entries.shrink_to_fit();
-            }
-        }
-        let name = has_portfolios.then(|| shared.portfolios.name(portfolio).to_owned());
-        portfolios.push(Portfolio::new(name, builder.build().map_err(refused)?));
+/// Points out a column that was asked for, and has nothing in it.
+fn warn_of_empty_details(portfolios: &[Portfolio], options: &ReadOptions, remarks: &mut Remarks) {
+    let histories = || portfolios.iter().map(|portfolio| &portfolio.history);
+    let controls: Vec<Header> = histories().flat_map(History::controls).map(|c| Header::plain(&c.column)).collect();
+    let controls = options.control.iter().filter(|name| matching(&controls, name).is_empty());
+    let planned = options.planned.first().filter(|_| !histories().any(History::has_planned));
+    let price = options.price.as_ref().filter(|_| !histories().any(History::has_prices));
+    for name in controls.chain(planned).chain(price) {
+        remarks.warn("column_without_figures", format!("{} has no values, so it is not used", quoted(name)));
     }
-    if portfolios.is_empty() && !has_portfolios {
-        portfolios.push(Portfolio::default());
-    }
-    portfolios.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-    Ok(portfolios)
 }
 
 fn warn_of_look_alikes(portfolios: &[Portfolio], remarks: &mut Remarks) {

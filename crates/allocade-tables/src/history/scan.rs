@@ -7,6 +7,7 @@ use foldhash::fast::FixedState;
 
 use super::Shared;
 use super::currencies::Side;
+use super::detail_cells::DetailCells;
 use super::entry::{BLANK, Entry, Names, add_up};
 use super::layout::{Block, Layout};
 use super::period_keys::{PeriodKey, PeriodKeys};
@@ -20,7 +21,7 @@ use crate::options::ReadOptions;
 use crate::remarks::{Remarks, RowTally};
 use crate::size;
 use crate::text::{quoted, squash};
-use crate::value::{PeriodCell, is_number, is_unknown};
+use crate::value::{PeriodCell, is_number, is_unknown, refuse_fault};
 
 pub(super) struct Scanned {
     pub entries: Vec<Entry>,
@@ -50,18 +51,20 @@ pub(super) fn scan(
         layout.headers[*column].is(Role::Unit)
             || cells.any(|cell| !is_blank(cell) && !is_number(cell) && !cell.text().contains(['%', '<']))
     };
+    let figures = amounts.iter().copied().chain(layout.details.figures()).collect();
     let mut scanner = Scanner {
+        details: DetailCells::new(layout, &mut shared.details)?,
         sheet,
         layout,
         place,
-        numbers: NumberColumns::new(sheet, &layout.headers, layout.rows_above, amounts.clone(), options.decimal),
+        numbers: NumberColumns::new(sheet, &layout.headers, layout.rows_above, figures, options.decimal),
         breakdowns: others.iter().copied().filter(is_breakdown).map(|column| (column, Default::default())).collect(),
         currency_column: others.iter().copied().find(|&column| layout.headers[column].is(Role::Currency)),
         row_currency: (String::new(), None),
         width: Width::of(sheet, layout.rows_above),
         needed: amounts.iter().max().filter(|_| layout.is_export()).map_or(0, |last| last + 1),
         amounts,
-        others,
+        others: others.into_iter().chain(layout.details.all()).collect(),
         block_keys: Vec::new(),
         summary_row: None,
         period_keys: PeriodKeys::default(),
@@ -79,7 +82,10 @@ pub(super) fn scan(
         Ok(if scanner.summary_row.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     })?;
     if let Some(row) = scanner.summary_row {
-        remarks.warn("summary_not_read", format!("a table with no periods starts in row {row}; nothing from there on was read"));
+        remarks.warn(
+            "summary_not_read",
+            format!("a table with no periods starts in row {row}; nothing from there on was read"),
+        );
     }
     scanner.numbers.finish(remarks);
     Ok(Scanned { periods: scanner.period_keys.cells, ..scanner.out })
@@ -91,6 +97,7 @@ struct Scanner<'a> {
     place: &'a str,
     shared: &'a mut Shared,
     numbers: NumberColumns<'a>,
+    details: Option<DetailCells<'a>>,
     period_keys: PeriodKeys,
     width: Width,
     /// How many cells a row must have. People leave blank ones off the end, and platforms do not.
@@ -108,11 +115,15 @@ struct Scanner<'a> {
     out: Scanned,
 }
 
-fn name_key(names: &mut Names, cells: &[Cell], columns: &[usize]) -> Result<u32> {
+fn name_key(names: &mut Names, cells: &[Cell], columns: &[usize], headers: &[Header]) -> Result<u32> {
+    let in_column = |column: usize| move |error: Error| error.in_column(&headers[column].text);
     match *columns {
         [column] if is_blank(cell_at(cells, column)) => Ok(BLANK),
-        [column] => names.key(&cell_at(cells, column).text()),
-        _ => names.key(&joined_name(cells, columns)),
+        [column] => names.key(&cell_at(cells, column).text()).map_err(in_column(column)),
+        _ => {
+            columns.iter().try_for_each(|&column| refuse_fault(cell_at(cells, column)).map_err(in_column(column)))?;
+            names.key(&joined_name(cells, columns))
+        }
     }
 }
 
@@ -124,7 +135,12 @@ impl Scanner<'_> {
     fn key_blocks(&mut self) -> Result<()> {
         let row = self.sheet.head[self.layout.rows_above - 1].number;
         for block in &self.layout.blocks {
-            let unit = block.unit.as_deref().map(|name| self.shared.units.key(name)).transpose()?;
+            let units = &mut self.shared.units;
+            let unit = block
+                .unit
+                .as_deref()
+                .map(|name| if name.is_empty() { Ok(units.whole()) } else { units.key(name) })
+                .transpose()?;
             let period = match block.period.as_ref().map(|cell| self.period_keys.key(cell, None, row)).transpose()? {
                 Some(PeriodKey::Period(key)) => Some(key),
                 _ => None,
@@ -146,8 +162,10 @@ impl Scanner<'_> {
         self.width.refuse_long(cells)?;
         self.width.refuse_short(cells, if is_ordinary { self.needed } else { 0 })?;
         let mut entry = Entry {
-            portfolio: layout.by.map_or(Ok(0), |column| name_key(&mut self.shared.portfolios, cells, &[column]))?,
-            unit: name_key(&mut self.shared.units, cells, &layout.unit)?,
+            portfolio: layout
+                .by
+                .map_or(Ok(0), |column| name_key(&mut self.shared.portfolios, cells, &[column], &layout.headers))?,
+            unit: name_key(&mut self.shared.units, cells, &layout.unit, &layout.headers)?,
             period: if let Some(PeriodKey::Period(key)) = period { key } else { BLANK },
             row,
             fingerprint: 0,
@@ -158,16 +176,22 @@ impl Scanner<'_> {
             sales: f64::NAN,
         };
         let by_label = layout.by.map_or(Label::Plain, |_| self.shared.portfolios.label(entry.portfolio));
-        if self.shared.units.label(entry.unit).max(by_label) == Label::Certain {
+        let channel = layout.details.channel_names.map(|column| cell_at(cells, column).text());
+        let is_all_channels = channel.is_some_and(|name| name.len() <= 40 && Label::of(&name) >= Label::All);
+        if self.shared.units.label(entry.unit).max(by_label) == Label::Certain || is_all_channels {
             self.out.totals.add(row);
             return Ok(());
         }
         self.describe(&mut entry, cells);
+        self.shared.statuses.see(&mut entry, cells, &layout.statuses);
         let before = self.out.entries.len();
         for (index, block) in layout.blocks.iter().enumerate() {
             let (unit, period) = self.block_keys[index];
             let entry = Entry { unit: unit.unwrap_or(entry.unit), period: period.unwrap_or(entry.period), ..entry };
-            let entry = self.with_amounts(entry, block, cells)?;
+            let mut entry = self.with_amounts(entry, block, cells)?;
+            if let Some(details) = self.details.as_mut().filter(|_| entry.has_figures()) {
+                details.read(&mut entry, cells, &mut self.numbers, &mut self.shared.details)?;
+            }
             // A row with no figures is kept for now: the rows under it may take their unit or period from it.
             let is_heading = index + 1 == layout.blocks.len() && self.out.entries.len() == before;
             if entry.has_figures() || is_heading {
@@ -296,10 +320,14 @@ impl Scanner<'_> {
         cells: &[Cell],
     ) -> Result<f64> {
         let mut sum = f64::NAN;
+        let mut channels = self.details.as_mut().filter(|_| side == Side::Spend).map(|details| &mut details.spend);
+        channels.iter_mut().for_each(|channels| channels.clear());
         for &column in columns {
+            let mut own = f64::NAN;
             let header = &self.layout.headers[column];
             match self.numbers.read(cells, entry.row, column)? {
-                Amount::Blank => {}
+                Amount::Blank if columns.len() == 1 => {}
+                Amount::Blank => entry.flags |= if side == Side::Spend { Entry::SPEND_GAP } else { Entry::SALES_GAP },
                 Amount::Unknown => {
                     entry.flags |= if side == Side::Spend { Entry::SPEND_UNKNOWN } else { Entry::SALES_UNKNOWN }
                 }
@@ -316,10 +344,11 @@ impl Scanner<'_> {
                         let seen = self.shared.currencies.see(entry.portfolio, side, currency, place);
                         seen.map_err(|error| error.in_column(&header.text))?;
                     }
-                    let value = measure.map_or(value, |measure| measure.scaled(value));
-                    sum = if sum.is_nan() { value } else { add_up([sum, value]) };
+                    own = measure.map_or(value, |measure| measure.scaled(value));
+                    sum = if sum.is_nan() { own } else { add_up([sum, own]) };
                 }
             }
+            channels.iter_mut().for_each(|channels| channels.push(own));
         }
         Ok(sum)
     }

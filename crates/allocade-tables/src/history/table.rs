@@ -3,7 +3,7 @@
 use super::entry::{self, Entry, period_at};
 use super::layout::Layout;
 use super::scan::{Scanned, scan};
-use super::{Shared, blank_keys, breakdown, describe, timing, total_units};
+use super::{Shared, blank_keys, breakdown, describe, one_total, timing, total_units};
 use crate::container::Sheet;
 use crate::error::{Error, Result};
 use crate::header::{Header, Role};
@@ -20,6 +20,7 @@ pub(super) struct Table {
     pub own_name: String,
     pub dated: bool,
     pub is_export: bool,
+    pub has_channels: bool,
     pub missing: Option<Missing>,
     pub by: Option<String>,
     pub spend: String,
@@ -51,6 +52,7 @@ impl Table {
             own_name: own_name.to_owned(),
             dated: false,
             is_export: layout.is_export(),
+            has_channels: layout.details.has_channels(),
             missing: options.missing,
             by: layout.by.map(text),
             spend: only(layout.spend_headers()),
@@ -84,10 +86,17 @@ impl Table {
             Some(period) => error.in_column(&layout.headers[period.column].text),
             None => error,
         };
-        self.dated =
-            timing::place_in_time(&mut entries, &periods, layout, options, &mut remarks).map_err(in_period_column)?;
+        self.dated = timing::place_in_time(&mut entries, &periods, sheet, layout, options, &mut remarks)
+            .map_err(in_period_column)?;
         entry::sort(&mut entries);
-        let merged = breakdown::merge(&mut entries, options.add_duplicates == Some(true), &mut totals)?;
+        if let Some(layout) = one_total::find(&entries, sheet, layout)? {
+            drop(entries);
+            self.has_channels = true;
+            return self.read(sheet, &layout, options, shared);
+        }
+        let add_duplicates = options.add_duplicates == Some(true);
+        let merged = breakdown::merge(&mut entries, layout, add_duplicates, &mut shared.details, &mut totals)?;
+        describe::channels(&merged, layout, options, &mut remarks);
         describe::merging(self.dated, &merged, entries.len(), sheet, layout, &mut remarks)?;
         total_units::drop(&mut entries, &shared.units, &mut remarks);
         if self.dated {
@@ -116,31 +125,32 @@ impl Table {
         &self,
         entries: &mut [Entry],
         rule: Option<NegativeSpend>,
-        shared: &Shared,
+        shared: &mut Shared,
         remarks: &mut Remarks,
     ) -> Result<()> {
         let (mut zeroed, mut zeroed_units) = (RowTally::default(), Vec::new());
         let all_negative = !entries.iter().any(|entry| entry.spend > 0.0);
         let flips = rule == Some(NegativeSpend::Flip) && entry::Sum::of(&*entries).spend < 0.0;
-        for entry in entries {
-            match rule {
-                _ if flips => entry.spend = 0.0 - entry.spend,
-                Some(NegativeSpend::Zero) if entry.spend < 0.0 => {
-                    entry.spend = 0.0;
-                    zeroed.add(entry.row);
-zeroed_units.push(shared.units.name(entry.unit));
-                }
-                _ => {}
-            }
-            if entry.spend < 0.0 {
+        for entry in entries.iter_mut().filter(|entry| flips || entry.spend < 0.0 || entry.has(Entry::DETAILED)) {
+            let mut lowest = 0.0_f64;
+            shared.details.change_spend(entry, |spend| {
+                let spend = if flips { 0.0 - spend } else { spend };
+                lowest = lowest.min(spend);
+                if spend < 0.0 { 0.0 } else { spend }
+            });
+            if lowest < 0.0 && rule == Some(NegativeSpend::Zero) {
+                zeroed.add(entry.row);
+                zeroed_units.push(shared.units.name(entry.unit));
+            } else if lowest < 0.0 {
                 let (unit, period) = (quoted(shared.units.name(entry.unit)), period_at(entry.position(), self.dated));
+                let unit = if self.has_channels { "a channel".to_owned() } else { unit };
                 let flipped = if flips { " once its sign is flipped" } else { "" };
                 let remedy = if all_negative {
                     "If costs are written with a minus, give --negative-spend flip."
                 } else {
                     "Book a credit in the period that it belongs to, or give --negative-spend zero."
                 };
-                let cause = format!("the spend of {unit} in period {period} is negative{flipped}, {}", entry.spend);
+                let cause = format!("the spend of {unit} in period {period} is negative{flipped}, {lowest}");
                 return Err(Error::input(cause)
                     .advise(remedy)
                     .settled_by("negative-spend")
@@ -149,7 +159,9 @@ zeroed_units.push(shared.units.name(entry.unit));
             }
         }
         if let Some(rows) = zeroed.describe("row") {
-            remarks.note("negative_spend_as_zero", format!("counted negative spend as zero in {rows}")).about(zeroed_units);
+            remarks
+                .note("negative_spend_as_zero", format!("counted negative spend as zero in {rows}"))
+                .about(zeroed_units);
         }
         Ok(())
     }

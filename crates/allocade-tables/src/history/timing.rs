@@ -2,8 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use jiff::civil::Weekday;
+
+use super::coverage::Coverage;
 use super::entry::{Entry, Names};
 use super::layout::Layout;
+use crate::container::Sheet;
 use crate::error::Result;
 use crate::header::Role;
 use crate::options::{Every, ReadOptions};
@@ -15,6 +19,7 @@ use crate::value::{PeriodCell, Timeline, date_of};
 pub(super) fn place_in_time(
     entries: &mut Vec<Entry>,
     cells: &[PeriodCell],
+    sheet: &Sheet,
     layout: &Layout,
     options: &ReadOptions,
     remarks: &mut Remarks,
@@ -28,7 +33,12 @@ pub(super) fn place_in_time(
     let mut positions = vec![0; cells.len()];
     keys.iter().zip(&timeline.positions).for_each(|(&key, &position)| positions[key] = position);
     entries.iter_mut().for_each(|entry| entry.set_position(positions[entry.period as usize]));
-    for (position, length, usual) in short_ends(&timeline) {
+    let mut short = short_ends(&timeline);
+    if timeline.dated && timeline.lengths.iter().all(Option::is_none) {
+        let names_end = layout.period.is_some_and(|period| layout.headers[period.column].is(Role::WeekEnd));
+        short = cut_by_report(&timeline, &Coverage::of(sheet, layout), names_end);
+    }
+    for (position, length, usual) in short {
         let short = format!(
             "the period from {} has {} in place of {usual}",
             date_of(position),
@@ -38,7 +48,8 @@ pub(super) fn place_in_time(
             remarks.warn("partial_period_kept", format!("{short}, and was kept"));
         } else {
             entries.retain(|entry| entry.position() != position);
-            remarks.note("partial_period_left_out", format!("{short}, and was left out; to keep it, give --partial keep"));
+            remarks
+                .note("partial_period_left_out", format!("{short}, and was left out; to keep it, give --partial keep"));
         }
     }
     let is_midnight_elsewhere = |key: &usize| {
@@ -47,15 +58,17 @@ pub(super) fn place_in_time(
     };
     if keys.len() > 1 && keys.iter().all(is_midnight_elsewhere) {
         let example = quoted(&cells[keys[0]].text);
-        remarks.warn("dates_in_utc", format!("times such as {example} count for their date in UTC, which may be the day before yours"));
+        remarks.warn(
+            "dates_in_utc",
+            format!("times such as {example} count for their date in UTC, which may be the day before yours"),
+        );
     }
     if let Some(stray) = far_from_the_rest(&timeline) {
         let cell = &cells[keys[stray]];
-        remarks.warn("stray_period", format!(
-            "the period {} in row {} lies far from all others; is it mistyped?",
-            quoted(&cell.text),
-            cell.row
-        ));
+        remarks.warn(
+            "stray_period",
+            format!("the period {} in row {} lies far from all others; is it mistyped?", quoted(&cell.text), cell.row),
+        );
     }
     Ok(timeline.dated)
 }
@@ -71,6 +84,31 @@ fn short_ends(timeline: &Timeline) -> Vec<(i32, i32, i32)> {
     let is_month = date_of(last.0).day() == 1;
     let ends = [first, last].map(|&(start, length)| (start, length, if is_month { full(start) } else { usual }));
     ends.into_iter().filter(|&(_, length, usual)| length < usual && usual <= 31 && length > 0).collect()
+}
+
+/// As [`short_ends`], for weeks or months in which the report begins late or ends early.
+fn cut_by_report(timeline: &Timeline, coverage: &Coverage, names_end: bool) -> Vec<(i32, i32, i32)> {
+    let days = Vec::from_iter(timeline.positions.iter().copied().collect::<BTreeSet<_>>());
+    let [first, second, ..] = days[..] else { return Vec::new() };
+    let (before_last, last) = (days[days.len() - 2], days[days.len() - 1]);
+    // A report that begins before the first week's date and is over by the last one's dates its weeks by their end.
+    let names_end = names_end
+        || coverage.first.iter().any(|day| (first - 6..first).contains(day))
+            && coverage.last.iter().any(|day| (last - 6..=last).contains(day));
+    let span = |day: i32, gap: i32| match gap {
+        7 if names_end => Some((day - 6, day)),
+        7 => Some((day, day + 6)),
+        28..=31 => Some(Every::Month.around(day, Weekday::Monday)).filter(|&(start, end)| day == start || day == end),
+        _ => None,
+    };
+    let mut short = Vec::new();
+    for (day, gap, bounds) in [(first, second - first, &coverage.first), (last, last - before_last, &coverage.last)] {
+        let Some((start, end)) = span(day, gap).filter(|_| rhythm(&days) != Some(Every::Day)) else { continue };
+        let within = bounds.iter().filter(|bound| (start..=end).contains(bound));
+        let covered = within.map(|bound| if day == first { end - bound + 1 } else { bound - start + 1 }).max();
+        short.extend(covered.filter(|&days| days <= end - start).map(|days| (day, days, end - start + 1)));
+    }
+    short
 }
 
 /// The first or last period, if the gap to its neighbour is far longer than the rest of the history.

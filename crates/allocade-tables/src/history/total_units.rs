@@ -63,9 +63,20 @@ pub(super) fn drop(entries: &mut Vec<Entry>, units: &Names, remarks: &mut Remark
         let names = some_of(keys.iter().map(|&key| quoted(units.name(key))), 5);
         match fate {
             0 => remarks.note("total_units_skipped", format!("skipped {names}: the total or average of other units")),
-            1 => remarks.warn("total_exceeds_units", format!("skipped {names} as a total, though it is more than the units add up to; are some missing?")),
-            2 => remarks.warn("total_as_unit", format!("{names} counts as a unit, because it is not the sum of several others; if it is a total, remove it")),
-            _ => remarks.warn("unit_equals_sum", format!("{names} equals the sum of other units period after period; if it is their total, remove it")),
+            1 => remarks.warn(
+                "total_exceeds_units",
+                format!("skipped {names} as a total, though it is more than the units add up to; are some missing?"),
+            ),
+            2 => remarks.warn(
+                "total_as_unit",
+                format!(
+                    "{names} counts as a unit, because it is not the sum of several others; if it is a total, remove it"
+                ),
+            ),
+            _ => remarks.warn(
+                "unit_equals_sum",
+                format!("{names} equals the sum of other units period after period; if it is their total, remove it"),
+            ),
         }
         .about(keys.iter().map(|&key| units.name(key)));
     }

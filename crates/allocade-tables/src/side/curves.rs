@@ -43,7 +43,10 @@ pub fn read_curves(source: &Source, options: &ReadOptions) -> Result<Curves> {
     let (mut curves, mut remarks) = (Vec::new(), listing.remarks.clone());
     for item in &listing.items {
         if item.doubtful && item.text(Role::Form).is_none() {
-            remarks.note("row_not_a_name", listing.about(item, &format!("skipped {}, a total or a remark", quoted(&item.name))));
+            remarks.note(
+                "row_not_a_name",
+                listing.about(item, &format!("skipped {}, a total or a remark", quoted(&item.name))),
+            );
         } else {
             curves.push((item.name.clone(), curve(item).map_err(|error| listing.error(item, error))?));
         }

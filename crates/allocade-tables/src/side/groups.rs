@@ -1,6 +1,6 @@
 //! Limits on groups of units.
 
-use allocade::{Level, Remark, GroupLimits, UnitLimits};
+use allocade::{GroupLimits, Level, Remark, UnitLimits};
 use foldhash::HashSet;
 
 use super::Kind;
@@ -61,7 +61,7 @@ impl Groups {
             if !known.contains(item.name.as_str()) {
                 if item.doubtful {
                     let text = format!("{name} was taken for a total or a remark, not a group");
-remarks.warn("row_not_a_name", self.0.about(item, &text));
+                    remarks.warn("row_not_a_name", self.0.about(item, &text));
                     continue;
                 }
                 if let Some(close) = near.nearest(&item.name) {

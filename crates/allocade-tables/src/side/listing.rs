@@ -183,8 +183,10 @@ fn describe(table: &Located, items: &[Item], skipped: &RowTally, remarks: &mut R
     let (figures, others): (Vec<_>, Vec<_>) = unused.partition(|(column, _)| has_figures(*column));
     let names = |columns: Vec<(usize, &Header)>| listed(columns.into_iter().map(|(_, header)| header));
     if !figures.is_empty() {
-        remarks
-            .warn("figures_not_used", format!("the figures in {} are not used; if they are meant to be, check the header", names(figures)));
+        remarks.warn(
+            "figures_not_used",
+            format!("the figures in {} are not used; if they are meant to be, check the header", names(figures)),
+        );
     }
     if !others.is_empty() {
         remarks.note("columns_not_used", format!("did not use {}", names(others)));
@@ -193,11 +195,10 @@ fn describe(table: &Located, items: &[Item], skipped: &RowTally, remarks: &mut R
         remarks.note("rows_skipped", format!("skipped {rows} with nothing new"));
     }
     for (first, second) in look_alikes(items.iter().map(|item| item.name.as_str())).into_iter().take(5) {
-        remarks.warn("names_look_alike", format!(
-            "{} and {} differ only in case or spacing, and count as two",
-            quoted(first),
-            quoted(second)
-        ));
+        remarks.warn(
+            "names_look_alike",
+            format!("{} and {} differ only in case or spacing, and count as two", quoted(first), quoted(second)),
+        );
     }
 }
 

@@ -1,6 +1,6 @@
 //! The units to plan, with their limits.
 
-use allocade::{Level, Remark, History, Series, UnitLimits};
+use allocade::{History, Level, Remark, Series, UnitLimits};
 
 use super::Kind;
 use super::listing::{Item, Listing};
@@ -44,7 +44,9 @@ pub fn read_units(source: &Source, options: &ReadOptions) -> Result<Units> {
     let without_margin = || items().filter(|item| item.number(Role::Margin).is_none());
     if let Some(item) = without_margin().next().filter(|_| items().any(|item| item.number(Role::Margin).is_some())) {
         let text = format!("{} has no margin while others do; it counts as 1", quoted(&item.name));
-        remarks.warn("margin_missing", listing.about(item, &text)).about(without_margin().map(|item| item.name.as_str()));
+        remarks
+            .warn("margin_missing", listing.about(item, &text))
+            .about(without_margin().map(|item| item.name.as_str()));
     }
     let mut groups: Vec<&str> = items().filter_map(|item| item.text(Role::Group)).collect();
     groups.sort_unstable();
@@ -109,7 +111,7 @@ impl Units {
             if history.unit(&item.name).is_none() {
                 if item.doubtful {
                     let text = format!("{name} was taken for a total or a remark, not a unit");
-remarks.warn("row_not_a_name", self.0.about(item, &text));
+                    remarks.warn("row_not_a_name", self.0.about(item, &text));
                     continue;
                 }
                 let near = near.get_or_insert_with(|| NearNames::new(history.units().iter().map(Series::name)));

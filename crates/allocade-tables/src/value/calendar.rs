@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use jiff::SignedDuration;
 use jiff::civil::{Date, ISOWeekDate, Weekday, date};
 
+use crate::options::Every;
+
 /// Spreadsheet serials from 1982 to 2099. No one counts periods that far.
 pub(super) const SERIALS: RangeInclusive<i64> = 30_000..=73_050;
 const EPOCH: Date = date(1970, 1, 1);
@@ -17,6 +19,21 @@ pub(crate) fn day_number(date: Date) -> i32 {
 
 pub(crate) fn date_of(day: i32) -> Date {
     EPOCH.saturating_add(SignedDuration::from_secs(i64::from(day) * SECONDS_PER_DAY))
+}
+
+impl Every {
+    /// The first and the last day of the period that holds this day.
+    pub(crate) fn around(self, day: i32, week_start: Weekday) -> (i32, i32) {
+        let date = date_of(day);
+        match self {
+            Self::Day => (day, day),
+            Self::Week => {
+                let start = day - i32::from(date.weekday().since(week_start));
+                (start, start + 6)
+            }
+            Self::Month => (day_number(date.first_of_month()), day_number(date.last_of_month())),
+        }
+    }
 }
 
 /// What a number counts.

@@ -93,8 +93,10 @@ pub(super) fn decide(
     };
     if readings.iter().all(same) {
         if stated.is_some() {
-            remarks
-                .warn("date_order_overruled", format!("the dates cannot be in the stated order, and were read {}", readings[0].order.words()));
+            remarks.warn(
+                "date_order_overruled",
+                format!("the dates cannot be in the stated order, and were read {}", readings[0].order.words()),
+            );
         }
         return Ok(readings[0].order);
     }
@@ -109,7 +111,10 @@ pub(super) fn decide(
         .or_else(|| only(&|reading| reading.order == DateOrder::Dmy).filter(|_| dotted));
     match order {
         Some(order) => {
-            remarks.note("date_order_assumed", format!("the dates were read {}; if that is wrong, give --date-order", order.words()));
+            remarks.note(
+                "date_order_assumed",
+                format!("the dates were read {}; if that is wrong, give --date-order", order.words()),
+            );
             Ok(order)
         }
         None => {

@@ -10,7 +10,9 @@ mod stamp;
 mod years;
 
 pub(crate) use calendar::{date_of, day_number};
-pub(crate) use number::{Token, UNCALCULATED, Written as WrittenNumber, is_nonzero, is_number, is_unknown, token};
+pub(crate) use number::{
+    Token, UNCALCULATED, Written as WrittenNumber, is_nonzero, is_number, is_unknown, refuse_fault, token,
+};
 pub(crate) use period_cell::PeriodCell;
 pub(crate) use period_column::Timeline;
 pub(crate) use stamp::{Stamp, Written as WrittenPeriod};

@@ -6,13 +6,19 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::cell::{Cell, is_dash};
 use crate::currency::Currency;
+use crate::error::{Error, Result};
 use crate::options::Decimal;
-use crate::text::is_invisible;
+use crate::text::{is_invisible, quoted};
 
 /// Stands in for a formula whose result the workbook does not hold.
 pub(crate) const UNCALCULATED: &str = "=(formula with no saved result)";
 
 const UNKNOWN: [&str; 12] = ["n/a", "na", "nan", "null", "none", "#n/a", "<na>", "n.a.", "n/d", "k.a.", "#nv", "\\n"];
+/// What follows the `#` of an error value, in the languages of the headers. A hashtag is no error.
+const ERRORS: &str = "N/A REF! VALUE! DIV/0! NAME? NUM! NULL! SPILL! CALC! FIELD! BLOCKED! BUSY! CONNECT! UNKNOWN! ERROR! \
+    DATA! GETTING_DATA NV BEZUG! WERT! ZAHL! VALEUR! NOM? NOMBRE! NUL! N/D ¡REF! ¡VALOR! ¡DIV/0! ¿NOMBRE? ¡NUM! VALOR! \
+    NOME? NÚM! RIF! VALORE! N/B VERW! WAARDE! DEEL/0! NAAM? GETAL! ADR! ARG! DZIEL/0! NAZWA? LICZBA! SAKNAS! REFERENS! \
+    VÄRDEFEL! DIVISION/0! NAMN?";
 const LONGEST: usize = 400;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,6 +66,23 @@ pub(crate) fn is_nonzero(cell: &Cell) -> bool {
 /// Whether the cell says `n/a` or the like.
 pub(crate) fn is_unknown(cell: &Cell) -> bool {
     token(cell) == Token::Unknown
+}
+
+/// Refuses a spreadsheet's error value, and a formula with no result.
+pub(crate) fn refuse_fault(cell: &Cell) -> Result<()> {
+    let Cell::Text(text) = cell else { return Ok(()) };
+    if text == UNCALCULATED {
+        return Err(Error::input("the formula here has no saved result")
+            .advise("Open the workbook in a spreadsheet, have it calculated, and save it."));
+    }
+    // LibreOffice has `Err:502` and the like.
+    let is_numbered = text.strip_prefix("Err:").is_some_and(|code| code.len() == 3 && code.parse::<u16>().is_ok());
+    if is_numbered || text.strip_prefix('#').is_some_and(|name| ERRORS.split(' ').any(|error| error == name)) {
+        return Err(
+            Error::input(format!("{} is a spreadsheet error", quoted(text))).advise("Mend the cell and save again.")
+        );
+    }
+    Ok(())
 }
 
 #[inline]

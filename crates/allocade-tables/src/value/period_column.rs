@@ -36,10 +36,13 @@ impl Timeline {
         let mut settled = settled.collect::<Result<Vec<_>>>()?;
         habits.refuse_mixed_lengths(cells, &settled)?;
         if let Some(year) = fiscal_year(cells, &settled) {
-            remarks.warn("fiscal_year", format!(
-                "the periods of {year} seem to run past the end of a calendar year, and were all placed in {year}; \
+            remarks.warn(
+                "fiscal_year",
+                format!(
+                    "the periods of {year} seem to run past the end of a calendar year, and were all placed in {year}; \
                  if it is a fiscal year, that changes their order, so give dates instead"
-            ));
+                ),
+            );
         }
         add_years(cells, &mut settled, options.year)?;
         let dated = matches!(settled.first(), Some(Settled::Date(_)));

@@ -68,6 +68,20 @@ impl Written {
 }
 
 impl Stamp {
+    /// The days that it can stand for, with no column to settle it.
+    pub fn days(self) -> Vec<Date> {
+        let dates = match self {
+            Self::Date(date) => [Some(date), None],
+            Self::Numeric { first, second, year: Some(year), .. } => [(first, second), (second, first)]
+                .map(|(month, day)| Date::new(full_year(year.into()), month, day).ok()),
+            Self::Whole(number @ 19_000_000..23_000_000) => {
+                [Date::new((number / 10_000) as i16, (number / 100 % 100) as i8, (number % 100) as i8).ok(), None]
+            }
+            _ => [None, None],
+        };
+        dates.into_iter().flatten().collect()
+    }
+
     pub fn has_year(self) -> bool {
         matches!(self, Self::Date(_) | Self::Long(..) | Self::InYear { .. } | Self::Numeric { year: Some(_), .. })
     }

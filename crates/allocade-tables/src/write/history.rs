@@ -1,73 +1,209 @@
 //! Histories in the clean layout, and the sheet in which the next period's sales are filled in.
 
-use allocade::{History, Plan};
+use std::collections::BTreeSet;
+
+use allocade::{Control, History, Period, Plan, Series, UnitPlan};
 
 use super::plan::{decimals_of, portfolio_header};
 use super::table::{Table, Value, csv};
 use super::{Format, xlsx};
+use crate::control::SWITCHED_ON;
 use crate::error::Result;
 use crate::history::Histories;
 
 /// Writes `period,unit,spend,sales`, after the portfolios' column if there is one, sorted in that order.
 ///
+/// Channels, planned amounts, prices and controls follow, where the history has them.
+///
 /// # Errors
 /// If the history does not fit a worksheet.
 pub fn write_history(histories: &Histories, format: Format) -> Result<Vec<u8>> {
-    write(histories.by.as_deref(), all_rows(histories), format)
+    let columns = Columns::of_histories(histories);
+    columns.write(columns.all_rows(histories), format)
 }
 
 /// The rows that [`write_history`] writes.
 pub fn history_table(histories: &Histories) -> Table {
-    table(histories.by.as_deref(), all_rows(histories))
+    let columns = Columns::of_histories(histories);
+    columns.table(columns.all_rows(histories))
 }
 
 /// Writes each history followed by its plan's rows with blank sales. Filled in or not, it reads back as a history.
 ///
+/// The plan stands under `planned`, and under `spend` until that is corrected to what was spent.
+///
 /// # Errors
 /// If the rows do not fit a worksheet.
 pub fn write_fill_in(by: Option<&str>, plans: &[(Option<&str>, &History, &Plan)], format: Format) -> Result<Vec<u8>> {
-    let past = plans.iter().flat_map(|&(portfolio, history, _)| rows_of(portfolio, history));
+    let histories = Vec::from_iter(plans.iter().map(|&(_, history, _)| history));
+    let mut columns = Columns::new(by, &histories, true);
+    // Scripts append the sales to a line of text, and write them into the fourth column of a workbook.
+    if format == Format::Csv {
+        columns.kinds.sort_by_key(|kind| *kind == Kind::Sales);
+    }
+    let columns = &columns;
+    let past = plans.iter().flat_map(|&(portfolio, history, _)| columns.rows_of(portfolio, history));
     let planned = plans.iter().flat_map(|&(portfolio, history, plan)| {
         let period = plan.period.unwrap_or_else(|| history.next_period());
-        plan.units.iter().map(move |unit| {
-            let spend = Value::Fixed(unit.spend, decimals_of(plan.step));
-            [portfolio.into(), period.into(), unit.unit.as_str().into(), spend, Value::Empty]
-        })
+        let units = plan.units.chunk_by(|a, b| a.unit == b.unit);
+        units.map(move |rows| columns.row(portfolio, |kind| planned_cell(kind, period, rows, plan.step, history)))
     });
-    write(by, past.chain(planned), format)
+    columns.write(past.chain(planned), format)
 }
 
-fn rows_of<'a>(portfolio: Option<&'a str>, history: &'a History) -> impl Iterator<Item = [Value; 5]> + 'a {
-    let mut by_period = vec![Vec::new(); history.periods().len()];
-    for series in history.units() {
-        series.observations().iter().for_each(|seen| by_period[seen.period].push((series, seen)));
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind<'a> {
+    Period,
+    Unit,
+    Spend,
+    Sales,
+    Channel(&'a str),
+    Planned(Option<&'a str>),
+    Price,
+    /// A control, and whether it is a yes or no that was yes for only a share of some period.
+    Control(&'a Control, bool),
+    Status,
+}
+
+impl Kind<'_> {
+    fn header(self) -> String {
+        match self {
+            Self::Period => "period".into(),
+            Self::Unit => "unit".into(),
+            Self::Spend => "spend".into(),
+            Self::Sales => "sales".into(),
+            Self::Channel(name) => name.into(),
+            Self::Planned(channel) => channel.map_or("planned".into(), |name| format!("planned: {name}")),
+            Self::Price => "price".into(),
+            Self::Control(control, true) => format!("{}: {SWITCHED_ON}", control.column),
+            Self::Control(control, false) => control.name(),
+            Self::Status => "status".into(),
+        }
     }
-    by_period.into_iter().flatten().map(move |(series, seen)| {
-        let period = history.periods()[seen.period];
-        [portfolio.into(), period.into(), series.name().into(), seen.spend.into(), seen.sales.into()]
-    })
 }
 
-fn all_rows(histories: &Histories) -> impl Iterator<Item = [Value; 5]> {
-    histories.portfolios.iter().flat_map(|p| rows_of(p.name.as_deref(), &p.history))
+struct Columns<'a> {
+    by: Option<&'a str>,
+    kinds: Vec<Kind<'a>>,
 }
 
-fn cells(by: Option<&str>, row: [Value; 5]) -> Vec<Value> {
-    row.into_iter().skip(usize::from(by.is_none())).collect()
+impl<'a> Columns<'a> {
+    fn of_histories(histories: &'a Histories) -> Self {
+        Self::new(histories.by.as_deref(), &Vec::from_iter(histories.portfolios.iter().map(|p| &p.history)), false)
+    }
+
+    fn new(by: Option<&'a str>, histories: &[&'a History], to_fill_in: bool) -> Self {
+        let any = |test: fn(&History) -> bool| histories.iter().any(|history| test(history));
+        let channels: BTreeSet<&str> = histories.iter().flat_map(|h| h.channels()).map(String::as_str).collect();
+        let mut kinds = vec![Kind::Period];
+        // A sheet to fill in has no column that reading it would pass over.
+        if !to_fill_in || channels.is_empty() || any(|h| h.units().iter().any(|unit| !unit.name().is_empty())) {
+            kinds.push(Kind::Unit);
+        }
+        let is_taken = |name: &&str| name.eq_ignore_ascii_case("spend");
+        kinds.extend((channels.is_empty() || !(to_fill_in || channels.iter().any(is_taken))).then_some(Kind::Spend));
+        kinds.push(Kind::Sales);
+        kinds.extend(channels.iter().map(|&name| Kind::Channel(name)));
+        if to_fill_in || any(History::has_planned) {
+            kinds.extend(
+                channels.iter().map(|&name| Some(name)).chain(channels.is_empty().then_some(None)).map(Kind::Planned),
+            );
+        }
+        kinds.extend(any(History::has_prices).then_some(Kind::Price));
+        let mut controls: Vec<&Control> = histories.iter().flat_map(|history| history.controls()).collect();
+        controls.sort_unstable();
+        controls.dedup_by_key(|control| control.name());
+        for &control in &controls {
+            let is_beside_events = controls.iter().any(|other| other.column == control.column && other.event.is_some());
+            let is_switch = control.is_event && control.event.is_none();
+            let is_share =
+                is_switch && (is_beside_events || histories.iter().any(|history| has_shares(history, control)));
+            kinds.push(Kind::Control(control, is_share));
+        }
+        let has_ended = any(|history| history.units().iter().any(|unit| unit.ended().is_some()));
+        kinds.extend((to_fill_in && has_ended).then_some(Kind::Status));
+        Self { by, kinds }
+    }
+
+    fn row(&self, portfolio: Option<&str>, cell: impl Fn(Kind) -> Value) -> Vec<Value> {
+        self.by.map(|_| portfolio.into()).into_iter().chain(self.kinds.iter().map(|&kind| cell(kind))).collect()
+    }
+
+    fn rows_of(&self, portfolio: Option<&str>, history: &History) -> impl Iterator<Item = Vec<Value>> {
+        let mut by_period = vec![Vec::new(); history.periods().len()];
+        for series in history.units() {
+            series.observations().iter().enumerate().for_each(|(row, seen)| by_period[seen.period].push((series, row)));
+        }
+        let rows = by_period.into_iter().flatten();
+        rows.map(move |(series, row)| self.row(portfolio, |kind| past_cell(kind, history, series, row)))
+    }
+
+    fn all_rows(&self, histories: &Histories) -> impl Iterator<Item = Vec<Value>> {
+        histories.portfolios.iter().flat_map(|p| self.rows_of(p.name.as_deref(), &p.history))
+    }
+
+    fn table(&self, rows: impl IntoIterator<Item = Vec<Value>>) -> Table {
+        let headers: Vec<String> = self.kinds.iter().map(|kind| kind.header()).collect();
+        let by = self.by.map(|by| portfolio_header(by, &Vec::from_iter(headers.iter().map(String::as_str))));
+        let mut table = Table::new(by.into_iter().chain(headers));
+        table.rows.extend(rows);
+        table
+    }
+
+    fn write(&self, rows: impl Iterator<Item = Vec<Value>>, format: Format) -> Result<Vec<u8>> {
+        match format {
+            // Row by row, as a long history would not fit in memory as a table.
+            Format::Csv => Ok(csv(&self.table([]).headers, rows)),
+            Format::Xlsx => xlsx::workbook(&[("History", &self.table(rows))]),
+            Format::Json => self.table(rows).write(format),
+        }
+    }
 }
 
-fn table(by: Option<&str>, rows: impl IntoIterator<Item = [Value; 5]>) -> Table {
-    let headers = ["period", "unit", "spend", "sales"];
-    let mut table = Table::new(by.map(|by| portfolio_header(by, &headers)).as_deref().into_iter().chain(headers));
-    table.rows.extend(rows.into_iter().map(|row| cells(by, row)));
-    table
+fn control_index(history: &History, control: &Control) -> Option<usize> {
+    history.controls().iter().position(|own| (&own.column, &own.event) == (&control.column, &control.event))
 }
 
-fn write(by: Option<&str>, rows: impl Iterator<Item = [Value; 5]>, format: Format) -> Result<Vec<u8>> {
-    match format {
-        // Row by row, as a long history would not fit in memory as a table.
-        Format::Csv => Ok(csv(&table(by, []).headers, rows.map(|row| cells(by, row)))),
-        Format::Xlsx => xlsx::workbook(&[("History", &table(by, rows))]),
-        Format::Json => table(by, rows).write(format),
+fn has_shares(history: &History, control: &Control) -> bool {
+    let Some(index) = control_index(history, control) else { return false };
+    let mut values = history.units().iter().flat_map(|u| (0..u.observations().len()).map(|row| u.control(row, index)));
+    values.any(|value| value.is_some_and(|value| value.fract() != 0.0))
+}
+
+fn past_cell(kind: Kind, history: &History, series: &Series, row: usize) -> Value {
+    let seen = series.observations()[row];
+    let channel = |name: &str| history.channels().iter().position(|own| own == name);
+    match kind {
+        Kind::Period => history.periods()[seen.period].into(),
+        Kind::Unit => series.name().into(),
+        // Without the noise of adding up the channels.
+        Kind::Spend if !history.channels().is_empty() => format!("{:.13e}", seen.spend).parse::<f64>().ok().into(),
+        Kind::Spend => seen.spend.into(),
+        Kind::Sales => seen.sales.into(),
+        Kind::Channel(name) => channel(name).map_or(0.0, |index| series.channel_spend(row, index)).into(),
+        Kind::Planned(name) => name.map_or(Some(0), channel).and_then(|index| series.planned(row, index)).into(),
+        Kind::Price => series.price(row).into(),
+        Kind::Control(control, _) => {
+            control_index(history, control).and_then(|index| series.control(row, index)).into()
+        }
+        Kind::Status => series.ended().into(),
+    }
+}
+
+/// `rows` are one unit's.
+fn planned_cell(kind: Kind, period: Period, rows: &[UnitPlan], step: f64, history: &History) -> Value {
+    let amount = |channel: Option<&str>| {
+        let row = rows.iter().find(|row| row.channel.as_deref() == channel);
+        Value::Fixed(row.map_or(0.0, |row| row.spend), decimals_of(step))
+    };
+    match kind {
+        Kind::Period => period.into(),
+        Kind::Unit => rows[0].unit.as_str().into(),
+        Kind::Spend => amount(None),
+        Kind::Channel(name) => amount(Some(name)),
+        Kind::Planned(channel) => amount(channel),
+        Kind::Price => rows[0].price.or(rows[0].last_price).into(),
+        Kind::Status => history.unit(&rows[0].unit).and_then(Series::ended).into(),
+        Kind::Sales | Kind::Control(..) => Value::Empty,
     }
 }

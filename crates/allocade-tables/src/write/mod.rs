@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use file::{check_output, save};
 pub use history::{history_table, write_fill_in, write_history};
-pub use plan::{format_amount, plan_table, write_plans};
+pub use plan::{JsonRemarks, format_amount, plan_table, write_plans};
 pub use table::{Table, Value};
 
 use crate::error::{Error, ErrorKind, Result};

@@ -1,21 +1,38 @@
 //! Plans as CSV, JSON or a workbook.
 
-use allocade::{Plan, UnitPlan};
-use serde::Serialize;
+use allocade::{Plan, Remark, UnitPlan};
+use serde::{Serialize, Serializer};
 
 use super::table::{MOST_DECIMALS, Table, Value};
 use super::{Format, json, xlsx};
 use crate::error::Result;
 
-type Estimated = (&'static str, fn(&UnitPlan) -> Option<f64>);
+/// An optional column, and a row's cell in it for a plan with so many decimals.
+type Optional = (&'static str, fn(&UnitPlan, usize) -> Value);
 
-const ESTIMATES: [Estimated; 5] = [
-    ("expected_sales", |unit| unit.expected_sales),
-    ("sales_low", |unit| unit.sales_low),
-    ("sales_high", |unit| unit.sales_high),
-    ("marginal_return", |unit| unit.marginal_return),
-    ("elasticity", |unit| unit.elasticity),
+/// Those that were released come first, and keep their places.
+const OPTIONAL: [Optional; 11] = [
+    ("expected_sales", |unit, _| estimate(unit.expected_sales)),
+    ("sales_low", |unit, _| estimate(unit.sales_low)),
+    ("sales_high", |unit, _| estimate(unit.sales_high)),
+    ("marginal_return", |unit, _| estimate(unit.marginal_return)),
+    ("elasticity", |unit, _| estimate(unit.elasticity)),
+    ("reason", |unit, _| Some(unit.reason.as_str()).filter(|reason| !reason.is_empty()).into()),
+    ("expected_spend", |unit, _| estimate(unit.expected_spend)),
+    ("last_planned", |unit, decimals| fact(unit.last_planned, decimals)),
+    ("contribution", |unit, _| estimate(unit.contribution)),
+    ("price", |unit, _| estimate(unit.price)),
+    ("last_price", |unit, _| estimate(unit.last_price)),
 ];
+
+fn estimate(value: Option<f64>) -> Value {
+    value.map(rounded).into()
+}
+
+/// An amount from the history, which need not be a multiple of the step.
+fn fact(amount: Option<f64>, decimals: usize) -> Value {
+    amount.map_or(Value::Empty, |amount| Value::Fixed(amount, decimals.max(decimals_of(amount))))
+}
 
 /// How many decimals show every multiple of the step exactly.
 pub(super) fn decimals_of(step: f64) -> usize {
@@ -41,33 +58,38 @@ pub(super) fn portfolio_header(by: &str, others: &[&str]) -> String {
 /// The optional columns that some plan has.
 struct Columns<'a> {
     by: Option<&'a str>,
-    estimates: Vec<Estimated>,
-    reason: bool,
+    channel: bool,
+    optional: Vec<Optional>,
 }
 
 impl<'a> Columns<'a> {
     fn of(by: Option<&'a str>, plans: &[(Option<&str>, &Plan)]) -> Self {
         let units = || plans.iter().flat_map(|(_, plan)| &plan.units);
-        let estimates = ESTIMATES.into_iter().filter(|(_, get)| units().any(|unit| get(unit).is_some())).collect();
-        Self { by, estimates, reason: units().any(|unit| !unit.reason.is_empty()) }
+        let optional = OPTIONAL.into_iter().filter(|(_, get)| units().any(|unit| get(unit, 0) != Value::Empty));
+        Self { by, channel: units().any(|unit| unit.channel.is_some()), optional: optional.collect() }
+    }
+
+    /// With the codes that programs want beside the reason.
+    fn with_codes(mut self) -> Self {
+        self.optional.push(("basis", |unit, _| unit.basis.code().into()));
+        self.optional.push(("limit", |unit, _| unit.limit.map(|limit| limit.code()).into()));
+        self
     }
 
     fn table(&self, plans: &[(Option<&str>, &Plan)]) -> Table {
-        let mut headers = vec!["unit", "spend", "last_spend"];
-        headers.extend(self.estimates.iter().map(|(header, _)| header).chain(self.reason.then_some(&"reason")));
+        let mut headers = vec!["unit"];
+        headers.extend(self.channel.then_some("channel").into_iter().chain(["spend", "last_spend"]));
+        headers.extend(self.optional.iter().map(|(header, _)| header));
         let by = self.by.map(|by| portfolio_header(by, &headers));
         let mut table = Table::new(by.as_deref().into_iter().chain(headers));
         for (portfolio, plan) in plans {
             let decimals = decimals_of(plan.step);
             for unit in &plan.units {
                 let mut row: Vec<Value> = self.by.iter().map(|_| Value::from(*portfolio)).collect();
-                row.extend([unit.unit.as_str().into(), Value::Fixed(unit.spend, decimals)]);
-                // The last spend is a fact, which need not be a multiple of the step.
-                row.push(
-                    unit.last_spend.map_or(Value::Empty, |last| Value::Fixed(last, decimals.max(decimals_of(last)))),
-                );
-                row.extend(self.estimates.iter().map(|(_, get)| get(unit).map(rounded).into()));
-                row.push(unit.reason.as_str().into());
+                row.push(unit.unit.as_str().into());
+                row.extend(self.channel.then(|| unit.channel.as_deref().into()));
+                row.extend([Value::Fixed(unit.spend, decimals), fact(unit.last_spend, decimals)]);
+                row.extend(self.optional.iter().map(|(_, get)| get(unit, decimals)));
                 table.push(row);
             }
         }
@@ -92,6 +114,26 @@ struct JsonPlan<'a> {
     units: Table,
     notes: &'a [String],
     warnings: &'a [String],
+    remarks: JsonRemarks<'a>,
+}
+
+/// Remarks as JSON has them: a list of `{"level", "code", "units", "text"}`.
+#[derive(Debug, Clone, Copy)]
+pub struct JsonRemarks<'a>(pub &'a [Remark]);
+
+impl Serialize for JsonRemarks<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            level: &'a str,
+            code: &'a str,
+            units: &'a [String],
+            text: &'a str,
+        }
+        let fields =
+            self.0.iter().map(|r| Fields { level: r.level.code(), code: r.code, units: &r.units, text: &r.text });
+        serializer.collect_seq(fields)
+    }
 }
 
 #[derive(Serialize)]
@@ -118,6 +160,7 @@ pub fn write_plans(by: Option<&str>, plans: &[(Option<&str>, &Plan)], format: Fo
         Format::Csv => columns.table(plans).write(format),
         Format::Xlsx => xlsx::workbook(&[("Plan", &columns.table(plans)), ("About", &about(by, plans))]),
         Format::Json => {
+            let columns = columns.with_codes();
             let plans = plans.iter().map(|&(portfolio, plan)| JsonPlan {
                 portfolio,
                 period: plan.period.into(),
@@ -129,6 +172,7 @@ pub fn write_plans(by: Option<&str>, plans: &[(Option<&str>, &Plan)], format: Fo
                 units: columns.table(&[(portfolio, plan)]),
                 notes: &plan.notes,
                 warnings: &plan.warnings,
+                remarks: JsonRemarks(&plan.remarks),
             });
             json(&JsonPlans { plans: plans.collect() })
         }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{Context, Layout, PeriodColumns};
-use crate::cell::{Cell, Row, cell_at, is_blank};
+use crate::cell::{Cell, Row, cell_at, is_blank, joined_name};
 use crate::container::Sheet;
 use crate::error::Result;
 use crate::header::{Header, Label, Role, matching, named};
@@ -51,8 +51,8 @@ impl<'a> Candidate<'a> {
     /// How much it looks like a header: by known headers, and then by cells of text.
     pub fn merit(&self) -> (usize, usize) {
         let options = self.context.options;
-        let names = options.period.iter().chain(&options.unit).chain(&options.spend).chain(&options.sales);
-        let named = names.chain(&options.by).filter(|name| !matching(&self.headers, name).is_empty()).count();
+        let names = options.columns().into_iter().flat_map(|(_, names)| names);
+        let named = names.filter(|name| !matching(&self.headers, name).is_empty()).count();
         let cells = self.sheet.head.get(self.row).map_or(&[][..], |row| &row.cells);
         let texts = cells.iter().filter(|cell| matches!(cell, Cell::Text(_)) && !is_number(cell)).count();
         // A wide header may have no known cell at all, but it has no numbers either.
@@ -183,15 +183,28 @@ impl<'a> Candidate<'a> {
             named: named.is_some(),
             year: beside(Role::Year).filter(|_| lacks_year),
             month: beside(Role::Month).filter(|_| lacks_year && matches!(role, Role::Day | Role::Date)),
-            end: beside(Role::End).filter(|_| role == Role::ReportStart),
+            end: beside(Role::End)
+                .filter(|&end| role == Role::ReportStart || role == Role::Week && self.ends_periods(column, end)),
         }))
+    }
+
+    /// Whether the dates in `end` go with those in `start` one to one, as in `Week start, Week end`.
+    fn ends_periods(&self, start: usize, end: usize) -> bool {
+        let count = |columns: &[usize]| {
+            let rows = self.below().iter().filter(|row| WrittenPeriod::parse(cell_at(&row.cells, start)).is_some());
+            rows.map(|row| joined_name(&row.cells, columns)).collect::<foldhash::HashSet<_>>().len()
+        };
+        self.periods(start) == Periods::Dates
+            && count(&[start]) > 1
+            && [count(&[end]), count(&[start, end])] == [count(&[start]); 2]
     }
 
     /// Whether some period stands in several rows, as it does when there are several units.
     pub(super) fn repeats_periods(&self, period: PeriodColumns) -> bool {
         let mut seen = foldhash::HashSet::default();
-        let periods = self.sample(period.column).filter(|cell| WrittenPeriod::parse(cell).is_some());
-        periods.map(Cell::text).any(|text| !seen.insert(text))
+        let columns = [Some(period.column), period.year, period.month, self.by().unwrap_or_default()];
+        let rows = self.below().iter().filter(|row| WrittenPeriod::parse(cell_at(&row.cells, period.column)).is_some());
+        rows.map(|row| columns.map(|column| Some(cell_at(&row.cells, column?).text()))).any(|key| !seen.insert(key))
     }
 
     pub(super) fn repeats_spend(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Tables with a column each for period, unit, spend and sales.
 
-use super::{Block, Candidate, Layout};
+use super::{Block, Candidate, DetailColumns, Layout};
 use crate::cell::{Cell, cell_at};
 use crate::currency::Currency;
 use crate::error::{Error, Result};
@@ -17,18 +17,29 @@ pub(in crate::history) struct Found {
 }
 
 impl Candidate<'_> {
-    pub(super) fn long(&self, by: Option<usize>) -> Result<Layout> {
+    pub(super) fn long(&self, by: Option<usize>, details: &DetailColumns) -> Result<Layout> {
         let mut layout = self.base(by);
         layout.period = self.period(by)?;
-        let taken: Vec<usize> = by.into_iter().chain(layout.period.map(|period| period.column)).collect();
-        let (spend, sales) = self.amounts(&taken, &mut layout.remarks)?;
+        let taken: Vec<usize> = by
+            .into_iter()
+            .chain(layout.period.map(|period| period.column))
+            .chain(details.figures())
+            .chain(details.channel_names)
+            .collect();
+        (layout.details, layout.statuses) = (details.clone(), self.statuses());
+        let (spend, sales) = self.amounts(&taken, &details.channels, &mut layout.remarks)?;
         let taken = [taken.as_slice(), &spend, &sales].concat();
         layout.unit = self.unit(&taken)?;
+        layout.unit.retain(|&column| !details.has_channels() || self.sample(column).next().is_some());
         let mut block = Block { spend, sales, ..Block::default() };
         if layout.unit.is_empty() {
             match self.columns_of_names(&taken)[..] {
+                _ if details.channel_names.is_some() => block.unit = Some(String::new()),
                 [column] if layout.period.is_some_and(|period| self.repeats_periods(period)) => {
                     layout.unit.push(column)
+                }
+                _ if details.has_channels() && !layout.period.is_some_and(|period| self.repeats_periods(period)) => {
+                    block.unit = Some(String::new());
                 }
                 [] => block.unit = self.context.own_name.map(str::to_owned),
                 _ => {}
@@ -43,7 +54,7 @@ impl Candidate<'_> {
         used.sort_unstable();
         if let Some(pair) = used.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(Error::input("this column is named for two purposes")
-                .advise("Name a different column with each of --period, --unit, --spend, --sales and --by.")
+                .advise("Name a different column with each flag.")
                 .in_column(&self.headers[pair[0]].text));
         }
         let is_count = block.sales.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
@@ -60,7 +71,9 @@ impl Candidate<'_> {
         let by = self.by().unwrap_or_default();
         let period = self.period(by).unwrap_or_default().map(|period| period.column);
         let taken: Vec<usize> = by.into_iter().chain(period).collect();
-        let (spend, sales) = self.amounts(&taken, &mut Remarks::default()).unwrap_or_default();
+        let (spend, sales) = self
+            .amounts(&taken, &self.details().unwrap_or_default().channels, &mut Remarks::default())
+            .unwrap_or_default();
         Found { period, unit: self.unit(&taken).unwrap_or_default(), spend, sales }
     }
 
@@ -82,9 +95,10 @@ impl Candidate<'_> {
         free.filter(|&column| self.holds_names(column)).collect()
     }
 
-    fn amounts(&self, taken: &[usize], remarks: &mut Remarks) -> Result<(Vec<usize>, Vec<usize>)> {
+    fn amounts(&self, taken: &[usize], channels: &[usize], remarks: &mut Remarks) -> Result<(Vec<usize>, Vec<usize>)> {
         let options = self.context.options;
         let (mut spend, mut sales) = (self.named(&options.spend, "spend")?, self.named(&options.sales, "sales")?);
+        spend.extend(channels);
         let taken = [taken, &spend, &sales].concat();
         if spend.is_empty() {
             let rank = |header: &Header| header.rank(Role::Spend).map(|rank| (false, rank));
@@ -92,7 +106,7 @@ impl Candidate<'_> {
         }
         if sales.is_empty() {
             // In our own layout `sales` is the outcome, whatever else the file holds.
-            let has = |name: &str| self.headers.iter().any(|header| header.text.eq_ignore_ascii_case(name));
+            let has = |name: &str| self.has_header(name);
             let is_own = |header: &Header| has("unit") && has("spend") && header.text.eq_ignore_ascii_case("sales");
             let rank =
                 |header: &Header| header.outcome_rank().map(|rank| if is_own(header) { (false, 0) } else { rank });
@@ -133,16 +147,16 @@ impl Candidate<'_> {
             .advise(remedy));
         }
         if best != first.1 {
-            remarks.warn("column_without_figures", format!(
-                "{} has no figures, so {} was taken as the {flag}",
-                headers(&[first.1]),
-                headers(&[best])
-            ));
+            remarks.warn(
+                "column_without_figures",
+                format!("{} has no figures, so {} was taken as the {flag}", headers(&[first.1]), headers(&[best])),
+            );
         }
         let others: Vec<usize> =
             ranked.iter().map(|found| found.1).filter(|&other| other != best && other != first.1).collect();
         if !others.is_empty() {
-            remarks.note("other_candidates", format!("to use {} as the {flag} instead, give --{flag}", headers(&others)));
+            remarks
+                .note("other_candidates", format!("to use {} as the {flag} instead, give --{flag}", headers(&others)));
         }
         Ok(Some(best))
     }

@@ -31,10 +31,8 @@ impl Candidate<'_> {
             (format!("there is no column of dates or periods among {columns}"), remedy, "period")
         } else if found.unit.is_empty() && one_row_per_period && found.sales.len() == 1 && other_figures > 1 {
             let outcome = listed(found.sales.iter().map(|&column| &self.headers[column]));
-            let remedy = "To learn what each unit returns, the outcome is needed per unit: export the revenue or conversions \
-                attributed to each channel or campaign, or split spend and outcome by region. A single total calls for a \
-                marketing-mix model instead. If a column does name the units, give --unit.";
-            (format!("there is one total outcome per period, {outcome}, and no outcome per unit"), remedy, "unit")
+            let remedy = "Name each column of spend with --channel. If a column does name the units, give --unit.";
+            (format!("there is one total outcome per period, {outcome}, and no outcome per unit"), remedy, "channel")
         } else if found.unit.is_empty() && self.context.own_name.is_none()
             || !found.spend.is_empty() && !found.sales.is_empty()
         {

@@ -2,10 +2,12 @@
 
 mod across;
 mod candidate;
+mod details;
 mod long;
 mod missing;
 
 pub(super) use candidate::Candidate;
+use details::DetailColumns;
 
 use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
@@ -59,6 +61,9 @@ pub(super) struct Layout {
     pub unit: Vec<usize>,
     pub blocks: Vec<Block>,
     pub measure: Option<Measure>,
+    pub details: DetailColumns,
+    /// Columns that may say that a unit has ended.
+    pub statuses: Vec<usize>,
     pub remarks: Remarks,
 }
 
@@ -115,10 +120,10 @@ impl Layout {
         };
         let is_unscaled = self.spend_headers().iter().all(|header| header.power == 0);
         if let Some(title) = titles.into_iter().find(|title| is_unscaled && words(&fold(title)).any(is_scale)) {
-            self.remarks.warn("scale_in_title", format!(
-                "a title says {}; the figures were read as they stand, and so is the budget",
-                quoted(&title)
-            ));
+            self.remarks.warn(
+                "scale_in_title",
+                format!("a title says {}; the figures were read as they stand, and so is the budget", quoted(&title)),
+            );
         }
         self
     }
@@ -146,7 +151,7 @@ impl Layout {
         let mut used = vec![false; self.headers.len()];
         let period = self.period.iter().flat_map(|period| [Some(period.column), period.year, period.month, period.end]);
         let keys = period.chain([self.by]).flatten().chain(self.unit.iter().copied());
-        keys.chain(self.amount_columns()).for_each(|column| used[column] = true);
+        keys.chain(self.amount_columns()).chain(self.details.all()).for_each(|column| used[column] = true);
         (0..used.len()).filter(|&column| !used[column]).collect()
     }
 
@@ -158,13 +163,26 @@ impl Layout {
 impl Candidate<'_> {
     fn layout(&self) -> Result<Layout> {
         let by = self.by()?;
-        let long = self.long(by);
+        let details = self.details()?;
+        let long = self.long(by, &details);
         // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
-        if !long.as_ref().is_ok_and(|layout| self.has_known_unit(layout) && !self.repeats_spend())
-            && let Some(layout) = self.across(by)?
+        if !details.has_channels()
+            && !long.as_ref().is_ok_and(|layout| self.has_known_unit(layout) && !self.repeats_spend())
+            && let Some(mut layout) = self.across(by)?
         {
+            let options = self.context.options;
+            let has_own = details.price.is_some() || !options.planned.is_empty() && !details.planned.is_empty();
+            if has_own || !details.controls.is_empty() && (layout.period.is_none() || layout.measure.is_some()) {
+                return Err(Error::input("planned amounts, prices and controls do not fit a table of this shape")
+                    .advise("Give it one row for each period and unit."));
+            }
+            layout.details.controls = details.controls;
             return Ok(layout);
         }
-        long.or_else(|error| self.stacked().and_then(|stacked| stacked.long(stacked.by().ok()?).ok()).ok_or(error))
+        long.or_else(|error| {
+            self.stacked()
+                .and_then(|stacked| stacked.long(stacked.by().ok()?, &stacked.details().ok()?).ok())
+                .ok_or(error)
+        })
     }
 }

@@ -1,0 +1,126 @@
+//! The columns of planned amounts, channels, prices, controls and statuses.
+
+use super::Candidate;
+use crate::control::ControlColumn;
+use crate::error::{Error, Result};
+use crate::header::{Header, Role, matching, named};
+use crate::text::{counted, squash};
+
+#[derive(Debug, Clone, Default)]
+pub(in crate::history) struct DetailColumns {
+    /// Each with the column of its channel, if it is for one. Others are added up.
+    pub planned: Vec<(usize, Option<usize>)>,
+    /// Columns of spend, one for each channel.
+    pub channels: Vec<usize>,
+    /// The column that names the channel of each row's spend.
+    pub channel_names: Option<usize>,
+    pub price: Option<usize>,
+    pub controls: Vec<ControlColumn>,
+}
+
+impl DetailColumns {
+    /// The columns whose cells may be numbers, apart from spend.
+    pub fn figures(&self) -> impl Iterator<Item = usize> {
+        let controls = self.controls.iter().map(|control| control.column);
+        self.planned.iter().map(|planned| planned.0).chain(self.price).chain(controls)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = usize> {
+        self.figures().chain(self.channels.iter().copied()).chain(self.channel_names)
+    }
+
+    pub fn has_channels(&self) -> bool {
+        !self.channels.is_empty() || self.channel_names.is_some()
+    }
+}
+
+impl Candidate<'_> {
+    pub(super) fn details(&self) -> Result<DetailColumns> {
+        let options = self.context.options;
+        let mut details = DetailColumns {
+            channels: self.named(&options.channel, "channel")?,
+            price: self.named(options.price.as_slice(), "price")?.pop(),
+            ..DetailColumns::default()
+        };
+        if let [column] = details.channels[..]
+            && self.holds_names(column)
+        {
+            (details.channels, details.channel_names) = (Vec::new(), Some(column));
+        } else if options.channel.is_empty() && options.spend.is_empty() {
+            // A fill-in sheet marks its channels by their planned amounts.
+            let marked = self.headers.iter().filter_map(|header| header.text.strip_prefix("planned: "));
+            details.channels = marked.filter_map(|name| self.headers.iter().position(|h| h.text == name)).collect();
+            details.channels.retain(|_| self.has_header("period") && !self.has_header("spend"));
+        }
+        if !details.channels.is_empty() && !options.spend.is_empty() {
+            return Err(Error::input("--spend and --channel cannot both name columns of spend")
+                .advise("Repeat --channel to give each column its own effect, or --spend to add them up.")
+                .settled_by("channel"));
+        }
+        for name in &options.control {
+            let events = ControlColumn::of_events(&self.headers, name);
+            if matching(&self.headers, name).is_empty() && (!events.is_empty() || self.context.one_of_several) {
+                details.controls.extend(events);
+            } else {
+                let column = named(&self.headers, name, "control")?;
+                details.controls.push(ControlColumn {
+                    column,
+                    control: self.headers[column].text.clone(),
+                    event: None,
+                });
+            }
+        }
+        details.controls.sort_by_key(|control| control.column);
+        details.controls.dedup_by_key(|control| control.column);
+        details.planned = self.planned(&details)?;
+        Ok(details)
+    }
+
+    fn planned(&self, details: &DetailColumns) -> Result<Vec<(usize, Option<usize>)>> {
+        let options = self.context.options;
+        let is_asked = |column: &usize| {
+            let names = options.spend.iter().chain(&options.sales).chain(&options.unit).chain(&options.by);
+            details.all().any(|other| other == *column)
+                || names.into_iter().any(|name| matching(&self.headers, name).contains(column))
+        };
+        let called = |names: &[String]| {
+            let is_called = |header: &Header| names.contains(&squash(&header.text));
+            let holds_amounts = |&column: &usize| self.sample(column).next().is_none() || self.holds_numbers(column);
+            let columns = (0..self.headers.len()).filter(|&column| is_called(&self.headers[column]));
+            columns.filter(|column| !is_asked(column)).find(holds_amounts)
+        };
+        let is_absent = options.planned.iter().all(|name| matching(&self.headers, name).is_empty());
+        let own: Vec<(usize, Option<usize>)> = if details.channels.is_empty() {
+            called(&["planned".to_owned()]).map(|column| (column, None)).into_iter().collect()
+        } else {
+            let of = |&channel: &usize| {
+                let name = squash(&self.headers[channel].text);
+                Some((called(&[format!("planned{name}"), format!("{name}planned")])?, Some(channel)))
+            };
+            details.channels.iter().filter_map(of).collect()
+        };
+        if is_absent && (options.planned.is_empty() || self.context.one_of_several) {
+            return Ok(own);
+        }
+        let named = self.named(&options.planned, "planned")?;
+        if details.channels.is_empty() {
+            return Ok(named.into_iter().map(|column| (column, None)).collect());
+        }
+        if named.len() != details.channels.len() {
+            let (columns, channels) = (counted(named.len(), "column"), counted(details.channels.len(), "channel"));
+            return Err(Error::input(format!("--planned names {columns} for {channels}"))
+                .advise("Repeat --planned for each channel, in the order of --channel.")
+                .settled_by("planned"));
+        }
+        Ok(named.into_iter().zip(details.channels.iter().copied().map(Some)).collect())
+    }
+
+    pub(super) fn has_header(&self, name: &str) -> bool {
+        self.headers.iter().any(|header| header.text.eq_ignore_ascii_case(name))
+    }
+
+    /// Columns such as `Status` and `Campaign status`. `Order status` says nothing about a unit.
+    pub(super) fn statuses(&self) -> Vec<usize> {
+        (0..self.headers.len()).filter(|&column| self.headers[column].is(Role::Status)).collect()
+    }
+}

@@ -23,9 +23,9 @@ impl Server {
     fn send(&self, head: &str, body: &str) -> String {
         let mut stream = TcpStream::connect(&self.address).unwrap();
         stream.write_all(format!("{head}\r\nConnection: close\r\n\r\n{body}").as_bytes()).unwrap();
-        let mut response = String::new();
-        stream.read_to_string(&mut response).unwrap();
-        response
+        let mut response = Vec::new();
+        stream.read_to_end(&mut response).unwrap();
+        String::from_utf8_lossy(&response).into_owned()
     }
 
     fn get(&self, path: &str, host: &str) -> String {
@@ -109,4 +109,26 @@ fn a_port_in_use_is_reported() {
     let server = Server::start();
     let line = server.address.replace("127.0.0.1:", "serve --port ");
     assert_mentions(&Run::expect(1, server.shell.command(&line).output().unwrap()).err, &["another --port"]);
+}
+
+#[test]
+fn the_released_routes_still_answer() {
+    let server = Server::start();
+    assert_mentions(&server.get("/api/choices", &server.address), &["\"reading\"", "\"policies\"", "\"uploadLimit\""]);
+    let settings = ONE_FILE.replace("\"options\"", r#""units": [["unit", ["a", "b"]]], "groups": null, "options""#);
+    let answers = [
+        ("read", "\"previews\""),
+        ("limits", "\"elasticity_low\""),
+        ("plan", "\"html\""),
+        ("what-if", "\"html\""),
+        ("plan.csv", "unit,spend,last_spend"),
+        ("plan.xlsx", "PK"),
+        ("history.xlsx", "PK"),
+        ("report.html", "<!doctype html>"),
+        ("limits.csv", "unit,group,min,max,margin"),
+    ];
+    for (question, part) in answers {
+        assert_mentions(&server.ask(question, &settings), &["200 OK", part]);
+    }
+    assert_mentions(&server.ask("backtest", &settings), &["422", "periods"]);
 }

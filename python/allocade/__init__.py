@@ -19,8 +19,8 @@ from ._errors import (
     TableError,
 )
 from ._native import VERSION
-from ._results import Backtest, History, Plan, Table, WhatIf
-from ._study import Past, Study, study
+from ._results import Backtest, History, Plan, Remark, Table, WhatIf
+from ._study import Past, Study, UnitLimits, study
 
 __version__ = VERSION
 
@@ -37,9 +37,11 @@ __all__ = [
     "Past",
     "Plan",
     "PolicyError",
+    "Remark",
     "Study",
     "Table",
     "TableError",
+    "UnitLimits",
     "WhatIf",
     "backtest",
     "next_plan",

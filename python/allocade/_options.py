@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import datetime
-import difflib
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from collections.abc import Sequence
+from typing import Literal, TypedDict
 
 FilePath = str | os.PathLike[str]
 Format = Literal["table", "csv", "json"]
@@ -19,6 +18,7 @@ class TableOptions(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     output: FilePath | None
     format: Format | None
+    config: FilePath | None
 
 
 class ReadOptions(TableOptions, total=False):
@@ -26,6 +26,10 @@ class ReadOptions(TableOptions, total=False):
     unit: str | Sequence[str] | None
     spend: str | Sequence[str] | None
     sales: str | Sequence[str] | None
+    planned: str | Sequence[str] | None
+    control: str | Sequence[str] | None
+    channel: str | Sequence[str] | None
+    price: str | None
     by: str | None
     every: Literal["day", "week", "month"] | None
     date_order: Literal["dmy", "mdy", "ymd"] | None
@@ -39,23 +43,29 @@ class ReadOptions(TableOptions, total=False):
     currencies: Literal["check", "ignore"] | None
 
 
-class SplitOptions(TypedDict, total=False):
+class OptimizeOptions(TableOptions, total=False):
     units: object
     groups: object
     step: float | None
     report: FilePath | None
 
 
-class OptimizeOptions(TableOptions, SplitOptions, total=False):
-    pass
-
-
-class LearningOptions(ReadOptions, SplitOptions, total=False):
-    max_change: float | None
+class LearningOptions(ReadOptions, total=False):
+    units: object
+    lag: float | str | None
+    spillover: bool | None
     elasticity: tuple[float, float] | None
+    keep_going: bool | None
+    report: FilePath | None
 
 
-class PlanOptions(LearningOptions, total=False):
+class PlanningOptions(LearningOptions, total=False):
+    groups: object
+    step: float | None
+    max_change: float | Literal["off"] | None
+
+
+class PlanOptions(PlanningOptions, total=False):
     fill_in: FilePath | None
     seed: int | None
     horizon: int | None
@@ -67,7 +77,7 @@ class PlanOptions(LearningOptions, total=False):
     restart: int | datetime.date | str | None
 
 
-class WhatIfOptions(LearningOptions, total=False):
+class WhatIfOptions(PlanningOptions, total=False):
     from_: float | None
     to: float | None
     points: int | None
@@ -76,36 +86,6 @@ class WhatIfOptions(LearningOptions, total=False):
     margin: float | None
 
 
-class BacktestOptions(ReadOptions, total=False):
-    units: object
+class BacktestOptions(LearningOptions, total=False):
     last: int | None
-    elasticity: tuple[float, float] | None
-    report: FilePath | None
     forecasts: FilePath | None
-
-
-REPEATABLE = ("unit", "spend", "sales", "sheet")
-
-
-def check_keywords(function: str, given: Iterable[str], known: type) -> None:
-    for name in given:
-        if name not in known.__annotations__:
-            close = difflib.get_close_matches(name, known.__annotations__, n=1)
-            hint = f"; did you mean {close[0]!r}?" if close else ""
-            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
-
-
-def as_flags(options: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Each option's name and value, as they would be typed."""
-    flags: list[tuple[str, str]] = []
-    for name, value in options.items():
-        values = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        texts = [_typed(one) for one in values]
-        flags += [(name.rstrip("_"), text) for text in (texts if name in REPEATABLE else [",".join(texts)])]
-    return flags
-
-
-def _typed(value: object) -> str:
-    if isinstance(value, datetime.datetime):
-        return value.date().isoformat()
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _notebook
@@ -52,6 +53,18 @@ class Table:
         return _notebook.table(self.to_dict())
 
 
+@dataclass(frozen=True)
+class Remark:
+    """A note or a warning as data. Its `code` stays the same from release to release; its `text` may not."""
+
+    level: str
+    """`note` or `warning`."""
+    code: str
+    portfolio: str | None
+    units: list[str]
+    text: str
+
+
 class Result(Table):
     """A command's result. `notes` say what was assumed, and `warnings` what may make it wrong."""
 
@@ -59,6 +72,11 @@ class Result(Table):
         super().__init__(answer.columns)
         self._answer = answer
         self.notes, self.warnings = answer.messages()
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """The notes and warnings, each with its code and the units that it is about."""
+        return [Remark(*fields) for fields in self._answer.remarks()]
 
     def to_text(self, format: Format = "table") -> str:
         """What the command prints with this `--format`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from . import _native, _notebook
@@ -16,14 +16,30 @@ MOST_THREADS = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
+class UnitLimits:
+    """The least and the most that a planned unit may get, what 1 of its sales contributes, and its group."""
+
+    min: float
+    max: float
+    margin: float
+    group: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Past:
     """What a policy has seen of a simulated market. `spend` and `sales` are indexed by period, then by unit."""
 
     units: list[str]
     spend: list[list[float]]
     sales: list[list[float]]
+    budget: float | None = None
+    """The amount to split in the period to plan."""
+    limits: dict[str, UnitLimits] = field(default_factory=dict)
+    """The limits of each unit to plan, by name."""
 
 
+# A name, a minimum, a maximum, a margin and a group.
+PlannedUnit = tuple[str, float, float, float, str | None]
 Policy = str | Callable[[Past], Iterable[float]]
 
 
@@ -115,9 +131,15 @@ def _entrant(name: str, policy: Policy) -> object:
     if not callable(policy):
         raise TypeError(f"a policy must be a name or a function, not {type(policy).__name__}")
 
-    def weights(units: list[str], spend: list[list[float]], sales: list[list[float]]) -> list[float]:
+    def weights(
+        budget: float, units: list[PlannedUnit], spend: list[list[float]], sales: list[list[float]]
+    ) -> list[float]:
         if not spend:
             return [1.0] * len(units)
-        return [float(weight) for weight in policy(Past(units=units, spend=spend, sales=sales))]
+        limits = {
+            unit: UnitLimits(min=low, max=high, margin=margin, group=group) for unit, low, high, margin, group in units
+        }
+        past = Past(units=list(limits), spend=spend, sales=sales, budget=budget, limits=limits)
+        return [float(weight) for weight in policy(past)]
 
     return name, weights

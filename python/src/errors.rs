@@ -1,6 +1,6 @@
 //! The command line's errors as Python exceptions, with the same messages.
 
-use allocade_cli::Error;
+use allocade_job::Error;
 use allocade_tables::{ErrorKind, terminal_text};
 use pyo3::prelude::*;
 

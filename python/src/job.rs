@@ -3,78 +3,86 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use allocade_cli::{Error, files};
+use allocade_job::{Command, Kind, Value, declarations};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::exception;
-use crate::results::{Answer, Content};
+use crate::results::Answer;
 use crate::tables::Source;
 use crate::waiting::interruptible;
 
-/// Tables and options, as the command line would have them.
-#[pyclass(frozen, module = "allocade._native")]
-pub struct Job {
-    job: allocade_cli::Job,
-    curves: Option<allocade_tables::Source>,
+/// A keyword's value. The first kind that fits is taken.
+#[derive(FromPyObject)]
+enum Given {
+    Table(Py<Source>),
+    Switch(bool),
+    Whole(i128),
+    Number(f64),
+    Text(String),
+    Path(PathBuf),
+    List(Vec<Given>),
 }
+
+impl From<Given> for Value {
+    fn from(given: Given) -> Self {
+        match given {
+            Given::Table(table) => Self::Table(table.get().0.clone()),
+            Given::Switch(is_on) => Self::Switch(is_on),
+            Given::Whole(number) => Self::Whole(number),
+            Given::Number(number) => Self::Number(number),
+            Given::Text(text) => Self::Text(text),
+            Given::Path(path) => Self::Path(path),
+            Given::List(items) => Self::List(items.into_iter().map(Self::from).collect()),
+        }
+    }
+}
+
+fn command_named(name: &str) -> PyResult<Command> {
+    Command::named(name).ok_or_else(|| PyValueError::new_err(format!("there is no command {name:?}")))
+}
+
+/// Each option that a command takes, and whether that is a `table`, a `file` or a `value`.
+#[pyfunction]
+pub fn options_of(command: &str) -> PyResult<Vec<(&'static str, &'static str)>> {
+    let command = command_named(command)?;
+    let kind = |kind| match kind {
+        Kind::Table => "table",
+        Kind::File => "file",
+        _ => "value",
+    };
+    Ok(declarations().iter().filter(|one| one.is_taken_by(command)).map(|one| (&*one.name, kind(one.kind))).collect())
+}
+
+/// A command with its tables and options.
+#[pyclass(frozen, module = "allocade._native")]
+pub struct Run(allocade_job::Run);
 
 #[pymethods]
-impl Job {
-    /// Each table comes with its role: `history`, `units`, `groups` or `curves`.
+impl Run {
     #[new]
-    fn new(tables: Vec<(String, PyRef<'_, Source>)>, options: Vec<(String, String)>) -> PyResult<Self> {
-        let (mut job, mut curves) = (allocade_cli::Job::new(), None);
-        for (role, source) in tables {
-            let source = source.0.clone();
-            match role.as_str() {
-                "units" => job = job.units(source),
-                "groups" => job = job.groups(source),
-                "curves" => curves = Some(source),
-                _ => job = job.history(source),
+    fn new(command: &str, options: Vec<(String, Given)>) -> PyResult<Self> {
+        let options = options.into_iter().map(|(name, value)| (name, value.into())).collect();
+        allocade_job::Run::new(command_named(command)?, options).map(Self).map_err(exception)
+    }
+
+    fn answer(&self, py: Python<'_>) -> PyResult<Answer> {
+        let run = self.0.clone();
+        let content = interruptible(py, |stop| run.stop_when(stop).answer())?;
+        // By names that still hold after a change of the working folder.
+        let files = self.0.inputs().into_iter().filter_map(|source| source.file()?.canonicalize().ok());
+        Ok(Answer { content: Arc::new(content), inputs: files.map(allocade_tables::Source::path).collect() })
+    }
+
+    /// Writes the files that the options name.
+    fn write_files(&self, py: Python<'_>, answer: &Answer) -> PyResult<()> {
+        let (run, inputs) = (self.0.clone(), answer.inputs.clone());
+        answer.with(py, move |content| {
+            for (option, file) in run.other_files() {
+                allocade_tables::save(file, &content.file(option, file)?, &inputs)?;
             }
-        }
-        options.iter().try_for_each(|(name, value)| job.set(name, value)).map_err(exception)?;
-        Ok(Self { job, curves })
-    }
-
-    fn check_files(&self, named: Vec<(String, PathBuf)>) -> PyResult<()> {
-        let named: Vec<_> = named.iter().map(|(option, file)| (option.as_str(), Some(file.as_path()))).collect();
-        files::check_all(&named, &self.inputs()).map_err(exception)
-    }
-
-    /// The best split for the curves if there are any, and otherwise the next period's plan.
-    fn plan(&self, py: Python<'_>) -> PyResult<Answer> {
-        let curves = self.curves.clone();
-        self.run(py, |job| curves.map_or_else(|| job.next_plans(), |curves| job.optimize(&curves)).map(Content::Plans))
-    }
-
-    fn read(&self, py: Python<'_>) -> PyResult<Answer> {
-        self.run(py, |job| job.read().map(Content::Histories))
-    }
-
-    fn backtest(&self, py: Python<'_>) -> PyResult<Answer> {
-        self.run(py, |job| job.backtest().map(Content::Backtests))
-    }
-
-    fn what_if(&self, py: Python<'_>) -> PyResult<Answer> {
-        self.run(py, |job| job.what_if().map(Content::Outlooks))
-    }
-}
-
-impl Job {
-    /// The files among the tables, by names that still hold after a change of the working folder.
-    fn inputs(&self) -> Vec<allocade_tables::Source> {
-        let sources = self.job.sources().into_iter().chain(self.curves.clone());
-        sources.filter_map(|source| source.file()?.canonicalize().ok()).map(allocade_tables::Source::path).collect()
-    }
-
-    fn run(
-        &self,
-        py: Python<'_>,
-        work: impl FnOnce(&allocade_cli::Job) -> Result<Content, Error> + Send + 'static,
-    ) -> PyResult<Answer> {
-        let job = self.job.clone();
-        let content = interruptible(py, |stop| work(&job.stop_when(stop)))?;
-        Ok(Answer { content: Arc::new(content), inputs: self.inputs() })
+            let Some(file) = run.file("output") else { return Ok(()) };
+            Ok(allocade_tables::save(file, &content.write(run.format()?)?, &inputs)?)
+        })
     }
 }

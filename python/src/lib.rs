@@ -1,4 +1,4 @@
-//! The native part of the Python package. It converts values and calls `allocade_cli`, and decides nothing itself.
+//! The native part of the Python package. It converts values and calls `allocade_job`, and decides nothing itself.
 
 mod errors;
 mod job;
@@ -14,7 +14,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::job::Job;
+    use crate::job::{Run, options_of};
     #[pymodule_export]
     use crate::results::Answer;
     #[pymodule_export]

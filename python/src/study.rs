@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use allocade::{History, Observation, Policy};
-use allocade_cli::{StudyJob, StudyOptions};
+use allocade_job::{StudyJob, StudyOptions};
 use allocade_study::{Outcome, Value};
 use allocade_tables::terminal_text;
 use pyo3::IntoPyObjectExt;
@@ -19,7 +19,7 @@ use crate::waiting::{Work, interruptible};
 #[derive(FromPyObject)]
 enum Entrant {
     BuiltIn(String),
-    /// A name, and a function of the units' names, spend and sales.
+    /// A name, and a function of the budget, the planned units with their limits, spend and sales.
     Function(String, Py<PyAny>),
 }
 
@@ -37,9 +37,11 @@ fn policy(entrant: Entrant, raised: Raised) -> PyResult<Policy> {
         Entrant::BuiltIn(name) => return name.parse().map_err(exception),
         Entrant::Function(name, function) => (name, function),
     };
-    Ok(Policy::custom(name, move |history| {
-        let names: Vec<&str> = history.units().iter().map(|unit| unit.name()).collect();
-        let arguments = (names, by_period(history, |seen| seen.spend), by_period(history, |seen| seen.sales));
+    Ok(Policy::custom_with_context(name, move |context| {
+        let [spend, sales] =
+            [|seen: &Observation| seen.spend, |seen: &Observation| seen.sales].map(|of| by_period(context.history, of));
+        let units = context.units.iter().map(|unit| (unit.name, unit.min, unit.max, unit.margin, unit.group));
+        let arguments = (context.budget, Vec::from_iter(units), spend, sales);
         Python::attach(|py| function.call1(py, arguments)?.extract(py)).map_err(|error: PyErr| {
             let message = error.to_string();
             if let Ok(mut first) = raised.lock() {

@@ -60,7 +60,7 @@ impl<T> Drop for Work<T> {
 /// For work that touches no Python object. After Ctrl-C it is left to end in the background.
 pub fn interruptible<T: Send + 'static>(
     py: Python<'_>,
-    work: impl FnOnce(Arc<AtomicBool>) -> Result<T, allocade_cli::Error> + Send + 'static,
+    work: impl FnOnce(Arc<AtomicBool>) -> Result<T, allocade_job::Error> + Send + 'static,
 ) -> PyResult<T> {
     Work::start(work)?.wait(py, || Ok(()))?.map_err(crate::errors::exception)
 }

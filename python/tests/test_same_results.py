@@ -95,3 +95,13 @@ def test_the_errors_are_the_commands(command, line, keywords, kind):
         allocade.next_plan(**keywords)
     assert type(caught.value) is kind
     assert command(f"next {line}").stderr == f"error: {caught.value}\n"
+
+
+@pytest.mark.filterwarnings("ignore::allocade.AllocadeWarning")
+def test_remarks_and_reasons_are_data():
+    rows = {"m": ["x"] * 3, "period": [1, 2, 2], "unit": ["gone", "a", "b"], "spend": [5, 5, 5], "sales": [9, 9, 9]}
+    plan = allocade.next_plan(rows, by="m", policy="equal", max_change=10)
+    assert [(one.level, one.portfolio) for one in plan.remarks if one.units == ["gone"]][:1] == [("note", "x")]
+    assert len(plan.remarks) == len(plan.notes) + len(plan.warnings)
+    assert {one["code"] for one in plan.portfolios[0]["remarks"]} <= {one.code for one in plan.remarks}
+    assert [unit["basis"] for unit in plan.portfolios[0]["units"]] == ["rule", "rule"]

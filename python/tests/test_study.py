@@ -47,3 +47,18 @@ def test_a_policys_exception_is_the_cause(small):
 def test_a_bad_setting_is_named(name):
     with pytest.raises(allocade.OptionError, match=name[:5]):
         allocade.study(**{name: 0 if name in ("replications", "threads") else "nonsense"})
+
+
+def test_a_policy_sees_the_budget_and_the_limits(small):
+    seen = []
+
+    def watcher(past):
+        seen.append(past)
+        return [1] * len(past.units)
+
+    allocade.study(policies=[watcher], **small)
+    assert {past.budget for past in seen} == {1e6, 8e6}
+    for past in seen:
+        assert past.limits == dict.fromkeys(
+            past.units, allocade.UnitLimits(min=0, max=past.budget, margin=1, group=None)
+        )

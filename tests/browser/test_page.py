@@ -258,6 +258,29 @@ def test_the_keyboard_alone_gets_a_plan_a_backtest_and_a_download(page: Page) ->
     assert started.value.suggested_filename == "plan.csv"
 
 
+def test_every_option_has_a_control(page: Page) -> None:
+    upload(page, {"wide.csv": "period,unit,spend,sales,other\n1,a,5,9,1\n"})
+    expect(page.get_by_text("Read 1 unit")).to_be_visible()
+    # These are the downloads, the drop zone, the tables of limits, and a choice that only a workbook has.
+    elsewhere = {"format", "history", "units", "groups", "limits", "sheet"}
+    for option in page.evaluate("fetch('/api/choices').then(answer => answer.json())")["options"]:
+        name = option["name"]
+        if option["kind"] != "file" and option["commands"] != ["optimize"] and name not in elsewhere:
+            assert page.locator(f"[name={name}], #table-{name}, #file-0-{name}-0").count() == 1, name
+
+
+def test_a_policy_shows_and_uses_its_own_options_only(page: Page) -> None:
+    page.set_input_files("#picker", HISTORY)
+    page.get_by_text("The policy's own options").click()
+    page.get_by_label("Explore").fill("0")
+    expect(page.get_by_label("Window")).to_be_hidden()
+    page.get_by_label("Policy").select_option("gahler-hruschka")
+    page.get_by_label("Window").fill("12")
+    make_plan(page)
+    flags = ["--policy", "gahler-hruschka", "--window", "12", "--format", "csv"]
+    assert download(page, "CSV").decode() == allocade("next", HISTORY, *flags)
+
+
 def test_it_fits_a_phone(page: Page) -> None:
     page.set_viewport_size({"width": 360, "height": 740})
     example_with_limits_open(page)

@@ -3,11 +3,12 @@
 import { element } from "./dom.js";
 import { clearProblems, showProblem } from "./problems.js";
 
-/** `input` has `files` (name, options, content), `options`, and maybe `units`, `groups` and `limitsFile`. */
-export async function ask(question, { files = [], limitsFile, ...typed }, signal) {
+/** `input` has `files` (name, options, content), `options`, and maybe `tables`, `units`, `groups` and `limitsFile`. */
+export async function ask(question, { files = [], tables = [], limitsFile, ...typed }, signal) {
   const body = new FormData();
   body.append("settings", JSON.stringify({ ...typed, files: files.map(({ name, options }) => ({ name, options })) }));
   for (const file of files) body.append("file", file.content);
+  for (const [option, file] of tables) body.append(`table:${option}`, file);
   if (limitsFile) body.append("limits", limitsFile);
   const response = await fetch(`/api/${question}`, { method: "POST", body, signal }).catch(() => {
     throw { message: "allocade does not answer. Start `allocade serve` again; what you typed is still here." };

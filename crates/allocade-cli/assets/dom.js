@@ -24,9 +24,9 @@ export function redraw(node, ...children) {
   if (focused) byId(focused)?.focus({ preventScroll: true });
 }
 
-/** The `[name, value]` of each named control that is filled in. */
+/** The `[name, value]` of each named control that is in use, and filled in or ticked. */
 export function optionsIn(node) {
-  return [...node.querySelectorAll("[name]")]
-    .filter((control) => control.value.trim() !== "")
+  return [...node.querySelectorAll("[name]:enabled")]
+    .filter((control) => (control.type === "checkbox" ? control.checked : control.value.trim() !== ""))
     .map((control) => [control.name, control.value]);
 }

@@ -1,11 +1,12 @@
 // The history's files, and the columns that were recognised in each.
 
 import { abandon, ask, attempt } from "./api.js";
+import { furtherColumns, previewTable, roleFields } from "./columns.js";
 import { byId, element, fill, optionsIn, redraw } from "./dom.js";
+import { choicesOf, optionField } from "./fields.js";
 import { clearProblems, locateWith, showProblem, slotOf } from "./problems.js";
-import { count, inPageWords, labelOf, nameOptions } from "./words.js";
+import { count, inPageWords } from "./words.js";
 
-const ROLES = { period: "Period", unit: "Unit", spend: "Spend", sales: "Sales" };
 /** Reading options in which two files can differ. Where one is in doubt, the file's own card asks. */
 const OF_ONE_FILE = [
   "separator",
@@ -17,7 +18,6 @@ const OF_ONE_FILE = [
   "missing",
   "negative-spend",
 ];
-const PREVIEW_ROWS = 3;
 
 /** Each has a `name`, its `content`, the server's `preview`, and the options `chosen` for it by hand. */
 let files = [];
@@ -42,14 +42,8 @@ export function historyInput() {
 
 /** `listener` gets what was understood of the history, or nothing if there is none or it cannot be read. */
 export function setUpFiles(choices, listener) {
-  ({ reading: flags, uploadLimit } = choices);
-  nameOptions(flags);
+  ({ options: flags, uploadLimit } = choices);
   onRead = listener;
-  const shared = flags.filter(({ name }) => !(name in ROLES) && name !== "sheet");
-  fill(
-    byId("reading-options"),
-    shared.map((flag) => optionField(flag, { id: flag.name, name: flag.name })),
-  );
   byId("reading-options").addEventListener("change", read);
   byId("choose").addEventListener("click", () => byId("picker").click());
   byId("picker").addEventListener("change", async ({ target }) => {
@@ -161,7 +155,7 @@ function card(file, index) {
     };
     return optionField(flag, { id: `file-${index}-${flag.name}-0`, onchange }, file.chosen[flag.name][0]);
   };
-  const roles = () => Object.keys(ROLES).map((role) => roleField(file, index, role));
+  const own = { index, read, draw };
   return element(
     "div",
     { class: "file", role: "group", "aria-label": file.name },
@@ -172,7 +166,7 @@ function card(file, index) {
       file.isExample && element("span", { class: "badge" }, "made-up figures"),
       element("button", { type: "button", class: "quiet", id: `file-${index}-remove`, onclick: remove }, "Remove"),
     ),
-    preview && element("div", { class: "fields" }, sheetField(file, index), roles()),
+    preview && element("div", { class: "fields" }, sheetField(file, index), roleFields(file, own)),
     element("div", { "data-problem": `file-${index}` }),
     element(
       "div",
@@ -180,6 +174,7 @@ function card(file, index) {
       flags.filter(({ name }) => OF_ONE_FILE.includes(name) && file.chosen[name]).map(asked),
     ),
     preview && previewTable(file),
+    preview && furtherColumns(file, own),
   );
 }
 
@@ -195,83 +190,4 @@ function sheetField(file, index) {
     choicesOf(sheets, file.chosen.sheet?.[0] ?? "", `Automatic: ${sheet}`),
   );
   return sheets.length > 1 && element("div", { class: "field" }, element("label", { for: id }, "Sheet"), select);
-}
-
-const columnsFor = (file, role) => file.chosen[role] ?? [file.preview[role] ?? []].flat();
-
-function roleField(file, index, role) {
-  // A wide sheet has columns for each unit, too many to list; the preview marks them.
-  const listed = file.preview.wide && role !== "period" ? (file.chosen[role] ?? []) : columnsFor(file, role);
-  const columns = listed.length > 0 ? listed : [""];
-  const id = (place) => `file-${index}-${role}-${place}`;
-  const choose = (place, header) => {
-    const chosen = columns.with(place, header).filter(Boolean);
-    if (chosen.length > 0) file.chosen[role] = [...new Set(chosen)];
-    else delete file.chosen[role];
-    read();
-  };
-  const another = () => {
-    file.chosen[role] = [...columns, ""];
-    draw();
-    byId(id(columns.length)).focus();
-  };
-  const select = (header, place) => {
-    const label = place > 0 && `${ROLES[role]}, column ${place + 1}`;
-    const unchosen = file.preview.wide ? "From the headers" : "Choose a column";
-    const choices = choicesOf(
-      file.preview.headers.filter(Boolean),
-      header,
-      place > 0 ? "None" : header ? "Automatic" : unchosen,
-    );
-    return element(
-      "select",
-      { id: id(place), "aria-label": label, onchange: ({ target }) => choose(place, target.value) },
-      choices,
-    );
-  };
-  const canAdd = role !== "period" && columns.every(Boolean) && file.preview.headers.length > 4;
-  return element(
-    "div",
-    { class: "field" },
-    element("label", { for: id(0) }, ROLES[role]),
-    columns.map(select),
-    canAdd && element("button", { type: "button", class: "quiet", onclick: another }, `+ another ${role} column`),
-  );
-}
-
-function previewTable(file) {
-  const { headers, rows } = file.preview;
-  const used = Object.keys(ROLES).flatMap((role) => columnsFor(file, role));
-  const row = (tag, cells) =>
-    element(
-      "tr",
-      {},
-      headers.map((header, place) => element(tag, { class: used.includes(header) && "used" }, cells[place])),
-    );
-  const body = element(
-    "tbody",
-    {},
-    rows.slice(0, PREVIEW_ROWS).map((cells) => row("td", cells)),
-  );
-  const table = element(
-    "table",
-    { class: "preview", "aria-label": "First rows" },
-    element("thead", {}, row("th", headers)),
-    body,
-  );
-  return element("div", { class: "scroll" }, table);
-}
-
-function choicesOf(values, selected, blank) {
-  const option = (value) => element("option", { value, selected: value === selected }, value);
-  return [element("option", { value: "" }, blank), ...values.map(option)];
-}
-
-function optionField({ name, help, choices }, attributes, value = "") {
-  const control =
-    choices.length > 0 || name === "by"
-      ? element("select", attributes, choicesOf(choices, value, "Automatic"))
-      : element("input", { ...attributes, value, placeholder: "Automatic", autocomplete: "off" });
-  const label = element("label", { for: attributes.id }, labelOf(name));
-  return element("div", { class: "field" }, label, control, element("small", {}, inPageWords(help)));
 }

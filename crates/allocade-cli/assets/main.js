@@ -2,10 +2,11 @@
 
 import { attempt } from "./api.js";
 import { byId, element, fill, optionsIn } from "./dom.js";
+import { setUpFields, tablesInput } from "./fields.js";
 import { hasFiles, historyInput, setUpFiles, whenRead } from "./files.js";
 import { limitsInput, plansAnyUnit, setUnits, setUpLimits } from "./limits.js";
 import { markStale, setUpResults, showPlan } from "./results.js";
-import { amount } from "./words.js";
+import { amount, nameOptions } from "./words.js";
 
 let startsNew = false;
 /** What was understood of the files, if they could be read. */
@@ -51,7 +52,8 @@ function makePlan() {
     if (!plansAnyUnit()) throw { message: "There is no unit to plan. Add a file, name some units, or tick one." };
     if (lastTotal === 0 && !byId("budget").value.trim()) throw { message: "Enter the budget.", option: "budget" };
     const [{ files, options }, before] = [historyInput(), changes];
-    await showPlan({ files, options: [...options, ...optionsIn(byId("settings"))], ...limitsInput(false) }, signal);
+    const typed = { options: [...options, ...optionsIn(byId("settings"))], ...limitsInput(false) };
+    await showPlan({ files, tables: tablesInput(), ...typed }, signal);
     if (changes !== before) markStale();
   });
 }
@@ -61,6 +63,8 @@ fill(
   byId("policy"),
   choices.policies.map((name) => element("option", {}, name)),
 );
+nameOptions(choices.options);
+setUpFields(choices.options, changed);
 setUpFiles(choices, (understood) => {
   history = understood ?? null;
   update();

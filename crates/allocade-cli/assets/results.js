@@ -43,6 +43,7 @@ export function setUpResults(planWith) {
   for (const button of document.querySelectorAll("[data-download]")) {
     button.addEventListener("click", () => attempt(button, "results", () => download(button.dataset.download, shown)));
   }
+  byId("backtest-options").addEventListener("change", backtest);
   byId("goals").addEventListener("submit", (event) => {
     event.preventDefault();
     attempt(byId("find-budget"), "goals", (signal) => findBudget(planWith, signal));
@@ -67,8 +68,11 @@ function select(chosen) {
     byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
   }
   if (byId("results").getBoundingClientRect().top < 0) byId("results").scrollIntoView({ behavior: "instant" });
-  if (chosen.id === "backtest-tab" && !byId("backtest-report").hasChildNodes()) {
-    attempt(chosen, "backtest", (signal) => showReport("backtest-report", "backtest", shown, signal));
-  }
+  if (chosen.id === "backtest-tab" && !byId("backtest-report").hasChildNodes()) backtest();
   return chosen;
+}
+
+function backtest() {
+  const input = { ...shown, options: [...shown.options, ...optionsIn(byId("backtest-options"))] };
+  attempt(byId("backtest-tab"), "backtest", (signal) => showReport("backtest-report", "backtest", input, signal));
 }

@@ -1,6 +1,23 @@
 // Numbers and option names as the page says them.
 
-const LABELS = { by: "Separate portfolios by", every: "Add up to each" };
+const LABELS = {
+  by: "Separate portfolios by",
+  every: "Add up to each",
+  "max-change": "Largest change",
+  step: "Round to",
+  channel: "Channels",
+  control: "Controls",
+  future: "Controls in the coming periods",
+  lag: "Reporting lag",
+  tests: "Lift tests",
+  links: "Links between units",
+  spillover: "Look for spill-over",
+  "keep-going": "Go on if a portfolio fails",
+  elasticity: "Range of elasticities",
+  from: "Lowest budget",
+  to: "Highest budget",
+  last: "Periods to check",
+};
 let optionNames = [];
 
 export const amount = (value) => value.toLocaleString("en-US", { maximumFractionDigits: value < 1 ? 6 : 2 });
@@ -11,8 +28,12 @@ export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1
 
 export const labelOf = (option) => LABELS[option] ?? capitalised(option.replaceAll("-", " "));
 
-export const nameOptions = (flags) => (optionNames = flags.map(({ name }) => name));
+const isOnPage = ({ name, kind }) => kind !== "file" && !["units", "groups", "limits"].includes(name);
+
+export const nameOptions = (flags) => (optionNames = flags.filter(isOnPage).map(({ name }) => name));
 
 /** The reader's messages name flags, where the page has labelled controls. */
 export const inPageWords = (text) =>
-  text.replace(/(?<=[ (])--([a-z-]+)/g, (flag, name) => (optionNames.includes(name) ? `“${labelOf(name)}”` : flag));
+  text
+    .replace(/(?<=[ (])--([a-z-]+)/g, (flag, name) => (optionNames.includes(name) ? `“${labelOf(name)}”` : flag))
+    .replace(/`([^`]+)`/g, "“$1”");

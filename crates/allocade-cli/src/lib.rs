@@ -1,7 +1,7 @@
 //! The `allocade` command as a library.
 //!
-//! [`run`] is the whole command line. [`Job`] is the part of it that prints nothing: files and options in, results
-//! out. The command line, the page and the Python package all go through it, so they give the same plan.
+//! [`run`] is the whole command line. [`Job`], from the crate `allocade-job`, is the part of it that prints nothing:
+//! files and options in, results out.
 //!
 //! ```
 //! use allocade_cli::Job;
@@ -17,14 +17,11 @@
 //! ```
 
 mod commands;
-mod error;
-mod job;
 mod serve;
 mod terminal;
 
-pub use commands::run;
-pub use error::Error;
-pub use job::{
-    Backtests, Job, Messages, Outlooks, PlannedPortfolio, Plans, PortfolioOutlook, StudyJob, StudyOptions, files,
+pub use allocade_job::{
+    Backtests, Error, Job, Messages, Outlooks, PlannedPortfolio, Plans, PortfolioOutlook, StudyJob, StudyOptions,
+    files, history_text,
 };
-pub use terminal::history_text;
+pub use commands::run;

@@ -1,17 +1,20 @@
 //! A table of finished text, which a page and a terminal both show.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
 
 use askama::filters::HtmlSafe;
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::Clean;
 use crate::words::escaped;
 
 /// In a terminal, a longer cell pushes its own row out instead of widening every row.
 const WIDEST: usize = 60;
 /// These columns stay in line however narrow the terminal is.
 const FEWEST_IN_LINE: usize = 3;
+
+/// Makes the user's own text safe for where it will be shown. Every name passes through it.
+pub type Clean = fn(&str) -> Cow<'_, str>;
 
 /// A table built column by column. A column with nothing in it is left out. Printing it gives HTML.
 #[derive(Default)]

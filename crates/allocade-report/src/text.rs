@@ -1,19 +1,16 @@
 //! Results as aligned text, in the words of the pages. With a `width`, columns that do not fit go under their row.
 
-use std::borrow::Cow;
-
 use allocade::{BacktestResult, History, Plan};
 
+use crate::backtest;
+pub use crate::listing::Clean;
 use crate::listing::Listing;
 use crate::number::{count, decimals_of, estimate, fixed, signed};
+use crate::what_if::Outlook;
 use crate::words::amount;
-use crate::{Outlook, backtest};
 
 /// Beyond this, the rounding error of sums would show as digits.
 const MOST_DECIMALS: usize = 6;
-
-/// Makes the user's own text safe for where it will be shown. Every name passes through it.
-pub type Clean = fn(&str) -> Cow<'_, str>;
 
 /// A plan, with its stage and expected gain.
 pub fn plan(plan: &Plan, clean: Clean, width: Option<usize>) -> String {

@@ -1,6 +1,6 @@
 //! Other budgets: the figures, and how they are shown.
 
-use allocade::{Answer, Error, Goal, History, Reach, Scenario, WhatIf};
+use allocade::{Answer, Error, Goal, History, Level, Reach, Remark, Scenario, WhatIf};
 use askama::Template;
 
 use crate::chart::{Axis, Chart, Color, Series};
@@ -13,6 +13,8 @@ use crate::words::{about, capitalised, growth, interval, period_noun};
 const USUAL_SPAN: (f64, f64, usize) = (0.5, 2.0, 16);
 /// The points added on the way to an answer that lies outside that range.
 const POINTS_TO_ANSWER: usize = 5;
+/// Added points keep this share of the starting budget from all others: half the usual gap.
+const LEAST_GAP: f64 = 0.05;
 /// The range goes on by this factor beyond an answer, to show what lies on its other side.
 const PAST_ANSWER: f64 = 1.5;
 
@@ -42,6 +44,8 @@ pub struct Outlook {
     pub spend_seen: (f64, f64),
     /// Things to check before acting on it.
     pub warnings: Vec<String>,
+    /// The warnings, and any notes, with their codes and units.
+    pub remarks: Vec<Remark>,
 }
 
 impl Outlook {
@@ -58,18 +62,27 @@ impl Outlook {
         let lowest = answered().fold(f64::MAX, f64::min) / PAST_ANSWER;
         let highest = answered().fold(0.0, f64::max) * PAST_ANSWER;
         // The limits may allow nothing out there, which is no error.
-        let further = |from, to| what_if.range(from, to, POINTS_TO_ANSWER).unwrap_or_default();
-        if span.from.is_none() && lowest < from {
-            scenarios.splice(0..0, further(lowest, from));
+        let further = |from, to| what_if.range(from, to, POINTS_TO_ANSWER).unwrap_or_default().into_iter();
+        let below = (span.from.is_none() && lowest < from).then(|| further(lowest, from).rev());
+        let above = (span.to.is_none() && highest > to).then(|| further(to, highest));
+        for added in below.into_iter().flatten().chain(above.into_iter().flatten()) {
+            if scenarios.iter().all(|known| (known.budget - added.budget).abs() >= LEAST_GAP * what_if.budget()) {
+                scenarios.push(added);
+            }
         }
-        if span.to.is_none() && highest > to {
-            scenarios.extend(further(to, highest));
-        }
+        scenarios.sort_by(|a, b| a.budget.total_cmp(&b.budget));
         scenarios.dedup_by_key(|scenario| scenario.budget);
         let known = scenarios.iter().find(|scenario| scenario.budget == what_if.budget()).cloned();
         let current = known.map_or_else(|| what_if.at(what_if.budget()), Ok)?;
-        let warnings = what_if.warnings().to_vec();
-        Ok(Self { current, scenarios, answers, spend_seen: what_if.spend_seen(), warnings })
+        let (warnings, remarks) = (what_if.warnings().to_vec(), what_if.remarks().to_vec());
+        Ok(Self { current, scenarios, answers, spend_seen: what_if.spend_seen(), warnings, remarks })
+    }
+
+    /// Puts further remarks, such as those on the files read, before its own.
+    pub fn put_first(&mut self, remarks: Vec<Remark>) {
+        let warnings = remarks.iter().filter(|remark| remark.level == Level::Warning);
+        self.warnings.splice(0..0, warnings.map(|remark| remark.text.clone()));
+        self.remarks.splice(0..0, remarks);
     }
 
     pub(crate) fn listing(&self) -> Listing {

@@ -24,20 +24,20 @@ mod design;
 mod error;
 mod experiment;
 pub mod markets;
+mod measure;
 mod outcome;
 pub mod published;
 pub mod stats;
 mod study;
 mod tables;
 
-pub use analysis::{
-    Analysis, Claim, CurveFit, Finding, Interaction, PerMeasure, ProcedureMeans, Replication, SweepPoint, Verdict,
-};
+pub use analysis::{Analysis, Claim, CurveFit, Finding, Interaction, ProcedureMeans, Replication, SweepPoint, Verdict};
 pub use design::{
     Algorithm, Assumptions, Basis, Claims, Design, Form, GBudget, Level, Levels, NamedDesign, Noise, SalesScale, Sweeps,
 };
 pub use error::Error;
 pub use experiment::{Cell, Market, Progress};
-pub use outcome::{Measure, Outcome, Run};
+pub use measure::{Measure, PerMeasure};
+pub use outcome::{Outcome, Run};
 pub use study::Study;
 pub use tables::{Table, Value};

@@ -2,48 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::analysis::{Analysis, CurveFit, PerMeasure, Replication, SweepPoint};
-use crate::design::{Basis, Design, SalesScale, keywords};
+use crate::analysis::{Analysis, CurveFit, Replication, SweepPoint};
+use crate::design::Design;
 use crate::experiment::{Cell, Market};
-
-keywords! {
-    /// A measure of a run's success, averaged over its scored periods.
-    Measure {
-        /// Total sales over the most that is attained with the same form and budget.
-        Sales = "sales",
-        /// Total sales over those of the market's global optimum.
-        Optimality = "optimality",
-    }
-}
-
-impl Measure {
-    /// Its name in prose.
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Sales => "Sales",
-            Self::Optimality => "Optimality",
-        }
-    }
-
-    /// How a design computes it: which sales it counts, and what it divides them by.
-    pub fn definition(self, design: &Design) -> String {
-        let assumptions = design.assumptions;
-        let (basis, divisor) = match (self, assumptions.sales_scale) {
-            (Self::Optimality, _) => (assumptions.optimality, "the expected sales of the market's global optimum"),
-            (Self::Sales, SalesScale::Optimum) => (
-                assumptions.sales,
-                "the highest such mean that a global optimum reaches in any run with the same form and budget",
-            ),
-            (Self::Sales, SalesScale::BestRun) => {
-                (assumptions.sales, "the highest such mean of any run with the same form and budget")
-            }
-        };
-        let sales =
-            if basis == Basis::Expected { "Expected sales (without noise)" } else { "Observed sales (with noise)" };
-        let (first, last) = (assumptions.score_from, design.horizon);
-        format!("{sales}, averaged over periods {first} to {last}, divided by {divisor}.")
-    }
-}
+use crate::measure::{Measure, PerMeasure};
 
 /// One procedure's play of one market: a row of `runs.csv`.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,6 +1,6 @@
 //! The figures that Gahler and Hruschka (2022) state in the text of section 6. We have not seen their tables.
 
-use crate::outcome::Measure;
+use crate::measure::Measure;
 
 /// The paper's procedures, from best to worst on both measures.
 pub const RANKING: [&str; 4] = ["gahler-hruschka", "max-sales", "last-sales", "sales-per-spend"];

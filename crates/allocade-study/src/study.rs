@@ -2,10 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use crate::analysis::{Analysis, PerMeasure, PlannedReplication, PlannedSweep, curve_fits};
+use crate::analysis::{Analysis, PlannedReplication, PlannedSweep, curve_fits};
 use crate::design::{Design, Level};
 use crate::error::{Error, Result};
 use crate::experiment::{Experiment, MarketMaker, Observer, Progress, Schedule, Scores};
+use crate::measure::PerMeasure;
 use crate::outcome::Outcome;
 use crate::stats::Factor;
 

@@ -1,6 +1,6 @@
 //! `allocade completions`
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
 use crate::{Error, terminal};
@@ -20,9 +20,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<(), Error> {
+    pub fn run(self, mut line: clap::Command) -> Result<(), Error> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut super::CommandLine::command(), "allocade", &mut script);
+        clap_complete::generate(self.shell, &mut line, "allocade", &mut script);
         terminal::print(&script)
     }
 }

@@ -1,19 +1,16 @@
-//! The command line: a file for each command.
+//! The command line. Commands that read tables are built from the job crate's declarations; the others have a file.
 
-mod backtest;
 mod completions;
-mod input;
-mod next;
-mod optimize;
-mod output;
-mod read;
+mod flags;
+mod help;
 mod serve;
 mod study;
-mod what_if;
+mod tabular;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use allocade_job::Command;
+use clap::{ArgMatches, FromArgMatches, Subcommand};
 
 use crate::{Error, terminal};
 
@@ -28,46 +25,43 @@ Examples:
 A history has one row per period and unit: period, unit, spend, sales.
 Exit status: 0 done, 2 bad input or usage, 1 anything else.";
 
-/// Splits a budget over units whose response to spend is unknown and noisy
-#[derive(Parser)]
-#[command(name = "allocade", bin_name = "allocade", version, after_help = EXAMPLES, max_term_width = 120)]
-struct CommandLine {
-    #[command(subcommand)]
-    command: Command,
-}
-
 #[derive(Subcommand)]
-enum Command {
-    Next(Box<next::Next>),
+enum Other {
     Serve(serve::Serve),
-    WhatIf(Box<what_if::WhatIf>),
-    Backtest(Box<backtest::Backtest>),
-    Optimize(Box<optimize::Optimize>),
-    Read(Box<read::Read>),
     Study(Box<study::Study>),
     Completions(completions::Completions),
 }
 
-impl Command {
-    fn run(self) -> Result<(), Error> {
-        match self {
-            Self::Next(command) => command.run(),
-            Self::Serve(command) => command.run(),
-            Self::WhatIf(command) => command.run(),
-            Self::Backtest(command) => command.run(),
-            Self::Optimize(command) => command.run(),
-            Self::Read(command) => command.run(),
-            Self::Study(command) => command.run(),
-            Self::Completions(command) => command.run(),
-        }
+fn command_line() -> clap::Command {
+    let line = clap::Command::new("allocade").subcommands(Command::ALL.iter().map(|&command| flags::command(command)));
+    Other::augment_subcommands(line)
+        .about("Splits a budget over units whose response to spend is unknown and noisy")
+        .bin_name("allocade")
+        .version(env!("CARGO_PKG_VERSION"))
+        .after_help(EXAMPLES)
+        .max_term_width(120)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+}
+
+fn carry_out(matches: &ArgMatches) -> Result<(), Error> {
+    if let Some((name, matches)) = matches.subcommand()
+        && let Some(command) = Command::named(name)
+    {
+        return tabular::run(command, flags::given(command, matches));
+    }
+    match Other::from_arg_matches(matches).map_err(|usage| Error::Missing(usage.to_string()))? {
+        Other::Serve(command) => command.run(),
+        Other::Study(command) => command.run(),
+        Other::Completions(command) => command.run(command_line()),
     }
 }
 
 /// Runs the command line, of which the first word is the program's name, and returns the exit status:
 /// 0 done, 2 bad input or usage, 1 anything else.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let outcome = match CommandLine::try_parse_from(arguments) {
-        Ok(line) => line.command.run(),
+    let outcome = match command_line().try_get_matches_from(arguments) {
+        Ok(matches) => carry_out(&matches),
         Err(usage) => {
             let _ = usage.print();
             return if usage.use_stderr() { 2 } else { 0 };

@@ -4,13 +4,12 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use allocade::Policy;
-use allocade_study::Outcome;
+use allocade_study::{NamedDesign, Outcome};
 use allocade_tables::terminal_text;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint, value_parser};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::job::design_names;
 use crate::{Error, StudyJob, StudyOptions, terminal};
 
 const EXAMPLES: &str = "\
@@ -51,7 +50,8 @@ pub struct Study {
 }
 
 fn design_help() -> String {
-    format!("A TOML file that changes the design, - for standard input, or a named design: {}", design_names())
+    let names = Vec::from_iter(NamedDesign::ALL.iter().map(|named| named.name())).join(", ");
+    format!("A TOML file that changes the design, - for standard input, or a named design: {names}")
 }
 
 fn policy_parser() -> impl TypedValueParser<Value = Policy> {
@@ -60,11 +60,12 @@ fn policy_parser() -> impl TypedValueParser<Value = Policy> {
 
 impl Study {
     pub fn run(self) -> Result<(), Error> {
-        let Self { design, replications, seed, skip, .. } = self;
-        let policies = (!self.policies.is_empty()).then_some(self.policies);
-        let threads = self.threads.map(usize::from);
-        let job = StudyJob::new(StudyOptions { design, policies, replications, seed, skip, threads })?;
-        let Some(folder) = &self.output else { return terminal::print(job.design.to_toml().as_bytes()) };
+        let mut options = StudyOptions::default();
+        (options.design, options.replications, options.seed) = (self.design, self.replications, self.seed);
+        options.policies = (!self.policies.is_empty()).then_some(self.policies);
+        (options.skip, options.threads) = (self.skip, self.threads.map(usize::from));
+        let job = StudyJob::new(options)?;
+        let Some(folder) = &self.output else { return terminal::print(job.design().to_toml().as_bytes()) };
         job.prepare(folder)?;
         let outcome = simulate(&job)?;
         outcome.notes.iter().for_each(|note| terminal::tell("note", note));

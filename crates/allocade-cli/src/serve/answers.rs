@@ -11,15 +11,16 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
-use super::UPLOAD_LIMIT;
 use super::failure::Failure;
-use super::form::{Form, TYPED_TABLES};
-use crate::job::latest_spend;
+use super::form::Form;
+use super::{TYPED_TABLES, UPLOAD_LIMIT};
 use crate::{Job, Messages, Plans};
 
 /// What the page builds its controls from.
 pub async fn choices() -> Json<Value> {
-    Json(json!({ "reading": ReadOptions::FLAGS, "policies": Policy::NAMES, "uploadLimit": UPLOAD_LIMIT }))
+    Json(
+        json!({ "reading": ReadOptions::FLAGS, "policies": Policy::NAMES, "options": allocade_job::declarations(), "uploadLimit": UPLOAD_LIMIT }),
+    )
 }
 
 pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Response, Failure> {
@@ -52,13 +53,14 @@ pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Resp
 /// The plans, without notes on how the page's own tables were read.
 fn plans(job: &Job) -> Result<Plans, Failure> {
     let mut plans = job.next_plans()?;
-    plans.reading.notes.retain(|note| !TYPED_TABLES.iter().any(|table| note.starts_with(table)));
+    plans.reading.notes.retain(|note| !TYPED_TABLES.iter().any(|(_, table)| note.starts_with(table)));
     Ok(plans)
 }
 
 /// Each file's columns, even if the whole cannot be read yet; then the units, or else the problem.
 fn read(job: &Job, form: &Form) -> Value {
-    let previews: Vec<_> = form.files.iter().map(|file| allocade_tables::inspect(file, &job.reading).ok()).collect();
+    let previews: Vec<_> =
+        form.files.iter().map(|file| allocade_tables::inspect(file, job.read_options()).ok()).collect();
     match job.read() {
         Ok(histories) => json!({ "previews": previews, "history": summary(&histories) }),
         Err(error) => json!({ "previews": previews, "problem": Failure::from(error) }),
@@ -67,9 +69,9 @@ fn read(job: &Job, form: &Form) -> Value {
 
 fn summary(histories: &Histories) -> Value {
     let units = histories.portfolios.iter().flat_map(|portfolio| {
-        let mut latest = latest_spend(&portfolio.history).peekable();
+        let periods = portfolio.history.periods().len();
         portfolio.history.units().iter().map(move |series| {
-            let last = latest.next_if(|(name, _)| *name == series.name()).map(|(_, spend)| spend);
+            let last = series.observations().last().filter(|row| row.period + 1 == periods).map(|row| row.spend);
             json!({ "portfolio": portfolio.name, "unit": series.name(), "last": last })
         })
     });
@@ -87,9 +89,10 @@ fn summary(histories: &Histories) -> Value {
 
 /// The limits of an uploaded file, or else those typed, in the columns of `--units`.
 fn limits(job: &Job, form: &Form) -> Result<Table, Failure> {
-    let source = form.limits_file.as_ref().or(form.units.as_ref());
+    let source =
+        form.limits_file.as_ref().or(form.tables.iter().find(|(option, _)| option == "units").map(|(_, table)| table));
     let source = source.ok_or_else(|| Failure::new(StatusCode::BAD_REQUEST, "There are no limits."))?;
-    let units = allocade_tables::read_units(source, &job.reading)?;
+    let units = allocade_tables::read_units(source, job.read_options())?;
     let named = units.portfolios();
     let portfolios = if named.is_empty() { vec![None] } else { named.into_iter().map(Some).collect() };
     let row = |unit: UnitLimits| -> Vec<Cell> {
@@ -97,9 +100,13 @@ fn limits(job: &Job, form: &Form) -> Result<Table, Failure> {
         let numbers = [unit.min, unit.max, unit.margin, low, high].map(Cell::from);
         [unit.name.into(), unit.group.into()].into_iter().chain(numbers).collect()
     };
-    let rows = portfolios.into_iter().flat_map(|portfolio| {
-        units.resolve(portfolio, &History::default()).0.into_iter().map(move |unit| (portfolio, row(unit)))
-    });
     let columns = ["unit", "group", "min", "max", "margin", "elasticity_low", "elasticity_high"];
-    Ok(crate::job::table_by(units.by(), columns, rows))
+    let by = units.by().map(|header| if columns.contains(&header) { "portfolio" } else { header });
+    let mut table = Table::new(by.into_iter().chain(columns));
+    for portfolio in portfolios {
+        for unit in units.resolve(portfolio, &History::default()).0 {
+            table.push(by.map(|_| portfolio.into()).into_iter().chain(row(unit)));
+        }
+    }
+    Ok(table)
 }

@@ -6,8 +6,7 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 
-use super::UPLOAD_LIMIT;
-use super::form::TYPED_TABLES;
+use super::{TYPED_TABLES, UPLOAD_LIMIT};
 use crate::Error;
 
 #[derive(Serialize)]
@@ -47,7 +46,7 @@ impl From<&allocade_tables::Error> for Failure {
     fn from(error: &allocade_tables::Error) -> Self {
         // In a table on the page, the marked cell says where.
         let message = match error.file() {
-            Some(file) if TYPED_TABLES.contains(&file) => {
+            Some(file) if TYPED_TABLES.iter().any(|(_, name)| *name == file) => {
                 format!("{}. {}", error.cause(), error.remedy().unwrap_or_default())
             }
             _ => error.to_string(),
@@ -65,7 +64,7 @@ impl From<Error> for Failure {
             if error.is_bad_input() { StatusCode::UNPROCESSABLE_ENTITY } else { StatusCode::INTERNAL_SERVER_ERROR };
         match error {
             Error::Table(error) => Self { status, ..Self::from(&error) },
-            Error::Option { option, problem } => Self { option: Some(option), ..Self::new(status, problem) },
+            Error::Option { option, problem, .. } => Self { option: Some(option), ..Self::new(status, problem) },
             other => Self::new(status, other.to_string()),
         }
     }

@@ -5,12 +5,9 @@ use axum::extract::Multipart;
 use axum::http::StatusCode;
 use serde::Deserialize;
 
+use super::TYPED_TABLES;
 use super::failure::Failure;
-use crate::job::settings::apply;
 use crate::{Error, Job};
-
-/// What messages call the tables that are typed on the page.
-pub const TYPED_TABLES: [&str; 2] = ["the table of units", "the table of groups"];
 
 /// Options and their values, as on the command line.
 type Options = Vec<(String, String)>;
@@ -39,8 +36,8 @@ pub struct Form {
     pub files: Vec<Source>,
     /// A file of limits, to be loaded into the table of units.
     pub limits_file: Option<Source>,
-    pub units: Option<Source>,
-    groups: Option<Source>,
+    /// The tables beside the history, typed or uploaded, each with its option.
+    pub tables: Vec<(String, Source)>,
     options: Options,
 }
 
@@ -49,6 +46,7 @@ impl Form {
         let malformed =
             |why: String| Failure::new(StatusCode::BAD_REQUEST, format!("The request is malformed: {why}."));
         let (mut typed, mut contents, mut limits_file) = (Typed::default(), Vec::new(), None);
+        let mut tables = Vec::new();
         while let Some(part) = parts.next_field().await? {
             let (name, file_name) = (part.name().unwrap_or_default().to_owned(), part.file_name().map(str::to_owned));
             let bytes = part.bytes().await?;
@@ -56,6 +54,9 @@ impl Form {
                 "settings" => typed = serde_json::from_slice(&bytes).map_err(|error| malformed(error.to_string()))?,
                 "file" => contents.push(bytes),
                 "limits" => limits_file = Some(Source::bytes(file_name.unwrap_or(name), bytes)),
+                _ if let Some(option) = name.strip_prefix("table:") => {
+                    tables.push((option.to_owned(), Source::bytes(file_name.as_deref().unwrap_or(option), bytes)));
+                }
                 _ => return Err(malformed("it has a part of an unknown name".into())),
             }
         }
@@ -65,18 +66,20 @@ impl Form {
         let file = |(file, bytes): (TypedFile, _)| {
             Ok(Source::bytes(file.name, bytes).with_options(own_options(&file.options)?))
         };
+        for ((option, name), table) in TYPED_TABLES.into_iter().zip([typed.units, typed.groups]) {
+            tables.extend(table.map(|table| source(name, table)).transpose()?.map(|table| (option.to_owned(), table)));
+        }
         Ok(Self {
             files: typed.files.into_iter().zip(contents).map(file).collect::<Result<_, Error>>()?,
             limits_file,
-            units: typed.units.map(|table| source(TYPED_TABLES[0], table)).transpose()?,
-            groups: typed.groups.map(|table| source(TYPED_TABLES[1], table)).transpose()?,
+            tables,
             options: typed.options,
         })
     }
 
     pub fn job(&self) -> Result<Job, Error> {
-        let job = self.files.iter().cloned().fold(Job::new(), Job::history);
-        let mut job = apply(apply(job, self.units.clone(), Job::units), self.groups.clone(), Job::groups);
+        let mut job = self.files.iter().cloned().fold(Job::new(), Job::history);
+        self.tables.iter().try_for_each(|(option, table)| job.give(option, table.clone().into()))?;
         self.options.iter().try_for_each(|(option, value)| job.set(option, value))?;
         Ok(job)
     }

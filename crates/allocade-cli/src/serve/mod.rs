@@ -27,6 +27,9 @@ const UPLOAD_LIMIT: usize = 100_000_000;
 /// Further requests wait with their files unread, which bounds the memory in use.
 const JOBS_AT_ONCE: usize = 4;
 
+/// What messages call the tables that are typed on the page, by the option that each stands for.
+const TYPED_TABLES: [(&str, &str); 2] = [("units", "the table of units"), ("groups", "the table of groups")];
+
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const STYLE: &str = "text/css; charset=utf-8";
 
@@ -41,6 +44,8 @@ const ASSETS: &[(&str, &str, &str)] = &[
     ("/dom.js", SCRIPT, include_str!("../../assets/dom.js")),
     ("/words.js", SCRIPT, include_str!("../../assets/words.js")),
     ("/api.js", SCRIPT, include_str!("../../assets/api.js")),
+    ("/fields.js", SCRIPT, include_str!("../../assets/fields.js")),
+    ("/columns.js", SCRIPT, include_str!("../../assets/columns.js")),
     ("/files.js", SCRIPT, include_str!("../../assets/files.js")),
     ("/limits.js", SCRIPT, include_str!("../../assets/limits.js")),
     ("/problems.js", SCRIPT, include_str!("../../assets/problems.js")),

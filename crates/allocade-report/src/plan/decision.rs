@@ -1,6 +1,6 @@
 //! The top of the report: what to do, what it should bring, and how sure that is.
 
-use allocade::{Estimate, Model, Plan, UnitPlan};
+use allocade::{Basis, Estimate, Model, Plan, UnitPlan};
 
 use super::{PlanInput, expected_sales, last_total};
 use crate::number::{count, estimate, percent, signed};
@@ -10,8 +10,6 @@ use crate::words::{about, amount, capitalised, growth, period_name, signed_inter
 const MOST_MOVES: usize = 8;
 /// A change of less than this share of a unit's spend is no move.
 const SMALLEST_MOVE: f64 = 0.005;
-/// The words that the adaptive policy's reasons start with, and the style of each one's badge.
-const BASES: [(&str, &str); 4] = [("evidence", "good"), ("keep", ""), ("best guess", ""), ("test", "warning")];
 
 pub struct Decision {
     pub context: String,
@@ -62,10 +60,11 @@ impl Decision {
 
 impl Move {
     fn new(unit: &UnitPlan, largest: f64, step: f64) -> Self {
-        let with_badge = |(basis, style)| {
-            Some((Some((capitalised(basis), style)), unit.reason.strip_prefix(basis)?.strip_prefix(": ")?))
+        let style = match unit.basis {
+            Basis::Evidence => "good",
+            Basis::Test => "warning",
+            _ => "",
         };
-        let (basis, reason) = BASES.into_iter().find_map(with_badge).unwrap_or((None, &unit.reason));
         Self {
             unit: unit.unit.clone(),
             last: unit.last_spend.map_or_else(|| "none".to_owned(), |last| amount(last, step)),
@@ -74,8 +73,8 @@ impl Move {
             growth: growth(unit.last_spend, unit.spend).unwrap_or_default(),
             direction: if change(unit) > 0.0 { "up" } else { "down" },
             bar: (100.0 * change(unit).abs() / largest).ceil() as u32,
-            basis,
-            reason: capitalised(reason),
+            basis: unit.basis.heading().map(|heading| (capitalised(heading), style)),
+            reason: capitalised(&unit.detail),
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use allocade::Policy;
 
-use super::PerMeasure;
 use super::claims::{Claim, Evidence, Finding};
 use crate::design::{Algorithm, Assumptions, Design, Form, Levels, NamedDesign};
 use crate::error::Result;
 use crate::experiment::{Batch, Experiment, MarketMaker, Results, Schedule};
+use crate::measure::PerMeasure;
 use crate::published;
 use crate::stats::Mean;
 

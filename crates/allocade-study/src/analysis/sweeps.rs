@@ -1,8 +1,8 @@
 //! The algorithm at other switch periods (Figure 2) and other values of β.
 
-use super::PerMeasure;
 use crate::design::{Algorithm, Design};
 use crate::experiment::{Batch, Experiment, Results, Schedule};
+use crate::measure::PerMeasure;
 use crate::stats::Mean;
 
 /// The algorithm's means at one setting.

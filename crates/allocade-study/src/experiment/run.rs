@@ -43,7 +43,7 @@ pub(crate) fn play(
             Request::new()
                 .budget(budget)
                 .policy(policy.clone())
-                .limits(Limits::new().step(step_for(budget)))
+                .limits(Limits::new().step(step_for(budget)).unrestrained())
                 .seed(policy_seed),
         ),
         Procedure::Optimum => None,

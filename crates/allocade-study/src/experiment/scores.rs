@@ -8,8 +8,8 @@ use allocade::Policy;
 use super::market::Market;
 use super::run::{Procedure, Total};
 use super::schedule::{Batch, Results, Schedule};
-use crate::analysis::PerMeasure;
 use crate::design::{Assumptions, Basis, Form, SalesScale};
+use crate::measure::PerMeasure;
 use crate::stats::Mean;
 
 /// Procedures that are compared in one set of markets, under one set of assumptions.

@@ -1,9 +1,10 @@
 //! The tables of what was simulated: runs, markets, sweeps and named designs.
 
 use super::{Table, Value, row};
-use crate::analysis::{PerMeasure, Replication};
+use crate::analysis::Replication;
 use crate::experiment::Cell;
-use crate::outcome::{Measure, Outcome};
+use crate::measure::{Measure, PerMeasure};
+use crate::outcome::Outcome;
 use crate::published;
 use crate::stats::Mean;
 

@@ -2,7 +2,8 @@
 
 use super::{Table, Value, row};
 use crate::analysis::Analysis;
-use crate::outcome::{Measure, Outcome};
+use crate::measure::Measure;
+use crate::outcome::Outcome;
 use crate::stats::{FTest, Regression};
 
 type Rows = Vec<Vec<Value>>;

@@ -65,7 +65,10 @@ fn json_has_the_plan_and_its_remarks() {
     ] {
         assert_eq!(read.get(key), Some(&value));
     }
-    assert_eq!(read["units"][0], json!({"unit": "=1+1", "spend": 50.5, "last_spend": 11.125, "reason": "even", "basis": "rule", "limit": null}));
+    assert_eq!(
+        read["units"][0],
+        json!({"unit": "=1+1", "spend": 50.5, "last_spend": 11.125, "reason": "even", "basis": "rule", "limit": null})
+    );
 }
 
 #[test]
@@ -110,7 +113,10 @@ fn a_fill_in_sheet_reads_back_filled_or_not() {
         assert_eq!(read(sheet).warns("2026-03-16").histories().portfolios[0].history, history);
     }
     let filled = text(write_fill_in(None, &[(None, &history, &plan)], Format::Csv)).replace(",\n", ",99\n");
-    assert_eq!(read(filled).without_warning().rows()[4..], ["2026-03-16,'=1+1,50.5,99,50.5", "2026-03-16,B,50.5,99,50.5"]);
+    assert_eq!(
+        read(filled).without_warning().rows()[4..],
+        ["2026-03-16,'=1+1,50.5,99,50.5", "2026-03-16,B,50.5,99,50.5"]
+    );
 
     let request = Request::new().budget(5.0).policy(Policy::Equal).limits(Limits::new().units([UnitLimits::new("A")]));
     let first = next_plan(&History::default(), &request).unwrap();

@@ -52,11 +52,13 @@ impl Error {
         }
     }
 
-    pub(crate) fn option(option: &str, problem: impl Into<String>) -> Self {
+    /// An [`Error::Option`].
+    pub fn option(option: &str, problem: impl Into<String>) -> Self {
         Self::Option { option: option.to_owned(), problem: problem.into() }
     }
 
-    pub(crate) fn system(action: impl Into<String>, cause: std::io::Error) -> Self {
+    /// An [`Error::System`].
+    pub fn system(action: impl Into<String>, cause: std::io::Error) -> Self {
         Self::System { action: action.into(), cause }
     }
 }

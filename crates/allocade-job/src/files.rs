@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use allocade_tables::{Format, Source, check_output};
 
-use crate::Error;
+use crate::error::Error;
 
 /// An option such as `output`, `report` or `fill-in`, and the file that it names if it was given.
 pub type NamedFile<'a> = (&'a str, Option<&'a Path>);
@@ -36,6 +36,16 @@ fn check_name(option: &str, file: &Path) -> Result<(), Error> {
             format!("{} exists, and may hold sales that were typed in; choose a new name", file.display()),
         )),
         _ => table_format(option, file).map(drop),
+    }
+}
+
+/// The format that `--format` names, `None` being aligned text.
+pub fn format_named(name: &str) -> Result<Option<Format>, Error> {
+    match name {
+        "table" => Ok(None),
+        "csv" => Ok(Some(Format::Csv)),
+        "json" => Ok(Some(Format::Json)),
+        _ => Err(Error::option("format", format!("cannot use \"{name}\": choose one of table, csv, json"))),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The job that runs the simulation study and writes its folder.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read};
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -9,12 +9,12 @@ use allocade::Policy;
 use allocade_study::{Design, NamedDesign, Outcome, Progress, Study};
 use allocade_tables::{Source, check_output, save};
 
-use super::settings::apply;
-use crate::Error;
+use crate::error::Error;
+use crate::options::apply;
+use crate::text_file;
 
 const REPORT: &str = "report.html";
 const DESIGN_USED: &str = "design-used.toml";
-const LARGEST_DESIGN_FILE: u64 = 4 << 20;
 
 /// The options of `allocade study`. Those that are set win over the design's own values.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +37,7 @@ pub struct StudyOptions {
 /// One run of `allocade study`.
 #[derive(Clone, Debug)]
 pub struct StudyJob {
-    pub(crate) design: Design,
+    design: Design,
     threads: Option<usize>,
     design_file: Option<Source>,
 }
@@ -58,6 +58,11 @@ impl StudyJob {
         }
         design.validate().map_err(failure)?;
         Ok(Self { design, threads: options.threads, design_file })
+    }
+
+    /// The design, with the options applied.
+    pub fn design(&self) -> &Design {
+        &self.design
     }
 
     /// Creates the folder for the results. Call it first, to fail before the runs rather than after them.
@@ -98,14 +103,14 @@ fn open(design: &Path) -> Result<(Design, Option<Source>), Error> {
         return Ok((named.into(), None));
     }
     let refuse = |problem: String| Error::option("design", format!("{}: {problem}", design.display()));
-    let text = read_text(design).map_err(|cause| match cause.kind() {
+    let text = text_file::read(design).map_err(|cause| match cause.kind() {
         ErrorKind::NotFound => refuse(format!("there is no such file; the named designs are {}", design_names())),
         _ => refuse(cause.to_string()),
     })?;
     Ok((Design::from_toml(&text).map_err(|error| refuse(error.to_string()))?, Some(Source::argument(design))))
 }
 
-pub fn design_names() -> String {
+fn design_names() -> String {
     NamedDesign::ALL.iter().map(|named| named.name()).collect::<Vec<_>>().join(", ")
 }
 
@@ -119,23 +124,4 @@ fn failure(error: allocade_study::Error) -> Error {
         allocade_study::Error::Cancelled => Error::Stopped,
         other => Error::system("finish the study", io::Error::other(other)),
     }
-}
-
-/// Takes UTF-16 too, which is what `>` writes in Windows PowerShell, and comments in any encoding.
-fn read_text(path: &Path) -> io::Result<String> {
-    let source: Box<dyn Read> =
-        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let mut bytes = Vec::new();
-    if source.take(LARGEST_DESIGN_FILE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_DESIGN_FILE {
-        return Err(io::Error::other(format!("a design file has at most {} MB", LARGEST_DESIGN_FILE >> 20)));
-    }
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&rest.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    let text = match &bytes[..] {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        all => String::from_utf8_lossy(all).into_owned(),
-    };
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

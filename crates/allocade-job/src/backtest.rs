@@ -4,9 +4,13 @@ use allocade::{Backtest, BacktestResult, Forecast, Naive, Scores, UnitBacktest};
 use allocade_report::{Report, text};
 use allocade_tables::{Format, Table, Value, terminal_text};
 
-use super::settings::apply;
-use super::{Job, Messages, Prepared, figure, table_by};
-use crate::{Error, terminal};
+use crate::error::Error;
+use crate::job::Job;
+use crate::messages::Messages;
+use crate::options::apply;
+use crate::prepare::{Done, Task};
+use crate::rows::{figure, table_by};
+use crate::text::sections;
 
 const NAIVE: [Naive; 3] = [Naive::LastPeriod, Naive::RecentMean, Naive::SameWeekday];
 
@@ -24,13 +28,15 @@ pub struct Backtests {
 impl Job {
     /// Forecasts each period from the earlier ones, as `allocade backtest` does.
     pub fn backtest(&self) -> Result<Backtests, Error> {
-        let backtest = apply(Backtest::new(), self.settings.testing.last, Backtest::last).stop_when(self.stop.clone());
-        let Prepared { by, tasks, messages } = self.prepare_with_history()?;
-        let messages =
-            messages.with_portfolios(tasks.iter().map(|task| (task.name.as_deref(), &[][..], &task.warnings[..])));
-        let portfolios = self.for_each(tasks, |task| Ok((task.name, backtest.run(&task.history, &task.request)?)))?;
-        let messages = messages
-            .with_portfolios(portfolios.iter().map(|(name, result)| (name.as_deref(), &result.notes[..], &[][..])));
+        let backtest = apply(Backtest::new(), self.options.last, Backtest::last).stop_when(self.stop.clone());
+        self.require_history()?;
+        let Done { by, portfolios, reading } = self.for_each(|Task { name, history, request, mut remarks }| {
+            let result = backtest.run(&history, &request)?;
+            remarks.extend(result.remarks.iter().cloned());
+            Ok(((name, result), remarks))
+        })?;
+        let messages = reading.with_portfolios(portfolios.iter().map(|((name, _), own)| (name.as_deref(), &own[..])));
+        let portfolios = portfolios.into_iter().map(|(result, _)| result).collect();
         Ok(Backtests { by, portfolios, messages })
     }
 }
@@ -97,7 +103,7 @@ impl Backtests {
             .portfolios
             .iter()
             .map(|(name, result)| (name.as_deref(), text::backtest(result, terminal_text, width)));
-        terminal::sections(self.by.as_deref(), texts)
+        sections(self.by.as_deref(), texts)
     }
 
     /// The results with charts.

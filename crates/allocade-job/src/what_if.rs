@@ -4,8 +4,12 @@ use allocade::{Estimate, Goal, History, Model, Reach, Request, Scenario, UnitLim
 use allocade_report::{Outlook, Report, Span, text};
 use allocade_tables::{Format, Table, Value, terminal_text};
 
-use super::{Job, Messages, Prepared, Task, table_by};
-use crate::{Error, terminal};
+use crate::error::Error;
+use crate::job::Job;
+use crate::messages::Messages;
+use crate::prepare::{Done, Task};
+use crate::rows::{figure, table_by};
+use crate::text::sections;
 
 /// What other budgets would bring, for each portfolio.
 #[non_exhaustive]
@@ -32,15 +36,15 @@ pub struct PortfolioOutlook {
 impl Job {
     /// A range of budgets and the budgets that reach the targets, as `allocade what-if` gives them.
     pub fn what_if(&self) -> Result<Outlooks, Error> {
-        let questions = &self.settings.questions;
+        let questions = &self.options;
         let mut span = Span::default();
         (span.from, span.to, span.points) = (questions.from, questions.to, questions.points);
         let targets = [
             questions.target_marginal_return.map(Goal::MarginalReturn),
             questions.target_return.map(Goal::ReturnOnSpend),
         ];
-        let Prepared { by, tasks, messages } = self.prepare_with_history()?;
-        let portfolios = self.for_each(tasks, |Task { name, history, mut request, warnings }| {
+        self.require_history()?;
+        let Done { by, portfolios, reading } = self.for_each(|Task { name, history, mut request, remarks }| {
             if let Some(margin) = questions.margin {
                 give_margin(&history, &mut request, margin);
             }
@@ -49,10 +53,10 @@ impl Job {
             let profit = what_if.has_margins().then_some(Goal::MostProfit);
             let mut outlook =
                 Outlook::new(&what_if, &Vec::from_iter(targets.into_iter().flatten().chain(profit)), span)?;
-            outlook.warnings.splice(0..0, warnings);
+            outlook.put_first(remarks);
             Ok(PortfolioOutlook { name, history, outlook })
         })?;
-        Ok(Outlooks { by, portfolios, reading: messages })
+        Ok(Outlooks { by, portfolios, reading })
     }
 }
 
@@ -66,7 +70,7 @@ fn give_margin(history: &History, request: &mut Request, margin: f64) {
 }
 
 /// The units that have a row in the latest period, with their spend in it.
-pub(crate) fn latest_spend(history: &History) -> impl Iterator<Item = (&str, f64)> {
+fn latest_spend(history: &History) -> impl Iterator<Item = (&str, f64)> {
     history.units().iter().filter_map(|series| {
         let last = series.observations().last().filter(|row| row.period + 1 == history.periods().len())?;
         Some((series.name(), last.spend))
@@ -94,7 +98,7 @@ const COLUMNS: [&str; 15] = [
 impl Outlooks {
     /// Every note and warning, of the files and of the outlooks.
     pub fn messages(&self) -> Messages {
-        let own = self.portfolios.iter().map(|one| (one.name.as_deref(), &[][..], &*one.outlook.warnings));
+        let own = self.portfolios.iter().map(|one| (one.name.as_deref(), &*one.outlook.remarks));
         self.reading.clone().with_portfolios(own)
     }
 
@@ -122,7 +126,7 @@ impl Outlooks {
     pub(crate) fn table_within(&self, width: Option<usize>) -> String {
         let texts =
             self.portfolios.iter().map(|one| (one.name.as_deref(), text::outlook(&one.outlook, terminal_text, width)));
-        terminal::sections(self.by.as_deref(), texts)
+        sections(self.by.as_deref(), texts)
     }
 
     /// The outlooks with charts.
@@ -150,6 +154,6 @@ fn row(scenario: &Scenario, answer: Option<(Goal, Reach)>) -> Vec<Value> {
         _ => "found",
     });
     let marks = [scenario.beyond_seen.into(), (scenario.units_beyond_seen as f64).into(), goal.into(), reach.into()];
-    let figures = figures.chain(ends(scenario.profit)).map(super::figure);
+    let figures = figures.chain(ends(scenario.profit)).map(figure);
     [scenario.budget.into()].into_iter().chain(figures).chain(marks).collect()
 }

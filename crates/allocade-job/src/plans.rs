@@ -4,8 +4,11 @@ use allocade::{History, Plan, Request};
 use allocade_report::{PlanInput, Report, text};
 use allocade_tables::{Format, Source, Table, terminal_text};
 
-use super::{Job, Messages, Prepared, Task};
-use crate::{Error, terminal};
+use crate::error::Error;
+use crate::job::Job;
+use crate::messages::Messages;
+use crate::prepare::{Done, Task};
+use crate::text::sections;
 
 /// A plan for each portfolio.
 #[non_exhaustive]
@@ -34,26 +37,25 @@ pub struct PlannedPortfolio {
 impl Job {
     /// The next period's plan for each portfolio, as `allocade next` gives it.
     pub fn next_plans(&self) -> Result<Plans, Error> {
-        let Prepared { by, tasks, messages } = self.prepare()?;
-        let portfolios = self.for_each(tasks, |Task { name, history, request, warnings }| {
+        let Done { by, portfolios, reading } = self.for_each(|Task { name, history, request, remarks }| {
             let mut plan = allocade::next_plan(&history, &request)?;
-            plan.warnings.splice(0..0, warnings);
+            plan.put_first(remarks);
             Ok(PlannedPortfolio { name, history, request, plan })
         })?;
-        Ok(Plans { by, portfolios, reading: messages })
+        Ok(Plans { by, portfolios, reading })
     }
 
     /// The best split for known curves, as `allocade optimize` gives it.
     pub fn optimize(&self, curves: &Source) -> Result<Plans, Error> {
-        let budget = self.settings.amounts.budget.ok_or_else(|| Error::option("budget", "give the amount to split"))?;
+        let budget = self.options.budget.ok_or_else(|| Error::option("budget", "give the amount to split"))?;
         let known = allocade_tables::read_curves(curves, &self.reading)?;
         let mut reading = Messages::default();
-        reading.add(&known.notes, &known.warnings);
+        reading.add(&known.remarks);
         let history = History::with_units(known.curves.iter().map(|(name, _)| name.as_str()));
-        let (limits, warnings) = self.limits(&self.read_limit_files(&mut reading)?, None, &history);
-        let mut plan = allocade::optimize(&known.curves, budget, &limits)?;
-        plan.warnings.splice(0..0, warnings);
-        let request = Request::new().budget(budget).limits(limits);
+        let request = Request::new().budget(budget).limits(self.limits());
+        let (request, remarks) = self.complete(request, &self.read_side_files(&mut reading)?, None, &history)?;
+        let mut plan = allocade::optimize(&known.curves, budget, &request.limits)?;
+        plan.put_first(remarks);
         Ok(Plans { by: None, portfolios: vec![PlannedPortfolio { name: None, history, request, plan }], reading })
     }
 }
@@ -61,7 +63,7 @@ impl Job {
 impl Plans {
     /// Every note and warning, of the files and of the plans.
     pub fn messages(&self) -> Messages {
-        let of_plans = self.portfolios.iter().map(|one| (one.name.as_deref(), &*one.plan.notes, &*one.plan.warnings));
+        let of_plans = self.portfolios.iter().map(|one| (one.name.as_deref(), &*one.plan.remarks));
         self.reading.clone().with_portfolios(of_plans)
     }
 
@@ -73,9 +75,10 @@ impl Plans {
 
     /// The plans as a file. Warnings about the input go with each plan, so that a script reading JSON sees them.
     pub fn write(&self, format: Format) -> Result<Vec<u8>, Error> {
+        let warnings = self.reading.warnings_as_data();
         let with_warnings = |one: &PlannedPortfolio| {
             let mut plan = one.plan.clone();
-            plan.warnings.splice(0..0, self.reading.warnings.iter().cloned());
+            plan.put_first(warnings.iter().cloned());
             plan
         };
         let plans: Vec<Plan> = self.portfolios.iter().map(with_warnings).collect();
@@ -97,7 +100,7 @@ impl Plans {
     pub(crate) fn table_within(&self, width: Option<usize>) -> String {
         let texts =
             self.portfolios.iter().map(|one| (one.name.as_deref(), text::plan(&one.plan, terminal_text, width)));
-        terminal::sections(self.by.as_deref(), texts)
+        sections(self.by.as_deref(), texts)
     }
 
     /// The plans with their evidence, in charts and plain words.

@@ -1,0 +1,62 @@
+//! What the help says about each command that reads tables, beside its flags.
+
+use allocade_job::Command;
+
+/// One line on what it does, and its examples.
+pub fn of(command: Command) -> (&'static str, &'static str) {
+    match command {
+        Command::Next => ("Print the next period's plan", NEXT),
+        Command::WhatIf => {
+            ("Show what other total budgets would bring, and find the one that reaches a target", WHAT_IF)
+        }
+        Command::Backtest => {
+            ("Check the model on a history: forecast each period from the earlier ones only", BACKTEST)
+        }
+        Command::Optimize => ("Print the best split for response curves that are known", OPTIMIZE),
+        Command::Read => ("Print a history as it was understood", READ),
+        _ => ("", ""),
+    }
+}
+
+const NEXT: &str = "\
+Examples:
+  allocade next history.csv
+  allocade next history.csv --budget 50000 --max-change 20 --output plan.xlsx --report plan.html
+  allocade next google.csv meta.csv --every week --units units.csv --groups groups.csv
+  allocade next --units units.csv --budget 5000 --fill-in history.csv
+  allocade next visits.csv --by district --step 1 --policy gahler-hruschka --format csv
+
+It keeps no state. Each period, add the spend and sales to the history and run it again.";
+
+const WHAT_IF: &str = "\
+Examples:
+  allocade what-if history.csv
+  allocade what-if history.csv --from 20000 --to 80000 --points 7 --format csv
+  allocade what-if history.csv --target-marginal-return 1.5 --target-return 4
+  allocade what-if history.csv --margin 0.45 --report budget.html
+
+With margins, from --margin or --units, it also finds the budget with the most profit.";
+
+const BACKTEST: &str = "\
+Examples:
+  allocade backtest history.csv
+  allocade backtest history.csv --last 12 --report backtest.html
+  allocade backtest export.csv --every week --output scores.xlsx --forecasts forecasts.csv
+
+It measures forecasts. It claims no uplift: a history cannot say what another split would have sold.";
+
+const OPTIMIZE: &str = "\
+Forms and their columns, with x the spend:
+  multiplicative  a, b                 a * x^b
+  exponential     saturation, h        saturation * (1 - exp(-h * x))
+  adbudg          saturation, phi, g   saturation * x^phi / (g + x^phi)
+
+Examples:
+  allocade optimize curves.csv --budget 60000
+  allocade optimize curves.csv --budget 60000 --units units.csv --step 100 --output plan.xlsx";
+
+const READ: &str = "\
+Examples:
+  allocade read export.xlsx
+  allocade read google.csv meta.csv --every week --output history.csv
+  allocade read regions.csv --unit geo --spend tv --spend search --sales conversions --format csv";

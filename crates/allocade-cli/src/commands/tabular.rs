@@ -1,0 +1,57 @@
+//! Carries out any command that reads tables, and prints or saves its results.
+
+use std::path::Path;
+
+use allocade_job::{Answer, Command, Run, Value};
+use allocade_tables::terminal_text;
+
+use crate::{Error, Plans, terminal};
+
+pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
+    let run = Run::new(command, given)?;
+    let (output, inputs) = (run.file("output"), run.inputs());
+    if let Some(file) = output.filter(|_| run.overrides_format()) {
+        terminal::tell("warning", &format!("the ending of {} overrides --format", file.display()));
+    }
+    let save = |file: &Path, bytes: &[u8]| -> Result<(), Error> {
+        allocade_tables::save(file, bytes, &inputs)?;
+        terminal::tell("note", &format!("wrote {}", file.display()));
+        Ok(())
+    };
+    let answer = run.answer()?;
+    let messages = answer.messages();
+    terminal::tell_all(&messages);
+    run.other_files().try_for_each(|(option, file)| save(file, &answer.file(option, file)?))?;
+
+    let step = match &answer {
+        Answer::Plans(plans) if command == Command::Next => Some(next_step(plans, run.file("fill-in"))),
+        _ => None,
+    };
+    let bytes = match run.format()? {
+        None => {
+            let ending = step.as_ref().map(|step| format!("\nNext: {}\n", terminal_text(step)));
+            (answer.text(terminal::width().filter(|_| output.is_none())) + &ending.unwrap_or_default()).into_bytes()
+        }
+        format => answer.write(format)?,
+    };
+    output.map_or_else(|| terminal::print(&bytes), |file| save(file, &bytes))?;
+    if let Some(step) = step.filter(|_| output.is_some()) {
+        terminal::tell("next", &step);
+    }
+    match messages.failed.as_slice() {
+        [] => Ok(()),
+        failed => Err(Error::Missing(format!("there is no result for {}; the others are done", failed.join(", ")))),
+    }
+}
+
+fn next_step(plans: &Plans, sheet: Option<&Path>) -> String {
+    let is_new = plans.portfolios.iter().all(|one| one.history.periods().is_empty());
+    let step = match sheet {
+        Some(file) => format!("fill in the period's sales in {}, and run again on that file", file.display()),
+        None if is_new => {
+            "enter the period's results in a file (--fill-in FILE writes one), and run again on it".into()
+        }
+        None => "add the period's spend and sales to the history, and run again".into(),
+    };
+    format!("spend the planned amounts, {step}.")
+}

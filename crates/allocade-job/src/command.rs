@@ -1,0 +1,39 @@
+//! The commands that read tables.
+
+/// A command that reads tables. A [`Run`](crate::Run) carries it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Command {
+    /// The next period's plan.
+    Next,
+    /// What other budgets would bring.
+    WhatIf,
+    /// Each period forecast from the earlier ones.
+    Backtest,
+    /// The best split for known curves.
+    Optimize,
+    /// A history as it was understood.
+    Read,
+}
+
+impl Command {
+    /// All of them, the most used first.
+    pub const ALL: &[Self] = &[Self::Next, Self::WhatIf, Self::Backtest, Self::Optimize, Self::Read];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Next => "next",
+            Self::WhatIf => "what-if",
+            Self::Backtest => "backtest",
+            Self::Optimize => "optimize",
+            Self::Read => "read",
+        }
+    }
+
+    /// The command of this name.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|command| command.name() == name)
+    }
+}

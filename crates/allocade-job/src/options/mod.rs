@@ -1,0 +1,226 @@
+//! Every option, declared once.
+
+mod declaration;
+mod parse;
+mod policy;
+mod value;
+
+use std::sync::LazyLock;
+
+use allocade::{Lag, Period, Policy};
+use allocade_tables::{Flag, ReadOptions, Source};
+pub use declaration::{Declaration, Kind, Section};
+pub use parse::MaxChange;
+pub use value::Value;
+
+use crate::command::Command::{self, Backtest, Next, Optimize, Read, WhatIf};
+use crate::error::Error;
+
+const WITH_HISTORY: &[Command] = &[Next, WhatIf, Backtest, Read];
+const LEARNING: &[Command] = &[Next, WhatIf, Backtest];
+const SPLITTING: &[Command] = &[Next, WhatIf, Optimize];
+const WITH_UNITS: &[Command] = &[Next, WhatIf, Backtest, Optimize];
+/// They learn, and plan nothing.
+const LOOKING_BACK: &[Command] = &[Backtest];
+
+const ADAPTIVE: &[&str] = &["adaptive"];
+const PAPER: &[&str] = &["gahler-hruschka"];
+
+/// Each entry is a line of help, a field with its type, the function that checks a value, and a [`Declaration`].
+macro_rules! options {
+    ($(#[doc = $help:literal] $field:ident: $type:ty = $parse:path => $declaration:expr;)*) => {
+        /// The options of a job, and the tables beside its history. `None` is the default.
+        #[derive(Clone, Debug, Default)]
+        #[non_exhaustive]
+        pub struct Options {
+            $(#[doc = $help] pub $field: Option<$type>,)*
+        }
+
+        impl Options {
+            fn declared() -> Vec<Declaration> {
+                vec![$($declaration.named(stringify!($field), $help)),*]
+            }
+
+            /// `None` if there is no such field.
+            fn assign(&mut self, name: &str, value: &Value) -> Option<Result<(), String>> {
+                match name.replace('-', "_").as_str() {
+                    $(stringify!($field) => Some($parse(value).map(|parsed| self.$field = Some(parsed))),)*
+                    _ => None,
+                }
+            }
+
+            /// Each option that is set, and its value.
+            fn given(&self) -> impl Iterator<Item = (&'static Declaration, &dyn std::any::Any)> {
+                let values = [$(self.$field.as_ref().map(|value| value as &dyn std::any::Any)),*];
+                declarations().iter().zip(values).filter_map(|(declaration, value)| Some((declaration, value?)))
+            }
+        }
+    };
+}
+
+options! {
+    /// The amount to split, for each portfolio
+    budget: f64 = parse::amount => number(Section::Limits, "N", SPLITTING)
+        .default("what the last period spent, or was given")
+        .help_for(WhatIf, "The budget to compare with [default: the latest total spend]")
+        .help_for(Optimize, "The amount to split");
+    /// No unit moves further than this from its last spend; `off` lifts adaptive's own restraint of 50% too
+    max_change: MaxChange = parse::max_change => text(Section::Limits, "PERCENT|off", &[Next, WhatIf])
+        .tolerated_by(&[Optimize, Backtest]);
+    /// Every amount is a multiple of this; 1 for sales calls
+    step: f64 = parse::above_zero => number(Section::Limits, "N", SPLITTING).default("0.01");
+    /// The units to plan, new ones too: a table with `unit` and any of `min`, `max`, `margin`, `group`
+    units: Source = parse::table => table(Section::Limits, WITH_UNITS)
+        .help_for(Backtest, "Test these units only: a table with `unit`");
+    /// Limits on groups of units: a table with `group` and any of `min`, `max`
+    groups: Source = parse::table => table(Section::Limits, SPLITTING).tolerated_by(LOOKING_BACK);
+
+    /// Sales are reported this much later than their spend, on average; 3d is in days
+    lag: Lag = parse::lag => text(Section::Account, "PERIODS", LEARNING);
+    /// Look in the data for units whose spend moves other units' sales
+    spillover: bool = parse::switch => switch(Section::Levers, LEARNING);
+
+    /// How the split is chosen
+    policy: Policy = parse::policy => text(Section::Policy, "NAME", &[Next]).choices(Policy::NAMES).default("adaptive");
+    /// For any random choice; the same seed gives the same plan
+    seed: u64 = parse::whole => number(Section::Policy, "N", &[Next]).default("0");
+    /// The range that elasticities lie in: the percent of sales that 1% more spend brings
+    elasticity: (f64, f64) = parse::range => text(Section::Policy, "LOW,HIGH", LEARNING)
+        .of_policies(&["adaptive", "gahler-hruschka"]);
+    /// The periods over which a test has to pay for itself
+    horizon: usize = parse::count => of_policy(ADAPTIVE, "PERIODS").default("26");
+    /// How much to test: 0 gives the best guess only
+    explore: f64 = parse::at_least_zero => of_policy(ADAPTIVE, "X").default("1");
+    /// The weight, from 0 to 1, of the newest estimate in a smoothed elasticity
+    beta: f64 = parse::number => of_policy(PAPER, "B").default("0.85");
+    /// The last period of exploration, counted from the first
+    switch_period: usize = parse::count => of_policy(PAPER, "N").default("10");
+    /// Or end it once total sales move by less than this in two periods running
+    switch_when_settled: f64 = parse::percent => of_policy(PAPER, "PERCENT");
+    /// Estimate from this many recent periods only
+    window: usize = parse::count => of_policy(PAPER, "PERIODS");
+    /// Explore again from this period on, after the market has changed
+    restart: Period = parse::period => text(Section::Policy, "PERIOD", &[Next]).of_policies(PAPER);
+
+    /// The lowest budget to show
+    from: f64 = parse::amount => question("N").default("half the budget");
+    /// The highest budget to show
+    to: f64 = parse::amount => question("N").default("twice the budget");
+    /// How many budgets to show
+    points: usize = parse::count => question("N").default("16");
+    /// Find the budget up to which 1 more of spend brings at least this in sales
+    target_marginal_return: f64 = parse::above_zero => question("X");
+    /// Find the largest budget at which total sales are at least this many times the spend
+    target_return: f64 = parse::above_zero => question("X");
+    /// What 1 of sales contributes, such as 0.4 or 40%, for units with no margin of their own
+    margin: f64 = parse::share => question("X");
+
+    /// Test this many of the latest periods
+    last: usize = parse::count => number(Section::Backtest, "PERIODS", &[Backtest])
+        .default("all after the first four; fewer in a very large history");
+
+    /// With --by: do the other portfolios when one fails, name each failure, and end with status 2
+    keep_going: bool = parse::switch => switch(Section::Running, LEARNING);
+}
+
+/// What a [`Run`](crate::Run) takes beside the options of its job.
+fn of_runs() -> Vec<Declaration> {
+    let file = |value_name, commands| Declaration::new(Section::Output, Kind::File, value_name, commands);
+    vec![
+        Declaration::new(Section::Arguments, Kind::Table, "HISTORY", WITH_HISTORY).repeatable(true).named(
+            "history",
+            "Tables with a row per period and unit (CSV, xlsx, xls, ods or JSON), or - for standard input",
+        ),
+        Declaration::new(Section::Arguments, Kind::Table, "CURVES", &[Optimize])
+            .named("curves", "A table with `unit`, `form` and the form's parameters, or - for standard input"),
+        text(Section::Output, "FORMAT", Command::ALL)
+            .choices(&["table", "csv", "json"])
+            .default("table")
+            .named("format", "The form of the result"),
+        file("FILE", Command::ALL)
+            .named("output", "Write the result here; the ending picks the format: .csv, .json, .xlsx or .txt"),
+        file("FILE.html", WITH_UNITS)
+            .named("report", "Also write a report with charts, as one file that works offline"),
+        file("FILE", &[Next]).named(
+            "fill-in",
+            "Also write the history with the plan as its next period, sales left to fill in (a new .csv or .xlsx)",
+        ),
+        file("FILE", &[Backtest])
+            .named("forecasts", "Also write every forecast beside the sales that came (.csv, .json or .xlsx)"),
+        Declaration::new(Section::Running, Kind::File, "FILE", Command::ALL)
+            .named("config", "Saved settings: a TOML file with any flag as a key, and `history`. Flags win over it"),
+    ]
+}
+
+/// The reader declares its own options.
+fn of_reader(flag: &Flag) -> Declaration {
+    let (section, commands) = match flag.name {
+        "sheet" | "separator" | "encoding" | "decimal" => (Section::Reading, Command::ALL),
+        "planned" | "control" => (Section::Account, WITH_HISTORY),
+        "channel" | "price" => (Section::Levers, WITH_HISTORY),
+        _ => (Section::Reading, WITH_HISTORY),
+    };
+    text(section, flag.value_name, commands)
+        .choices(flag.choices)
+        .repeatable(flag.repeatable)
+        .named(flag.name, flag.help)
+}
+
+fn number(section: Section, value_name: &'static str, commands: &[Command]) -> Declaration {
+    Declaration::new(section, Kind::Number, value_name, commands)
+}
+
+fn text(section: Section, value_name: &'static str, commands: &[Command]) -> Declaration {
+    Declaration::new(section, Kind::Text, value_name, commands)
+}
+
+fn table(section: Section, commands: &[Command]) -> Declaration {
+    Declaration::new(section, Kind::Table, "FILE", commands)
+}
+
+fn switch(section: Section, commands: &[Command]) -> Declaration {
+    Declaration::new(section, Kind::Switch, "", commands)
+}
+
+fn of_policy(policies: &'static [&'static str], value_name: &'static str) -> Declaration {
+    number(Section::Policy, value_name, &[Next]).of_policies(policies)
+}
+
+fn question(value_name: &'static str) -> Declaration {
+    number(Section::Questions, value_name, &[WhatIf])
+}
+
+/// Every option of the commands that read tables.
+pub fn declarations() -> &'static [Declaration] {
+    // `Options::given` counts on its fields coming first.
+    static ALL: LazyLock<Vec<Declaration>> = LazyLock::new(|| {
+        Options::declared().into_iter().chain(ReadOptions::FLAGS.iter().map(of_reader)).chain(of_runs()).collect()
+    });
+    &ALL
+}
+
+/// The option of this name, in which `_` may stand for `-`.
+pub(crate) fn declaration(name: &str) -> Option<&'static Declaration> {
+    let name = name.replace('_', "-");
+    declarations().iter().find(|declaration| declaration.name == name)
+}
+
+/// Calls a builder's method if the option was given.
+pub(crate) fn apply<B, V>(builder: B, value: Option<V>, method: impl FnOnce(B, V) -> B) -> B {
+    match value {
+        Some(value) => method(builder, value),
+        None => builder,
+    }
+}
+
+impl Options {
+    /// Sets a field by its option's name. `None` if it has no such field.
+    pub(crate) fn set(&mut self, name: &str, value: &Value) -> Option<Result<(), Error>> {
+        let outcome = self.assign(name, if let [only] = value.items() { only } else { value })?;
+        Some(outcome.map_err(|remedy| Error::option(name, format!("cannot use \"{value}\": {remedy}"))))
+    }
+
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &Source> {
+        self.given().filter_map(|(_, value)| value.downcast_ref())
+    }
+}

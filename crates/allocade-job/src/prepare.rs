@@ -1,0 +1,156 @@
+//! From a job's tables and options to a history and a request for each portfolio.
+
+use std::collections::HashSet;
+
+use allocade::{History, Limits, Remark, Request};
+use allocade_tables::{Groups, Histories, Portfolio, ReadOptions, Source, Units};
+use rayon::prelude::*;
+
+use crate::error::Error;
+use crate::job::Job;
+use crate::messages::Messages;
+use crate::options::{MaxChange, apply};
+
+const NOTHING_TO_PLAN: &str = "there is nothing to plan: give a history with rows of period, unit, spend and sales, \
+    or start a new market with --units FILE (a column `unit` with the names) and --budget N";
+
+/// One portfolio, ready for the engine.
+pub struct Task {
+    pub name: Option<String>,
+    pub history: History,
+    pub request: Request,
+    /// What the side files have to say about this portfolio.
+    pub remarks: Vec<Remark>,
+}
+
+/// Each portfolio's result, with what reading the files had to say.
+pub struct Done<T> {
+    pub by: Option<String>,
+    pub portfolios: Vec<T>,
+    pub reading: Messages,
+}
+
+/// The tables beside the history.
+pub struct SideFiles {
+    units: Option<Units>,
+    groups: Option<Groups>,
+}
+
+impl Job {
+    /// Does the work for each portfolio in parallel. Of several failures, the first by name is reported.
+    pub(crate) fn for_each<T: Send>(
+        &self,
+        work: impl Fn(Task) -> Result<T, allocade::Error> + Sync,
+    ) -> Result<Done<T>, Error> {
+        let request = self.request()?;
+        let mut reading = Messages::default();
+        let files = self.read_side_files(&mut reading)?;
+        let histories = self.histories(&files, &mut reading)?;
+        let attempt = |Portfolio { name, history, .. }| {
+            self.check_stop()?;
+            let (request, remarks) = self.complete(request.clone(), &files, name.as_deref(), &history)?;
+            let portfolio = name.clone();
+            work(Task { name, history, request, remarks }).map_err(|cause| Error::Engine { portfolio, cause })
+        };
+        let names: Vec<_> = histories.portfolios.iter().map(|one| one.name.clone()).collect();
+        let outcomes: Vec<_> = histories.portfolios.into_par_iter().map(attempt).collect();
+        self.check_stop()?;
+        let goes_on = self.options.keep_going == Some(true) && outcomes.iter().any(Result::is_ok);
+        let mut portfolios = Vec::new();
+        for (name, outcome) in names.into_iter().zip(outcomes) {
+            match outcome {
+                Ok(result) => portfolios.push(result),
+                Err(error) if goes_on => reading.add_failure(name.unwrap_or_default(), &error),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Done { by: histories.by, portfolios, reading })
+    }
+
+    /// What the options ask of every portfolio.
+    fn request(&self) -> Result<Request, Error> {
+        let options = &self.options;
+        let mut request = Request::new().policy(options.chosen_policy()?).limits(self.limits());
+        (request.budget, request.lag, request.spillover) =
+            (options.budget, options.lag, options.spillover == Some(true));
+        Ok(apply(request, options.seed, Request::seed))
+    }
+
+    /// The limits that need no table.
+    pub(crate) fn limits(&self) -> Limits {
+        let limits = match self.options.max_change {
+            Some(MaxChange::Percent(percent)) => Limits::new().max_change(percent),
+            Some(MaxChange::Off) => Limits::new().unrestrained(),
+            None => Limits::new(),
+        };
+        apply(limits, self.options.step, Limits::step)
+    }
+
+    pub(crate) fn read_side_files(&self, messages: &mut Messages) -> Result<SideFiles, Error> {
+        let options = &self.options;
+        Ok(SideFiles {
+            units: self.side_file(&options.units, allocade_tables::read_units, Units::remarks, messages)?,
+            groups: self.side_file(&options.groups, allocade_tables::read_groups, Groups::remarks, messages)?,
+        })
+    }
+
+    fn side_file<T>(
+        &self,
+        source: &Option<Source>,
+        read: impl FnOnce(&Source, &ReadOptions) -> Result<T, allocade_tables::Error>,
+        remarks: fn(&T) -> &[Remark],
+        messages: &mut Messages,
+    ) -> Result<Option<T>, Error> {
+        let file = source.as_ref().map(|source| read(source, &self.reading)).transpose()?;
+        file.iter().for_each(|file| messages.add(remarks(file)));
+        Ok(file)
+    }
+
+    /// Adds what the side files hold for one portfolio.
+    pub(crate) fn complete(
+        &self,
+        mut request: Request,
+        files: &SideFiles,
+        portfolio: Option<&str>,
+        history: &History,
+    ) -> Result<(Request, Vec<Remark>), Error> {
+        let (units, mut remarks) = files.units.as_ref().map(|all| all.limits(portfolio, history)).unwrap_or_default();
+        let (groups, more) = files.groups.as_ref().map(|all| all.limits(portfolio, &units)).unwrap_or_default();
+        remarks.extend(more);
+        if files.units.is_some() && units.is_empty() {
+            let text = "The units file has no row for this portfolio, so its units have no limits.";
+            remarks.push(Remark::warning("portfolio_not_listed", text));
+        }
+        (request.limits.units, request.limits.groups) = ((!units.is_empty()).then_some(units), groups);
+        Ok((request, remarks))
+    }
+
+    fn histories(&self, files: &SideFiles, messages: &mut Messages) -> Result<Histories, Error> {
+        let histories = match &files.units {
+            Some(units) if self.history.is_empty() => new_markets(units),
+            None if self.history.is_empty() => return Err(Error::Missing(NOTHING_TO_PLAN.into())),
+            _ => self.read()?,
+        };
+        messages.add(&histories.remarks);
+        if histories.portfolios.is_empty() {
+            return Err(Error::Missing(NOTHING_TO_PLAN.into()));
+        }
+        let known: HashSet<&str> = histories.portfolios.iter().filter_map(|one| one.name.as_deref()).collect();
+        for name in files.units.iter().flat_map(Units::portfolios).filter(|name| !known.contains(name)) {
+            let text = format!(
+                "the units file names the portfolio \"{name}\", which the history does not have, so it is not planned; \
+                 check the name, or start it in a run with no history"
+            );
+            messages.add(&[Remark::warning("unknown_portfolio", text)]);
+        }
+        Ok(histories)
+    }
+}
+
+fn new_markets(units: &Units) -> Histories {
+    let empty = |name: Option<&str>| Portfolio::new(name.map(str::to_owned), History::default());
+    match units.portfolios().as_slice() {
+        [] => Histories::new(None, vec![empty(None)]),
+        names => Histories::new(units.by().map(str::to_owned), names.iter().map(|name| empty(Some(name))).collect()),
+    }
+}

@@ -1,0 +1,121 @@
+//! A command as it was asked for: its job, and where its results go.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use allocade_tables::{Format, Source};
+
+use crate::answer::Answer;
+use crate::command::Command;
+use crate::config::Config;
+use crate::error::Error;
+use crate::files;
+use crate::job::Job;
+use crate::options::{Kind, Value, declaration};
+
+/// A command with all of its [declared](crate::declarations) options, saved settings and files to write included.
+#[derive(Clone)]
+pub struct Run {
+    command: Command,
+    job: Job,
+    curves: Option<Source>,
+    settings: Option<Source>,
+    /// What `format` asks for; the inner `None` is aligned text.
+    asked: Option<Option<Format>>,
+    files: Vec<(&'static str, PathBuf)>,
+}
+
+impl Run {
+    /// Takes options by name, and fills in the others from the file that `config` names.
+    ///
+    /// # Errors
+    /// If the command has no such option, a value is bad, or a file to write is not fit for it. No table is read yet.
+    pub fn new(command: Command, given: Vec<(String, Value)>) -> Result<Self, Error> {
+        let mut run = Self { command, job: Job::new(), curves: None, settings: None, asked: None, files: Vec::new() };
+        let (named, given): (Vec<_>, Vec<_>) = given.into_iter().partition(|(name, _)| name == "config");
+        if let Some(file) = named.last().map(|(name, value)| path(name, value)).transpose()? {
+            let config = Config::open(&file)?;
+            for (name, value) in config.options(command, file.parent().unwrap_or(Path::new("")))? {
+                if !given.iter().any(|(flag, _)| flag.replace('_', "-") == name) {
+                    run.give(name, value).map_err(|error| config.blame(error))?;
+                }
+            }
+            run.settings = Some(Source::argument(file));
+        }
+        given.into_iter().try_for_each(|(name, value)| run.give(&name, value))?;
+        run.files.retain(|(option, file)| !(*option == "output" && file == Path::new("-")));
+        files::check_all(
+            &Vec::from_iter(run.files.iter().map(|(option, file)| (*option, Some(&**file)))),
+            &run.inputs(),
+        )?;
+        run.format()?;
+        Ok(run)
+    }
+
+    fn give(&mut self, name: &str, value: Value) -> Result<(), Error> {
+        let declared = declaration(name).filter(|declared| declared.is_taken_by(self.command));
+        let declared =
+            declared.ok_or_else(|| Error::option(name, format!("{} has no such option", self.command.name())))?;
+        match (declared.name.as_str(), value) {
+            ("curves", Value::Table(table)) => self.curves = Some(table),
+            ("format", value) => self.asked = Some(files::format_named(&value.to_string())?),
+            (name, value) if declared.kind == Kind::File => self.files.push((name, path(name, &value)?)),
+            (name, value) => self.job.give(name, value)?,
+        }
+        Ok(())
+    }
+
+    /// As [`Job::stop_when`].
+    pub fn stop_when(self, flag: Arc<AtomicBool>) -> Self {
+        Self { job: self.job.stop_when(flag), ..self }
+    }
+
+    /// Carries out the command. It writes no file.
+    pub fn answer(&self) -> Result<Answer, Error> {
+        let job = &self.job;
+        Ok(match self.command {
+            Command::Next => Answer::Plans(job.next_plans()?),
+            Command::WhatIf => Answer::Outlooks(job.what_if()?),
+            Command::Backtest => Answer::Backtests(job.backtest()?),
+            Command::Optimize => {
+                let missing = || Error::Missing("no curves were given: name a table with `unit` and `form`".into());
+                Answer::Plans(job.optimize(self.curves.as_ref().ok_or_else(missing)?)?)
+            }
+            Command::Read => Answer::Histories(job.read()?),
+        })
+    }
+
+    /// Everything that it reads, so that none of it is written over.
+    pub fn inputs(&self) -> Vec<Source> {
+        self.job.sources().into_iter().chain(self.curves.clone()).chain(self.settings.clone()).collect()
+    }
+
+    /// The file of an option such as `output` or `report`, if it was given.
+    pub fn file(&self, option: &str) -> Option<&Path> {
+        self.files.iter().find(|(name, _)| *name == option).map(|(_, file)| &**file)
+    }
+
+    /// Each file to write beside the result, with its option. [`Answer::file`] gives the content.
+    pub fn other_files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        self.files.iter().filter(|(option, _)| *option != "output").map(|(option, file)| (*option, &**file))
+    }
+
+    /// The format of the result, `None` being aligned text.
+    pub fn format(&self) -> Result<Option<Format>, Error> {
+        self.file("output").map_or(Ok(self.asked.flatten()), |file| files::result_format(file, self.asked))
+    }
+
+    /// Whether the ending of the result's file wins over another `format`.
+    pub fn overrides_format(&self) -> bool {
+        self.asked.is_some_and(|asked| self.format().is_ok_and(|format| format != asked))
+    }
+}
+
+fn path(option: &str, value: &Value) -> Result<PathBuf, Error> {
+    match value {
+        Value::Path(path) => Ok(path.clone()),
+        Value::Text(text) => Ok(text.into()),
+        other => Err(Error::option(option, format!("cannot use \"{other}\": name one file"))),
+    }
+}

@@ -2,7 +2,7 @@
 
 use crate::cell::{Cell, cell_at};
 use crate::error::Result;
-use crate::header::{Header, Role, matching, means};
+use crate::header::{Header, Role, matching, means, named};
 use crate::number_columns::{Amount, NumberColumns};
 use crate::text::{fold, squash};
 use crate::value::{Token, refuse_fault, token};
@@ -10,6 +10,7 @@ use crate::value::{Token, refuse_fault, token};
 /// The event in the header of a column that holds the share of a period for which a yes or no was yes.
 pub(crate) const SWITCHED_ON: &str = "yes";
 
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum ControlCell {
     Blank,
     /// Yes is 1, and no is 0.
@@ -49,8 +50,21 @@ pub(crate) struct ControlColumn {
 }
 
 impl ControlColumn {
+    /// The column of this name, or else those of its events. There are none if the table lacks it.
+    pub fn find(headers: &[Header], name: &str) -> Result<Vec<Self>> {
+        if matching(headers, name).is_empty() {
+            return Ok(Self::of_events(headers, name));
+        }
+        let column = named(headers, name, "control")?;
+        Ok(vec![Self { column, control: headers[column].text.clone(), event: None }])
+    }
+
+    pub fn is_absent(headers: &[Header], name: &str) -> bool {
+        Self::find(headers, name).is_ok_and(|columns| columns.is_empty())
+    }
+
     /// The columns `name: event`, in which allocade writes a control of this name.
-    pub fn of_events(headers: &[Header], name: &str) -> Vec<Self> {
+    fn of_events(headers: &[Header], name: &str) -> Vec<Self> {
         let split = |(column, header): (usize, &Header)| {
             let mut splits =
                 header.text.match_indices(": ").map(|(at, _)| (&header.text[..at], &header.text[at + 2..]));

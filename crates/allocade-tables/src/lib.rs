@@ -36,7 +36,10 @@ mod write;
 pub use error::{Error, ErrorKind};
 pub use history::{Histories, Portfolio, Preview, inspect, read_history};
 pub use options::{Every, Flag, ReadOptions};
-pub use side::{Curves, Groups, Units, read_curves, read_groups, read_units};
+pub use side::{
+    Curves, Groups, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links, read_tests,
+    read_units,
+};
 pub use source::{Column, Source};
 pub use text::terminal_text;
 pub use write::{

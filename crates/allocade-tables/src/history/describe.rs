@@ -6,7 +6,7 @@ use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
 use crate::control::ControlColumn;
 use crate::error::{Error, Result};
-use crate::header::{Header, Role, listed, matching, means};
+use crate::header::{Header, Role, listed, means};
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
 use crate::text::{counted, quoted, some_of, squash};
@@ -63,9 +63,7 @@ pub(super) fn channels(merged: &Merged, layout: &Layout, options: &ReadOptions, 
         remarks
             .note("one_total", format!("{sales} {how} {channel}, and was read as one total that these channels share"));
     }
-    let is_absent = |name: &&String| {
-        matching(&layout.headers, name).is_empty() && ControlColumn::of_events(&layout.headers, name).is_empty()
-    };
+    let is_absent = |name: &&String| ControlColumn::is_absent(&layout.headers, name);
     for (names, effect) in [
         (options.channel.as_slice(), "that channel's spend counts as zero"),
         (&options.control, "its events count as off and its numbers as unknown"),

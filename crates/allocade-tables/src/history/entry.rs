@@ -95,7 +95,7 @@ pub(super) fn merge_runs(entries: &mut Vec<Entry>, mut merge: impl FnMut(&mut [E
     Ok(())
 }
 
-pub(super) fn period_at(position: i32, dated: bool) -> Period {
+pub(crate) fn period_at(position: i32, dated: bool) -> Period {
     if dated { Period::Date(date_of(position)) } else { Period::Number(position.into()) }
 }
 

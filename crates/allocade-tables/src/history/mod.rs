@@ -29,6 +29,9 @@ mod timing;
 mod total_units;
 
 use allocade::{History, Remark};
+pub(crate) use entry::period_at;
+pub(crate) use layout::{PeriodColumns, find_period};
+pub(crate) use period_keys::{PeriodKey, PeriodKeys};
 pub use preview::{Preview, inspect};
 pub use read::read_history;
 

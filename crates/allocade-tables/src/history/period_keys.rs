@@ -13,7 +13,7 @@ use crate::text::{quoted, squash};
 use crate::value::{PeriodCell, Stamp, WrittenPeriod};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum PeriodKey {
+pub(crate) enum PeriodKey {
     Period(u32),
     Blank,
     /// `Total`, `All`, `Average`.
@@ -22,7 +22,7 @@ pub(super) enum PeriodKey {
 }
 
 #[derive(Default)]
-pub(super) struct PeriodKeys {
+pub(crate) struct PeriodKeys {
     pub cells: Vec<PeriodCell>,
     keys: HashMap<Box<str>, PeriodKey>,
     buffer: String,

@@ -126,7 +126,7 @@ impl Reader {
             for (flag, names) in options.columns() {
                 let is_absent = |name: &&String| {
                     matching(&self.headers, name).is_empty()
-                        && (flag != "control" || ControlColumn::of_events(&self.headers, name).is_empty())
+                        && (flag != "control" || ControlColumn::is_absent(&self.headers, name))
                 };
                 if let Some(name) = names.iter().find(is_absent) {
                     return crate::header::named(&self.headers, name, flag).map(drop);

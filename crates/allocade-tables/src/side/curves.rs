@@ -2,8 +2,9 @@
 
 use allocade::{Curve, Remark};
 
-use super::Kind;
-use super::listing::{Item, Listing};
+use super::item::Item;
+use super::listing::Listing;
+use super::{Kind, Rows};
 use crate::error::{Error, Result};
 use crate::header::Role;
 use crate::options::ReadOptions;
@@ -15,6 +16,8 @@ const CURVES: Kind = Kind {
     key: Role::Unit,
     numbers: &[Role::A, Role::B, Role::Saturation, Role::H, Role::Phi, Role::G],
     texts: &[Role::Form],
+    rows: Rows::Names,
+    header: "unit, and any of form, a, b, saturation, h, phi, g",
 };
 
 const FORMS: &str = "Give multiplicative (a, b), exponential (saturation, h) or adbudg (saturation, phi, g).";

@@ -3,8 +3,8 @@
 use allocade::{GroupLimits, Level, Remark, UnitLimits};
 use foldhash::HashSet;
 
-use super::Kind;
 use super::listing::Listing;
+use super::{Kind, Rows};
 use crate::error::Result;
 use crate::header::Role;
 use crate::names::NearNames;
@@ -13,7 +13,14 @@ use crate::remarks::{Remarks, texts};
 use crate::source::Source;
 use crate::text::quoted;
 
-const GROUPS: Kind = Kind { name: "groups", key: Role::Group, numbers: &[Role::Min, Role::Max], texts: &[] };
+const GROUPS: Kind = Kind {
+    name: "groups",
+    key: Role::Group,
+    numbers: &[Role::Min, Role::Max],
+    texts: &[],
+    rows: Rows::Names,
+    header: "group, and any of min, max",
+};
 
 /// A groups file.
 #[derive(Debug, Clone)]
@@ -25,7 +32,7 @@ pub struct Groups(Listing);
 /// If the table cannot be read, lists nothing, or has values that contradict each other.
 pub fn read_groups(source: &Source, options: &ReadOptions) -> Result<Groups> {
     let listing = Listing::read(source, options, &GROUPS)?;
-    listing.check_ranges()?;
+    listing.check_ranges(&[(Role::Min, Role::Max)])?;
     Ok(Groups(listing.finish()))
 }
 

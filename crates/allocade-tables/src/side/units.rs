@@ -1,9 +1,11 @@
 //! The units to plan, with their limits.
 
 use allocade::{History, Level, Remark, Series, UnitLimits};
+use foldhash::{HashMap, HashSet};
 
-use super::Kind;
-use super::listing::{Item, Listing};
+use super::item::Item;
+use super::listing::Listing;
+use super::{Kind, Rows};
 use crate::error::{Error, Result};
 use crate::header::Role;
 use crate::names::{NearNames, look_alikes};
@@ -15,15 +17,27 @@ use crate::text::quoted;
 const UNITS: Kind = Kind {
     name: "units",
     key: Role::Unit,
-    numbers: &[Role::Min, Role::Max, Role::Margin, Role::ElasticityLow, Role::ElasticityHigh],
+    numbers: &[
+        Role::Min,
+        Role::Max,
+        Role::Margin,
+        Role::ElasticityLow,
+        Role::ElasticityHigh,
+        Role::UnitCost,
+        Role::PriceMin,
+        Role::PriceMax,
+    ],
     texts: &[Role::Group],
+    rows: Rows::Levers,
+    header: "unit, and any of group, min, max, margin, elasticity_low, elasticity_high, channel, unit_cost, price_min, price_max",
 };
 
-/// A units file.
+/// A units or limits file.
 #[derive(Debug, Clone)]
 pub struct Units(Listing);
 
-/// Reads a table with `unit` and any of `min`, `max`, `margin`, `group`, `elasticity_low` and `elasticity_high`.
+/// Reads a table with `unit` and any of `min`, `max`, `margin`, `group`, `elasticity_low`, `elasticity_high`,
+/// `channel`, `unit_cost`, `price_min` and `price_max`.
 ///
 /// If the options have a `by` column and the table has it too, each row holds for the portfolio that it names, or for
 /// all if it names none. The options' sheet and separator are for the history; see [`Source::with_options`].
@@ -31,8 +45,24 @@ pub struct Units(Listing);
 /// # Errors
 /// If the table cannot be read, lists nothing, or has values that contradict each other.
 pub fn read_units(source: &Source, options: &ReadOptions) -> Result<Units> {
-    let mut listing = Listing::read(source, options, &UNITS)?;
-    listing.check_ranges()?;
+    read(source, options, &UNITS)
+}
+
+/// Reads a limits file: as [`read_units`], for [`Limits::also`](allocade::Limits::also).
+///
+/// # Errors
+/// As [`read_units`].
+pub fn read_limits(source: &Source, options: &ReadOptions) -> Result<Units> {
+    read(source, options, &Kind { name: "limits", ..UNITS })
+}
+
+fn read(source: &Source, options: &ReadOptions, kind: &Kind) -> Result<Units> {
+    let mut listing = Listing::read(source, options, kind)?;
+    listing.check_ranges(&[
+        (Role::Min, Role::Max),
+        (Role::PriceMin, Role::PriceMax),
+        (Role::UnitCost, Role::UnitCost),
+    ])?;
     let items = || listing.items.iter().filter(|item| !item.doubtful);
     for item in items() {
         if item.number(Role::ElasticityLow).is_some() != item.number(Role::ElasticityHigh).is_some() {
@@ -41,8 +71,10 @@ pub fn read_units(source: &Source, options: &ReadOptions) -> Result<Units> {
         }
     }
     let mut remarks = Remarks::default();
-    let without_margin = || items().filter(|item| item.number(Role::Margin).is_none());
-    if let Some(item) = without_margin().next().filter(|_| items().any(|item| item.number(Role::Margin).is_some())) {
+    let with_margin: HashSet<&String> =
+        items().filter(|item| item.number(Role::Margin).is_some()).map(|item| &item.name).collect();
+    let without_margin = || items().filter(|item| !item.name.is_empty() && !with_margin.contains(&item.name));
+    if let Some(item) = without_margin().next().filter(|_| !with_margin.is_empty()) {
         let text = format!("{} has no margin while others do; it counts as 1", quoted(&item.name));
         remarks
             .warn("margin_missing", listing.about(item, &text))
@@ -106,28 +138,44 @@ impl Units {
     /// As [`Units::resolve`], with the warnings as data.
     pub fn limits(&self, portfolio: Option<&str>, history: &History) -> (Vec<UnitLimits>, Vec<Remark>) {
         let (mut units, mut remarks, mut near) = (Vec::new(), Remarks::default(), None);
+        let mut seen = HashMap::default();
         for item in self.0.items_of(portfolio) {
-            let name = quoted(&item.name);
-            if history.unit(&item.name).is_none() {
+            let unit = limits(item, history);
+            // Where the history has no channels, rows that differ only in theirs say the same.
+            if seen
+                .insert((unit.name.clone(), unit.channel.clone()), item)
+                .is_some_and(|first| first.has_values_of(item))
+            {
+                continue;
+            }
+            let name = quoted(&unit.name);
+            if !unit.name.is_empty() && history.unit(&unit.name).is_none()
+                || item.doubtful && unit.channel.as_ref().is_some_and(|channel| !history.channels().contains(channel))
+            {
                 if item.doubtful {
-                    let text = format!("{name} was taken for a total or a remark, not a unit");
+                    let text = format!("{} was taken for a total or a remark, not a unit", quoted(&item.name));
                     remarks.warn("row_not_a_name", self.0.about(item, &text));
                     continue;
                 }
                 let near = near.get_or_insert_with(|| NearNames::new(history.units().iter().map(Series::name)));
-                if let Some(known) = near.nearest(&item.name) {
+                if let Some(known) = near.nearest(&unit.name) {
                     let text = format!("{name} is planned as a new unit; did you mean {}?", quoted(known));
-                    remarks.warn("name_may_be_misspelt", self.0.about(item, &text)).about([item.name.as_str(), known]);
+                    remarks.warn("name_may_be_misspelt", self.0.about(item, &text)).about([unit.name.as_str(), known]);
                 }
             }
-            units.push(limits(item));
+            units.push(unit);
         }
         (units, remarks.0)
     }
 }
 
-fn limits(item: &Item) -> UnitLimits {
-    let mut unit = UnitLimits::new(&item.name);
+fn limits(item: &Item, history: &History) -> UnitLimits {
+    let (name, channel) = item.lever(history);
+    let mut unit = UnitLimits::new(name);
+    unit.channel = channel;
+    unit.unit_cost = item.number(Role::UnitCost);
+    unit.price_min = item.number(Role::PriceMin);
+    unit.price_max = item.number(Role::PriceMax);
     unit.min = item.number(Role::Min);
     unit.max = item.number(Role::Max);
     unit.margin = item.number(Role::Margin);

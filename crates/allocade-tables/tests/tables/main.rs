@@ -1,7 +1,10 @@
 //! The reader and the writers, through their public interface.
 
+mod account_files;
 mod amounts;
+mod channels;
 mod containers;
+mod details;
 mod double_counts;
 mod exports;
 mod files;

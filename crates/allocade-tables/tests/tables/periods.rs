@@ -227,3 +227,34 @@ fn weekly_files_that_start_on_different_days_lose_no_week() {
     read_files(&files, "every=week; week-start=sunday")
         .gives("2026-01-04,A,1,1\n2026-01-04,B,3,3\n2026-01-11,A,2,2\n2026-01-11,B,4,4");
 }
+
+#[test]
+fn a_week_or_month_that_the_report_covers_only_in_part_is_left_out() {
+    let weeks = "Week,Campaign,Cost,Revenue\n2026-05-04,A,1,1\n2026-05-11,A,2,2\n2026-05-18,A,3,3";
+    for title in [
+        "\"May 4, 2026 - May 22, 2026\"",
+        "May 4, 2026 - May 22, 2026",
+        "4. Mai 2026 – 22. Mai 2026",
+        "Campaign report (2026-05-04 to 2026-05-22)",
+        "\"Report Time: 5/4/2026,5/22/2026\"",
+        "Date range,04/05/2026 - 22/05/2026",
+        "\"Report Start: May 4, 2026\"\n\"Report End: May 22, 2026\"",
+        "# 20260504-20260522",
+        "# Start date: 20260504\n# End date: 20260522",
+    ] {
+        let outcome = read(format!("{title}\n{weeks}"));
+        assert_eq!(outcome.rows(), ["2026-05-04,A,1,1", "2026-05-11,A,2,2"], "{title}");
+        outcome.notes("5 days in place of 7");
+    }
+    let titled = |title: &str, flags| read_with(format!("\"{title}\"\n{weeks}"), flags);
+    titled("May 6, 2026 - May 24, 2026", "").gives("2026-05-11,A,2,2\n2026-05-18,A,3,3");
+    assert_eq!(titled("May 4, 2026 - May 22, 2026", "partial=keep").warns("was kept").rows().len(), 3);
+    for whole in ["May 4, 2026 - May 24, 2026", "April 28, 2026 - May 18, 2026", "Jan 1, 2026 - Dec 31, 2026"] {
+        assert_eq!(titled(whole, "").rows().len(), 3, "{whole}");
+    }
+    read("2026-01-01 - 2026-02-20\nMonth,unit,spend,sales\n2026-01,A,1,1\n2026-02,A,2,2").gives("2026-01-01,A,1,1");
+    read("Week,unit,spend,sales,Reporting ends\n2026-05-04,A,1,1,2026-05-13\n2026-05-11,A,2,2,2026-05-13")
+        .gives("2026-05-04,A,1,1");
+    read("Week start,Week end,unit,spend,sales\n2026-05-04,2026-05-10,A,1,1\n2026-05-11,2026-05-13,A,2,2")
+        .gives("2026-05-04,A,1,1");
+}

@@ -60,6 +60,20 @@ impl Outcome {
         self
     }
 
+    /// The clean file, with its header.
+    #[track_caller]
+    pub fn writes(&self, file: &str) -> &Self {
+        let csv = String::from_utf8(write_history(self.histories(), Format::Csv).unwrap()).unwrap();
+        assert_eq!(csv.trim_end(), file, "{:?}", self.histories().notes);
+        self
+    }
+
+    /// The history of the first portfolio.
+    #[track_caller]
+    pub fn history(&self) -> &allocade::History {
+        &self.histories().portfolios[0].history
+    }
+
     #[track_caller]
     pub fn notes(&self, text: &str) -> &Self {
         let notes = &self.histories().notes;

@@ -157,3 +157,58 @@ fn saving_keeps_links_and_permissions() {
     assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o600);
     assert!(save(&link, b"x", &[Source::path(&file)]).is_err());
 }
+
+#[cfg(unix)]
+#[test]
+fn saving_follows_a_link_to_nothing_and_keeps_other_names_and_the_owner() {
+    use std::os::unix::fs::{MetadataExt, chown, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    symlink("plan.csv", at("latest.csv")).unwrap();
+    save(at("latest.csv"), b"first", &[]).unwrap();
+    assert!(at("latest.csv").is_symlink() && fs::read(at("plan.csv")).unwrap() == b"first");
+
+    // Only the superuser can give a file away. For others the owner is their own, before and after.
+    let _ = chown(at("plan.csv"), Some(4321), Some(4321));
+    let owner = || fs::metadata(at("plan.csv")).map(|file| (file.uid(), file.gid())).unwrap();
+    let before = owner();
+    save(at("plan.csv"), b"second", &[]).unwrap();
+    assert_eq!(owner(), before);
+
+    fs::hard_link(at("plan.csv"), at("copy.csv")).unwrap();
+    save(at("plan.csv"), b"third", &[]).unwrap();
+    assert_eq!(fs::read(at("copy.csv")).unwrap(), b"third");
+    symlink("circle", at("circle")).unwrap();
+    assert!(save(at("circle"), b"x", &[]).unwrap_err().cause().contains("circle"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_open_already_is_added_to() {
+    use std::os::fd::AsRawFd;
+    let log = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&log, "earlier\n").unwrap();
+    let open = fs::File::options().append(true).open(&log).unwrap();
+    save(format!("/dev/fd/{}", open.as_raw_fd()), b"plan\n", &[]).unwrap();
+    assert_eq!(fs::read_to_string(&log).unwrap(), "earlier\nplan\n");
+}
+
+#[test]
+fn a_plan_has_the_columns_of_channels_prices_and_planned_amounts_only_where_it_fills_them() {
+    let (_, mut plan) = planned(1.0);
+    plan.units.truncate(1);
+    let row = &mut plan.units[0];
+    (row.channel, row.expected_spend, row.last_planned) = (Some("tv".into()), Some(48.5), Some(12.0));
+    (row.price, row.last_price) = (Some(9.95), Some(9.5));
+    plan.put_first([allocade::Remark::warning("stray_period", "far").about(["B"])]);
+    assert_eq!(
+        text(write_plans(None, &[(None, &plan)], Format::Csv)),
+        "unit,channel,spend,last_spend,reason,expected_spend,last_planned,price,last_price\n'=1+1,tv,51,11.125,even,48.5,12,9.95,9.5\n"
+    );
+    let json: serde_json::Value =
+        serde_json::from_str(&text(write_plans(None, &[(None, &plan)], Format::Json))).unwrap();
+    assert_eq!(
+        json["plans"][0]["remarks"][0],
+        json!({"level": "warning", "code": "stray_period", "units": ["B"], "text": "far"})
+    );
+}

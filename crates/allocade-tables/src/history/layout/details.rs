@@ -58,17 +58,10 @@ impl Candidate<'_> {
                 .settled_by("channel"));
         }
         for name in &options.control {
-            let events = ControlColumn::of_events(&self.headers, name);
-            if matching(&self.headers, name).is_empty() && (!events.is_empty() || self.context.one_of_several) {
-                details.controls.extend(events);
-            } else {
-                let column = named(&self.headers, name, "control")?;
-                details.controls.push(ControlColumn {
-                    column,
-                    control: self.headers[column].text.clone(),
-                    event: None,
-                });
+            if !self.context.one_of_several && ControlColumn::is_absent(&self.headers, name) {
+                named(&self.headers, name, "control")?;
             }
+            details.controls.extend(ControlColumn::find(&self.headers, name)?);
         }
         details.controls.sort_by_key(|control| control.column);
         details.controls.dedup_by_key(|control| control.column);

@@ -24,7 +24,7 @@ const HEADER_SEARCH_ROWS: usize = 100;
 const HEADER_SEARCH_CELLS: usize = 10_000;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct PeriodColumns {
+pub(crate) struct PeriodColumns {
     pub column: usize,
     pub role: Role,
     /// Whether the user named it, or it is only the best there is.
@@ -75,6 +75,16 @@ pub(super) struct Context<'a> {
     pub one_of_several: bool,
     /// The unit of a table that names none: that of its file or sheet.
     pub own_name: Option<&'a str>,
+}
+
+/// The columns of periods under this row of a side file, which need not have the one that `--period` names.
+pub(crate) fn find_period(
+    sheet: &Sheet,
+    row: usize,
+    options: &ReadOptions,
+    by: Option<usize>,
+) -> Option<PeriodColumns> {
+    Candidate::new(sheet, row, Context { options, one_of_several: true, own_name: None }).period(by).ok().flatten()
 }
 
 impl Layout {

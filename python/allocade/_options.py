@@ -45,6 +45,7 @@ class ReadOptions(TableOptions, total=False):
 
 class OptimizeOptions(TableOptions, total=False):
     units: object
+    limits: object
     groups: object
     step: float | None
     report: FilePath | None
@@ -52,6 +53,9 @@ class OptimizeOptions(TableOptions, total=False):
 
 class LearningOptions(ReadOptions, total=False):
     units: object
+    limits: object
+    tests: object
+    links: object
     lag: float | str | None
     spillover: bool | None
     elasticity: tuple[float, float] | None
@@ -61,6 +65,7 @@ class LearningOptions(ReadOptions, total=False):
 
 class PlanningOptions(LearningOptions, total=False):
     groups: object
+    future: object
     step: float | None
     max_change: float | Literal["off"] | None
 

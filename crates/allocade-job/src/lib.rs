@@ -30,6 +30,7 @@ mod plans;
 mod prepare;
 mod rows;
 mod run;
+mod side_files;
 mod study;
 mod text;
 mod text_file;

@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::job::Job;
 use crate::messages::Messages;
 use crate::prepare::{Done, Task};
+use crate::side_files::LimitFiles;
 use crate::text::sections;
 
 /// A plan for each portfolio.
@@ -52,8 +53,8 @@ impl Job {
         let mut reading = Messages::default();
         reading.add(&known.remarks);
         let history = History::with_units(known.curves.iter().map(|(name, _)| name.as_str()));
-        let request = Request::new().budget(budget).limits(self.limits());
-        let (request, remarks) = self.complete(request, &self.read_side_files(&mut reading)?, None, &history)?;
+        let mut request = Request::new().budget(budget).limits(self.limits());
+        let remarks = LimitFiles::read(self, &mut reading)?.add_to(&mut request.limits, None, &history);
         let mut plan = allocade::optimize(&known.curves, budget, &request.limits)?;
         plan.put_first(remarks);
         Ok(Plans { by: None, portfolios: vec![PlannedPortfolio { name: None, history, request, plan }], reading })

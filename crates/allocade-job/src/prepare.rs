@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use allocade::{History, Limits, Remark, Request};
-use allocade_tables::{Groups, Histories, Portfolio, ReadOptions, Source, Units};
+use allocade_tables::{Histories, Portfolio, Units};
 use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::job::Job;
 use crate::messages::Messages;
 use crate::options::{MaxChange, apply};
+use crate::side_files::{AccountFiles, LimitFiles};
 
 const NOTHING_TO_PLAN: &str = "there is nothing to plan: give a history with rows of period, unit, spend and sales, \
     or start a new market with --units FILE (a column `unit` with the names) and --budget N";
@@ -30,12 +31,6 @@ pub struct Done<T> {
     pub reading: Messages,
 }
 
-/// The tables beside the history.
-pub struct SideFiles {
-    units: Option<Units>,
-    groups: Option<Groups>,
-}
-
 impl Job {
     /// Does the work for each portfolio in parallel. Of several failures, the first by name is reported.
     pub(crate) fn for_each<T: Send>(
@@ -44,11 +39,13 @@ impl Job {
     ) -> Result<Done<T>, Error> {
         let request = self.request()?;
         let mut reading = Messages::default();
-        let files = self.read_side_files(&mut reading)?;
+        let files = LimitFiles::read(self, &mut reading)?;
         let histories = self.histories(&files, &mut reading)?;
+        let account = AccountFiles::read(self, &histories, &mut reading)?;
         let attempt = |Portfolio { name, history, .. }| {
             self.check_stop()?;
-            let (request, remarks) = self.complete(request.clone(), &files, name.as_deref(), &history)?;
+            let mut request = account.add_to(request.clone(), name.as_deref());
+            let remarks = files.add_to(&mut request.limits, name.as_deref(), &history);
             let portfolio = name.clone();
             work(Task { name, history, request, remarks }).map_err(|cause| Error::Engine { portfolio, cause })
         };
@@ -86,46 +83,7 @@ impl Job {
         apply(limits, self.options.step, Limits::step)
     }
 
-    pub(crate) fn read_side_files(&self, messages: &mut Messages) -> Result<SideFiles, Error> {
-        let options = &self.options;
-        Ok(SideFiles {
-            units: self.side_file(&options.units, allocade_tables::read_units, Units::remarks, messages)?,
-            groups: self.side_file(&options.groups, allocade_tables::read_groups, Groups::remarks, messages)?,
-        })
-    }
-
-    fn side_file<T>(
-        &self,
-        source: &Option<Source>,
-        read: impl FnOnce(&Source, &ReadOptions) -> Result<T, allocade_tables::Error>,
-        remarks: fn(&T) -> &[Remark],
-        messages: &mut Messages,
-    ) -> Result<Option<T>, Error> {
-        let file = source.as_ref().map(|source| read(source, &self.reading)).transpose()?;
-        file.iter().for_each(|file| messages.add(remarks(file)));
-        Ok(file)
-    }
-
-    /// Adds what the side files hold for one portfolio.
-    pub(crate) fn complete(
-        &self,
-        mut request: Request,
-        files: &SideFiles,
-        portfolio: Option<&str>,
-        history: &History,
-    ) -> Result<(Request, Vec<Remark>), Error> {
-        let (units, mut remarks) = files.units.as_ref().map(|all| all.limits(portfolio, history)).unwrap_or_default();
-        let (groups, more) = files.groups.as_ref().map(|all| all.limits(portfolio, &units)).unwrap_or_default();
-        remarks.extend(more);
-        if files.units.is_some() && units.is_empty() {
-            let text = "The units file has no row for this portfolio, so its units have no limits.";
-            remarks.push(Remark::warning("portfolio_not_listed", text));
-        }
-        (request.limits.units, request.limits.groups) = ((!units.is_empty()).then_some(units), groups);
-        Ok((request, remarks))
-    }
-
-    fn histories(&self, files: &SideFiles, messages: &mut Messages) -> Result<Histories, Error> {
+    fn histories(&self, files: &LimitFiles, messages: &mut Messages) -> Result<Histories, Error> {
         let histories = match &files.units {
             Some(units) if self.history.is_empty() => new_markets(units),
             None if self.history.is_empty() => return Err(Error::Missing(NOTHING_TO_PLAN.into())),
@@ -136,12 +94,14 @@ impl Job {
             return Err(Error::Missing(NOTHING_TO_PLAN.into()));
         }
         let known: HashSet<&str> = histories.portfolios.iter().filter_map(|one| one.name.as_deref()).collect();
-        for name in files.units.iter().flat_map(Units::portfolios).filter(|name| !known.contains(name)) {
-            let text = format!(
-                "the units file names the portfolio \"{name}\", which the history does not have, so it is not planned; \
-                 check the name, or start it in a run with no history"
-            );
-            messages.add(&[Remark::warning("unknown_portfolio", text)]);
+        for (option, file) in [("units", &files.units), ("limits", &files.limits)] {
+            for name in file.iter().flat_map(Units::portfolios).filter(|name| !known.contains(name)) {
+                let text = format!(
+                    "the {option} file names the portfolio \"{name}\", which the history does not have, so it is not \
+                     planned; check the name, or start it in a run with no history"
+                );
+                messages.add(&[Remark::warning("unknown_portfolio", text)]);
+            }
         }
         Ok(histories)
     }

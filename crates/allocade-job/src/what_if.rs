@@ -1,6 +1,8 @@
 //! The job that asks about other budgets.
 
-use allocade::{Estimate, Goal, History, Model, Reach, Request, Scenario, UnitLimits, WhatIf};
+use std::collections::BTreeSet;
+
+use allocade::{Estimate, Goal, History, Limits, Model, Reach, Scenario, Series, UnitLimits, WhatIf};
 use allocade_report::{Outlook, Report, Span, text};
 use allocade_tables::{Format, Table, Value, terminal_text};
 
@@ -46,7 +48,7 @@ impl Job {
         self.require_history()?;
         let Done { by, portfolios, reading } = self.for_each(|Task { name, history, mut request, remarks }| {
             if let Some(margin) = questions.margin {
-                give_margin(&history, &mut request, margin);
+                give_margin(&history, &mut request.limits, margin);
             }
             let model = Model::learn(&history, &request)?;
             let what_if = WhatIf::new(&model, &history, &request)?;
@@ -61,20 +63,20 @@ impl Job {
 }
 
 /// Gives the margin to each planned unit that has none of its own.
-fn give_margin(history: &History, request: &mut Request, margin: f64) {
-    let units = request
-        .limits
-        .units
-        .get_or_insert_with(|| latest_spend(history).map(|(name, _)| UnitLimits::new(name)).collect());
-    units.iter_mut().for_each(|unit| unit.margin = unit.margin.or(Some(margin)));
-}
-
-/// The units that have a row in the latest period, with their spend in it.
-fn latest_spend(history: &History) -> impl Iterator<Item = (&str, f64)> {
-    history.units().iter().filter_map(|series| {
-        let last = series.observations().last().filter(|row| row.period + 1 == history.periods().len())?;
-        Some((series.name(), last.spend))
-    })
+fn give_margin(history: &History, limits: &mut Limits, margin: f64) {
+    let rows = || limits.units.iter().flatten().chain(&limits.also);
+    let is_current =
+        |series: &&Series| series.observations().last().is_some_and(|row| row.period + 1 == history.periods().len());
+    let unlisted = history.units().iter().filter(is_current).map(Series::name).filter(|_| limits.units.is_none());
+    let listed = rows().map(|row| row.name.as_str()).filter(|name| !name.is_empty() || history.has_one_total());
+    let mut lacking: BTreeSet<String> = listed.chain(unlisted).map(str::to_owned).collect();
+    rows().filter(|row| row.margin.is_some()).for_each(|row| drop(lacking.take(&row.name)));
+    for row in limits.units.iter_mut().flatten().chain(&mut limits.also) {
+        if row.channel.is_none() && lacking.remove(&row.name) {
+            row.margin = Some(margin);
+        }
+    }
+    limits.also.extend(lacking.into_iter().map(|name| UnitLimits::new(name).margin(margin)));
 }
 
 const COLUMNS: [&str; 15] = [

@@ -72,11 +72,20 @@ options! {
     /// The units to plan, new ones too: a table with `unit` and any of `min`, `max`, `margin`, `group`
     units: Source = parse::table => table(Section::Limits, WITH_UNITS)
         .help_for(Backtest, "Test these units only: a table with `unit`");
+    /// As --units, but units that it does not list are planned as usual; with `channel`, it limits channels
+    limits: Source = parse::table => table(Section::Limits, WITH_UNITS);
     /// Limits on groups of units: a table with `group` and any of `min`, `max`
     groups: Source = parse::table => table(Section::Limits, SPLITTING).tolerated_by(LOOKING_BACK);
 
+    /// The controls' values in the periods to plan: a table with `period`, optionally `unit`, and their columns
+    future: Source = parse::table => table(Section::Account, &[Next, WhatIf]).tolerated_by(LOOKING_BACK);
     /// Sales are reported this much later than their spend, on average; 3d is in days
     lag: Lag = parse::lag => text(Section::Account, "PERIODS", LEARNING);
+    /// Results of lift tests: a table with `unit` or `channel`, `start`, `end`, `lift`, `lift_low`, `lift_high`
+    tests: Source = parse::table => table(Section::Account, LEARNING);
+
+    /// Pairs of units, `from` and `to`: the first one's spend may raise or lower the second one's sales
+    links: Source = parse::table => table(Section::Levers, LEARNING);
     /// Look in the data for units whose spend moves other units' sales
     spillover: bool = parse::switch => switch(Section::Levers, LEARNING);
 

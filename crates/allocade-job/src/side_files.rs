@@ -1,0 +1,78 @@
+//! The tables beside the history, and what each adds to a portfolio's request.
+
+use allocade::{Future, History, LiftTest, Limits, Link, Remark, Request};
+use allocade_tables::{
+    Groups, Histories, SideFile, Source, Units, read_future, read_groups, read_limits, read_links, read_tests,
+    read_units,
+};
+
+use crate::error::Error;
+use crate::job::Job;
+use crate::messages::Messages;
+
+/// They are read before the history, since a new market has none.
+pub struct LimitFiles {
+    pub units: Option<Units>,
+    pub limits: Option<Units>,
+    groups: Option<Groups>,
+}
+
+impl LimitFiles {
+    pub fn read(Job { options, reading, .. }: &Job, messages: &mut Messages) -> Result<Self, Error> {
+        Ok(Self {
+            units: read(&options.units, |file| read_units(file, reading), Units::remarks, messages)?,
+            limits: read(&options.limits, |file| read_limits(file, reading), Units::remarks, messages)?,
+            groups: read(&options.groups, |file| read_groups(file, reading), Groups::remarks, messages)?,
+        })
+    }
+
+    /// Sets one portfolio's limits, and returns what there is to say about them.
+    pub fn add_to(&self, limits: &mut Limits, portfolio: Option<&str>, history: &History) -> Vec<Remark> {
+        let rows = |file: &Option<Units>| file.as_ref().map(|all| all.limits(portfolio, history)).unwrap_or_default();
+        let ((units, on_units), (also, on_limits)) = (rows(&self.units), rows(&self.limits));
+        let groups = self.groups.as_ref().map(|all| all.limits(portfolio, &[&units[..], &also].concat()));
+        let (groups, on_groups) = groups.unwrap_or_default();
+        let mut remarks = [on_units, on_limits, on_groups].concat();
+        if self.units.is_some() && units.is_empty() {
+            let text = "The units file has no row for this portfolio, so its units have no limits.";
+            remarks.push(Remark::warning("portfolio_not_listed", text));
+        }
+        (limits.units, limits.also, limits.groups) = ((!units.is_empty()).then_some(units), also, groups);
+        remarks
+    }
+}
+
+/// They name the history's units, channels and controls.
+pub struct AccountFiles {
+    future: Option<SideFile<Future>>,
+    tests: Option<SideFile<Vec<LiftTest>>>,
+    links: Option<SideFile<Vec<Link>>>,
+}
+
+impl AccountFiles {
+    pub fn read(Job { options, reading, .. }: &Job, all: &Histories, messages: &mut Messages) -> Result<Self, Error> {
+        Ok(Self {
+            future: read(&options.future, |file| read_future(file, reading, all), SideFile::remarks, messages)?,
+            tests: read(&options.tests, |file| read_tests(file, reading, all), SideFile::remarks, messages)?,
+            links: read(&options.links, |file| read_links(file, reading, all), SideFile::remarks, messages)?,
+        })
+    }
+
+    pub fn add_to(&self, mut request: Request, portfolio: Option<&str>) -> Request {
+        request.future = self.future.as_ref().map(|file| file.of(portfolio)).unwrap_or_default();
+        request.tests = self.tests.as_ref().map(|file| file.of(portfolio)).unwrap_or_default();
+        request.links = self.links.as_ref().map(|file| file.of(portfolio)).unwrap_or_default();
+        request
+    }
+}
+
+fn read<T>(
+    source: &Option<Source>,
+    reader: impl FnOnce(&Source) -> Result<T, allocade_tables::Error>,
+    remarks: fn(&T) -> &[Remark],
+    messages: &mut Messages,
+) -> Result<Option<T>, Error> {
+    let file = source.as_ref().map(reader).transpose()?;
+    file.iter().for_each(|file| messages.add(remarks(file)));
+    Ok(file)
+}

@@ -2,6 +2,16 @@
 
 use crate::history::Period;
 
+/// All of it together, as a learner takes it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Account<'a> {
+    pub future: &'a Future,
+    pub lag: Option<Lag>,
+    pub tests: &'a [LiftTest],
+    pub links: &'a [Link],
+    pub spillover: bool,
+}
+
 /// The controls' values in periods to come.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Future {

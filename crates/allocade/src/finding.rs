@@ -4,6 +4,23 @@ use crate::history::Period;
 use crate::remark::{Level, Remark};
 use crate::words::{count, exact, list, percent, rough};
 
+/// Where a budget that was not stated comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum BudgetSource {
+    Spent,
+    Planned,
+    Usual,
+}
+
+/// How a model fails to fit its history.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Misfit {
+    ErrorsRun,
+    Curves,
+    EffectsLast,
+    ManyOutliers,
+}
+
 /// A fact about a history, a request or a plan. Those that concern units are [about](Finding::about) them.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Finding {
@@ -17,7 +34,11 @@ pub(crate) enum Finding {
     NegativeSales,
     MostlyAbsent { before: Period, latest: Period },
     ShortPeriod(Period),
-    DefaultBudget { budget: f64, is_rounded: bool },
+    DefaultBudget { budget: f64, source: BudgetSource, is_rounded: bool },
+    Unfinished(Period),
+    TotalKeepsFalling { falls: usize, from: f64, to: f64 },
+    DroppedByList,
+    Restarted,
     NoHistory,
     OnePeriod,
     OneUnit,
@@ -36,7 +57,21 @@ pub(crate) enum Finding {
     OutsideFits,
     NoLastSpend,
     SearchStopped { gap: f64 },
+    // What a learner finds.
+    ConstantControls(Vec<String>),
+    UnseenControls(Vec<String>),
+    UnknownInFuture,
+    EventsTakenOff(Vec<String>),
+    ControlsKept(Vec<String>),
+    LooksLate,
+    OddLastYear(Period),
+    SpendFollowsDemand,
+    TestDisagrees { test: String, measured: f64, expected: f64 },
+    DoesNotFit(Misfit),
     // The adaptive policy.
+    AtCeiling,
+    Flights { gain: f64 },
+    PriceNeverTold,
     OtherBudget,
     GainUncertain,
     LimitsCostSales,
@@ -53,6 +88,11 @@ pub(crate) enum Finding {
     // What-if and backtests.
     MostlyAssumed,
     PartlyTested(usize),
+    IncompleteUntested(usize),
+}
+
+fn quoted(names: &[String]) -> String {
+    list(names.iter().map(String::as_str)).unwrap_or_default()
 }
 
 impl Finding {
@@ -99,7 +139,7 @@ impl Finding {
             Self::UnusedGroups(ref groups) => warning!(
                 "unused_groups",
                 "No planned unit is in these groups, so their limits do nothing: {}.",
-                list(groups.iter().map(String::as_str)).unwrap_or_default()
+                quoted(groups)
             ),
             Self::NegativeSales => warning!(
                 "negative_sales",
@@ -115,10 +155,115 @@ impl Finding {
                 "unfinished_period",
                 "Period {period} spent less than half of what those before it did. If it is not over yet, leave its rows out."
             ),
-            Self::DefaultBudget { budget, is_rounded } => {
+            Self::DefaultBudget { budget, source, is_rounded } => {
+                let source = match source {
+                    BudgetSource::Spent => "what the latest period spent",
+                    BudgetSource::Planned => "what was planned for the latest period",
+                    BudgetSource::Usual => "what a whole period usually spends",
+                };
                 let rounded = if is_rounded { ", rounded to the step" } else { "" };
-                note!("default_budget", "The budget of {} is what the latest period spent{rounded}.", exact(budget))
+                note!("default_budget", "The budget of {} is {source}{rounded}.", exact(budget))
             }
+            Self::Unfinished(period) => warning!(
+                "unfinished_period",
+                "Period {period} looks unfinished: it has far less spend and sales than those before it. Nothing is learnt \
+                 from its sales, and moves are measured from a usual period. If it is not over yet, leave its rows out."
+            ),
+            Self::TotalKeepsFalling { falls, from, to } => warning!(
+                "total_keeps_falling",
+                "Total spend keeps falling: from {} to {} in {}. If a unit cannot spend what it is given, a budget taken from \
+                 the last spend shrinks with every plan. State the budget, and give the amounts that were set with --planned.",
+                rough(from),
+                rough(to),
+                count(falls, "period")
+            ),
+            Self::DroppedByList => warning!(
+                "not_listed",
+                "Not planned, because they are not in the list of units: {names}. Their money goes to the others. \
+                 To limit some units and plan the others as usual, give the file with --limits."
+            ),
+            Self::Restarted => warning!(
+                "restarted",
+                "The plan restarts units that have long had no spend: {names}. If they were switched off for good, \
+                 give them a maximum of 0 with --limits."
+            ),
+            Self::ConstantControls(ref controls) => warning!(
+                "constant_controls",
+                "These controls are constant within each unit, so their effect cannot be learnt and they are not used: {}.",
+                quoted(controls)
+            ),
+            Self::UnseenControls(ref controls) => warning!(
+                "unseen_controls",
+                "The future has controls or events that the history never had, so the forecast leaves them out: {}.",
+                quoted(controls)
+            ),
+            Self::UnknownInFuture => warning!(
+                "unknown_in_future",
+                "The future names units that are neither in the history nor planned, and their rows are not used: {names}."
+            ),
+            Self::EventsTakenOff(ref controls) => {
+                note!(
+                    "events_taken_off",
+                    "Where --future is silent, these events are taken to be off: {}.",
+                    quoted(controls)
+                )
+            }
+            Self::ControlsKept(ref controls) => {
+                note!(
+                    "controls_kept",
+                    "Where --future is silent, these controls stay as they last were: {}.",
+                    quoted(controls)
+                )
+            }
+            Self::LooksLate => warning!(
+                "looks_late",
+                "The latest sales are unusually low in all units together. If sales are reported late, give the mean delay \
+                 with --lag; otherwise the forecast is too low, and units that report slowly look worse than they are."
+            ),
+            Self::OddLastYear(period) => note!(
+                "odd_last_year",
+                "Sales were unusual a year ago, in period {period}, and the forecast is for an ordinary period. \
+                 If that was an event that comes again, declare it with --control and --future."
+            ),
+            Self::SpendFollowsDemand => warning!(
+                "spend_follows_demand",
+                "Spend seems to have followed demand, so much of what went with it is not credited to it. Amounts that are set in \
+                 advance and kept (--planned), and lift tests (--tests), show what it causes."
+            ),
+            Self::TestDisagrees { ref test, measured, expected } => warning!(
+                "test_disagrees",
+                "The history and {test} disagree: the test found a lift of {}, and the history alone suggests {}. Both count, \
+                 by their precision. Check the test's dates and measure; spend that followed demand misleads a history.",
+                rough(measured),
+                rough(expected)
+            ),
+            Self::DoesNotFit(misfit) => warning!(
+                "does_not_fit",
+                "The model does not fit this history, so it claims no evidence and its figures may be far off. {}",
+                match misfit {
+                    Misfit::ErrorsRun =>
+                        "Its errors come in runs: something that moves sales is missing. A --control, or longer periods with --every, may help.",
+                    Misfit::Curves =>
+                        "Sales go with spend in a way that no response curve does. Give planned amounts (--planned), promotions (--control) or a lift test (--tests).",
+                    Misfit::EffectsLast =>
+                        "The effect of spend lasts longer than it can follow. Longer periods with --every, or new sales in place of a running total, may help.",
+                    Misfit::ManyOutliers =>
+                        "Many periods are far from what it expected. Declare promotions and stock-outs with --control.",
+                }
+            ),
+            Self::AtCeiling => {
+                note!("at_ceiling", "These cannot spend much more than they do, so more money would lie idle: {names}.")
+            }
+            Self::Flights { gain } => warning!(
+                "flights",
+                "These run in flights and were off in the latest period: {names}. Restarting them is no gain in itself: \
+                 against the usual split, pauses included, the plan's expected gain is {}.",
+                rough(gain)
+            ),
+            Self::PriceNeverTold => note!(
+                "price_untested",
+                "The price has varied too little to show its effect for {names}, so its move is a test that rests on the others."
+            ),
             Self::NoHistory => note!("no_history", "There is no history yet, so this is a starting split."),
             Self::OnePeriod => note!("one_period", "One period cannot show how sales respond to spend."),
             Self::OneUnit => note!("one_unit", "There is one unit, so it gets the whole budget."),
@@ -229,6 +374,13 @@ impl Finding {
                 "Most of the spend has varied too little to show its effect, so what another budget would bring rests \
                  mostly on assumptions."
             ),
+            Self::IncompleteUntested(periods) => {
+                note!(
+                    "incomplete_untested",
+                    "Not tested, as sales are still coming in: the latest {}.",
+                    count(periods, "period")
+                )
+            }
             Self::PartlyTested(periods) => {
                 note!(
                     "partly_tested",

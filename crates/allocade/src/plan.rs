@@ -86,6 +86,15 @@ pub struct Plan {
     pub binding: Vec<BindingLimit>,
 }
 
+/// A policy's split, with what it takes to explain it. Simulations skip the explaining.
+pub(crate) trait Decision {
+    /// Whole steps per planned unit, from one of the solvers.
+    fn split(&self) -> &[i64];
+
+    /// Fills in the stage, the reasons and whatever figures the policy has.
+    fn explain(&self, problem: &Problem<'_>, plan: &mut Plan);
+}
+
 impl Plan {
     /// The sales expected of all units together, if the policy knows each one's.
     pub fn expected_sales(&self) -> Option<f64> {
@@ -108,6 +117,8 @@ impl Plan {
             channel: unit.channel.map(|(_, name)| name.to_owned()),
             last_spend: unit.last_spend,
             last_planned: unit.last_planned,
+            last_price: unit.last_price,
+            price: unit.last_price.map(|last| unit.stated.allowed_price(last)),
             ..UnitPlan::default()
         });
         Self {

@@ -1,12 +1,12 @@
 //! A request resolved against a history: which units are planned, with what budget, in what region.
 
 use crate::error::{Error, Result, require_amount};
-use crate::history::History;
+use crate::history::{History, Series};
 use crate::limits::Limits;
 use crate::region::Region;
 use crate::step::Step;
-use crate::unit::{Unit, planned_units};
-use crate::words::exact;
+use crate::unit::{Unit, left_out, planned_units};
+use crate::words::{count, exact, list};
 
 /// What every policy starts from.
 #[derive(Debug)]
@@ -23,7 +23,8 @@ impl<'a> Problem<'a> {
     pub fn new(history: &'a History, budget: Option<f64>, limits: &'a Limits) -> Result<Self> {
         let units = planned_units(history, limits)?;
         let (step, budget) = budget_in_steps(history, budget, limits)?;
-        let region = Region::new(&units, limits, step, budget)?;
+        let region =
+            Region::new(&units, limits, step, budget).map_err(|error| with_left_out(error, history, &units))?;
         Ok(Self { history, limits, units, step, region })
     }
 
@@ -31,14 +32,42 @@ impl<'a> Problem<'a> {
         self.step.amount(self.region.budget)
     }
 
+    pub fn amounts(&self, split: &[i64]) -> Vec<f64> {
+        split.iter().map(|&steps| self.step.amount(steps)).collect()
+    }
+
+    /// The planned units' latest amounts together.
+    pub fn last_total(&self) -> f64 {
+        self.units.iter().filter_map(Unit::last_amount).sum()
+    }
+
     pub fn has_margins(&self) -> bool {
-        self.units.iter().any(|unit| unit.stated.margin.is_some())
+        self.units
+            .iter()
+            .any(|unit| unit.stated.margin.is_some() || unit.stated.unit_cost.and(unit.last_price).is_some())
     }
 
     /// The latest period's split in steps, if it is one that the plan could keep.
     pub fn current_split(&self) -> Option<Vec<i64>> {
-        let steps = self.units.iter().map(|unit| self.step.whole(unit.last_spend.unwrap_or(0.0)));
+        let steps = self.units.iter().map(|unit| self.step.whole(unit.last_amount().unwrap_or(0.0)));
         steps.collect::<Option<Vec<i64>>>().filter(|split| self.region.contains(split))
+    }
+}
+
+/// Limits that cannot take the budget are often those of a few units, in a list that leaves the others out.
+fn with_left_out(error: Error, history: &History, units: &[Unit<'_>]) -> Error {
+    let dropped: Vec<&str> = left_out(history, units)
+        .filter(|series| history.latest(series.observations()).is_some())
+        .map(Series::name)
+        .collect();
+    match (error, list(dropped.iter().copied())) {
+        (Error::Infeasible(cause), Some(names)) if cause.starts_with("the maximums") => Error::Infeasible(format!(
+            "{cause}. {} of the history {} not listed, and so not planned: {names}. To limit some units and plan the others as usual, \
+             give the file with --limits",
+            count(dropped.len(), "unit"),
+            if dropped.len() == 1 { "is" } else { "are" },
+        )),
+        (error, _) => error,
     }
 }
 
@@ -47,8 +76,16 @@ pub(crate) fn last_total(history: &History) -> f64 {
     history.units().iter().filter_map(|series| history.latest(series.observations())).map(|last| last.spend).sum()
 }
 
+/// What was set for all units in the latest period. Where that is not known, what they spent.
+pub(crate) fn default_budget(history: &History) -> Result<f64> {
+    if !history.has_planned() && !history.is_unfinished() {
+        return Ok(last_total(history));
+    }
+    Ok(planned_units(history, &Limits::new())?.iter().filter_map(Unit::last_amount).sum())
+}
+
 fn budget_in_steps(history: &History, stated: Option<f64>, limits: &Limits) -> Result<(Step, i64)> {
-    let budget = stated.unwrap_or_else(|| last_total(history));
+    let budget = stated.map_or_else(|| default_budget(history), Ok)?;
     require_amount(budget, || "the budget".into())?;
     let step = Step::new(limits.step, budget)?;
     let steps = step.nearest(budget);

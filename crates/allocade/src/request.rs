@@ -1,14 +1,16 @@
 //! Asking for the next period's plan.
 
-use crate::account::{Future, Lag, LiftTest, Link};
-use crate::adaptive::Model;
-use crate::error::Result;
-use crate::history::History;
-use crate::limits::Limits;
-use crate::plan::Plan;
-use crate::policy::{Decision, Policy};
+use crate::account::{Account, Future, Lag, LiftTest, Link};
+use crate::adaptive::{self, Adaptive, Lesson, Model};
+use crate::effects::Effects;
+use crate::error::{Error, Result};
+use crate::history::{History, Period};
+use crate::limits::{Limits, UnitLimits};
+use crate::plan::{Decision, Plan};
+use crate::policy::Policy;
 use crate::problem::Problem;
-use crate::scrutiny::remarks_on_history;
+use crate::scrutiny::{remarks_on_history, warning_on_restarts};
+use crate::unit::planned_units;
 
 /// Everything but the history that a plan depends on.
 #[derive(Debug, Clone, Default)]
@@ -93,6 +95,81 @@ impl Request {
     pub fn spillover(self, spillover: bool) -> Self {
         Self { spillover, ..self }
     }
+
+    pub(crate) fn account(&self) -> Account<'_> {
+        Account {
+            future: &self.future,
+            lag: self.lag,
+            tests: &self.tests,
+            links: &self.links,
+            spillover: self.spillover,
+        }
+    }
+
+    /// Its adaptive settings, or the default ones if it names another policy.
+    pub(crate) fn adaptive(&self) -> Adaptive {
+        if let Policy::Adaptive(settings) = self.policy { settings } else { Adaptive::new() }
+    }
+
+    /// The same request for these units only, with what it says of their elasticities and none of its limits.
+    pub(crate) fn for_units<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut names: Vec<&str> = names.into_iter().collect();
+        names.sort_unstable();
+        let is_wanted =
+            |row: &&UnitLimits| row.name.is_empty() || names == [""] || names.binary_search(&row.name.as_str()).is_ok();
+        let rows = self.limits.units.iter().flatten().chain(&self.limits.also).filter(|row| row.elasticity.is_some());
+        let mut stated: Vec<UnitLimits> = rows.filter(is_wanted).cloned().collect();
+        stated.sort_by(|a, b| (&a.name, &a.channel).cmp(&(&b.name, &b.channel)));
+        stated.dedup_by(|a, b| (&a.name, &a.channel) == (&b.name, &b.channel));
+        let limits = Limits::new().units(names.iter().map(|&name| UnitLimits::new(name))).also(stated);
+        let (future, tests, links) = (self.future.clone(), self.tests.clone(), self.links.clone());
+        Self { budget: None, policy: self.policy.clone(), limits, future, tests, links, ..*self }
+    }
+}
+
+impl Model {
+    /// Learns about the units that `request` plans, for the period after the history's last.
+    ///
+    /// It uses the request's adaptive settings, or the default ones if the request names another policy.
+    ///
+    /// # Errors
+    /// If there is no unit, a setting is out of range, or a lift test or a link does not fit the history.
+    pub fn learn(history: &History, request: &Request) -> Result<Self> {
+        Self::learn_for(history, request, history.next_period())
+    }
+
+    /// As [`Model::learn`], for any period after the history's last.
+    ///
+    /// # Errors
+    /// Also if the period is not after the history's last.
+    pub fn learn_for(history: &History, request: &Request, period: Period) -> Result<Self> {
+        if let Some(last) = history.periods().last()
+            && period != history.next_period()
+            && (period <= *last || std::mem::discriminant(last) != std::mem::discriminant(&period))
+        {
+            return Err(Error::Setting(format!("the period to plan must come after {last}; {period} does not")));
+        }
+        let units = planned_units(history, &request.limits)?;
+        Self::new(
+            Lesson { period, ..Lesson::new(history, &units, request.account(), request.budget) },
+            &request.adaptive(),
+        )
+    }
+}
+
+/// What spend caused over the whole history, in all of its units. The request's budget and limits play no part.
+///
+/// # Errors
+/// As [`Model::learn`], and if the history has no spend or no sales.
+pub fn effects(history: &History, request: &Request) -> Result<Effects> {
+    if !history.units().iter().flat_map(|unit| unit.observations()).any(|row| row.spend > 0.0) {
+        return Err(Error::History("no spend has been seen yet, so it has caused nothing".into()));
+    }
+    let model = Model::learn(history, &request.for_units(history.units().iter().map(|unit| unit.name())))?;
+    if model.is_blank() {
+        return Err(Error::History("no sales have been seen yet, so spend has caused none".into()));
+    }
+    Ok(model.effects())
 }
 
 /// The plan for the period after the history's last. The same arguments always give the same plan.
@@ -101,7 +178,7 @@ impl Request {
 /// If a setting is out of range, there is no unit or no budget, or the limits cannot be met.
 pub fn next_plan(history: &History, request: &Request) -> Result<Plan> {
     let problem = Problem::new(history, request.budget, &request.limits)?;
-    Ok(explained(&*request.policy.decide(&problem)?, &problem, request))
+    Ok(explained(&*request.policy.decide(&problem, request.account())?, &problem, request))
 }
 
 /// [`next_plan`] and [`Model::learn`] together. For the adaptive policy it learns only once.
@@ -113,13 +190,14 @@ pub fn next_plan_with_model(history: &History, request: &Request) -> Result<(Pla
         return Ok((next_plan(history, request)?, Model::learn(history, request)?));
     };
     let problem = Problem::new(history, request.budget, &request.limits)?;
-    let decision = settings.decide(&problem)?;
+    let decision = adaptive::decide(settings, &problem, request.account())?;
     Ok((explained(&decision, &problem, request), decision.model))
 }
 
 fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) -> Plan {
     let mut plan = Plan::new(request.policy.name(), problem, decision.split());
     plan.remarks.extend(remarks_on_history(problem, request.budget.is_some()));
+    plan.remarks.extend(warning_on_restarts(problem, decision.split()));
     decision.explain(problem, &mut plan);
     plan.finish(problem, decision.split());
     plan
@@ -131,6 +209,6 @@ fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) 
 /// As [`next_plan`].
 pub fn next_split(history: &History, request: &Request) -> Result<Vec<f64>> {
     let problem = Problem::new(history, request.budget, &request.limits)?;
-    let decision = request.policy.decide(&problem)?;
-    Ok(decision.split().iter().map(|&steps| problem.step.amount(steps)).collect())
+    let decision = request.policy.decide(&problem, request.account())?;
+    Ok(problem.amounts(decision.split()))
 }

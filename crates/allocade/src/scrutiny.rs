@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::finding::Finding;
-use crate::problem::{Problem, last_total};
+use crate::finding::{BudgetSource, Finding};
+use crate::history::{History, Series};
+use crate::problem::{Problem, default_budget, last_total};
 use crate::remark::Remark;
-use crate::unit::{Unit, lists_units};
+use crate::unit::{Unit, left_out, lists_units};
 use crate::words::exact;
 
 fn about(problem: &Problem<'_>, finding: Finding, applies: impl Fn(&Unit<'_>) -> bool) -> Option<Remark> {
@@ -13,7 +14,8 @@ fn about(problem: &Problem<'_>, finding: Finding, applies: impl Fn(&Unit<'_>) ->
 }
 
 pub(crate) fn remarks_on_limits(problem: &Problem<'_>) -> Vec<Remark> {
-    let (has_margins, has_largest_change) = (problem.has_margins(), problem.limits.max_change.is_some());
+    let has_margins = problem.units.iter().any(|unit| unit.stated.margin.is_some());
+    let has_largest_change = problem.limits.max_change.is_some();
     let used: HashSet<&str> = problem.units.iter().filter_map(Unit::group).collect();
     let mut unused: Vec<String> = problem.limits.groups.iter().map(|group| group.name.clone()).collect();
     unused.retain(|name| !used.contains(name.as_str()));
@@ -30,7 +32,7 @@ pub(crate) fn remarks_on_limits(problem: &Problem<'_>) -> Vec<Remark> {
 
 /// A margin per order is above 1 too, but orders are few against the money spent.
 fn has_margin_in_percent(unit: &Unit<'_>) -> bool {
-    let margin = unit.margin();
+    let margin = unit.stated.margin.unwrap_or(1.0);
     margin > 1.0 && margin <= 100.0 && unit.observations.iter().map(|o| o.sales - 0.5 * o.spend).sum::<f64>() > 0.0
 }
 
@@ -52,39 +54,76 @@ fn warning_on_absences(problem: &Problem<'_>) -> Option<Remark> {
 }
 
 /// A period that is still under way looks like a deep cut. Seven periods are compared, so that a weekend is not one.
-fn warning_on_short_period(problem: &Problem<'_>) -> Option<Remark> {
-    let periods = problem.history.periods();
-    let mut totals = vec![0.0; periods.len().min(8)];
-    for series in problem.history.units() {
-        for row in series.observations().iter().rev().take_while(|row| periods.len() - row.period <= 8) {
-            totals[periods.len() - 1 - row.period] += row.spend;
-        }
+fn warning_on_short_period(history: &History) -> Option<Remark> {
+    let (totals, period) = (history.latest_totals(8), *history.periods().last()?);
+    let [(latest, _), earlier @ ..] = &totals[..] else { return None };
+    if history.is_unfinished() {
+        return Some(Finding::Unfinished(period).remark());
     }
-    let [latest, earlier @ ..] = &totals[..] else { return None };
-    (earlier.len() > 2 && *latest > 0.0 && earlier.iter().all(|total| *latest < 0.5 * total))
-        .then(|| Finding::ShortPeriod(periods[periods.len() - 1]).remark())
+    (earlier.len() > 2 && *latest > 0.0 && earlier.iter().all(|total| *latest < 0.5 * total.0))
+        .then(|| Finding::ShortPeriod(period).remark())
+}
+
+/// Where a unit cannot spend its amount and each budget is the last spend, the total shrinks from plan to plan.
+fn warning_on_falling_total(problem: &Problem<'_>) -> Option<Remark> {
+    const FALLS: usize = 3;
+    let totals = problem.history.latest_totals(12);
+    let falls = totals.windows(2).take_while(|pair| pair[0].0 < 0.98 * pair[1].0).count();
+    let (from, to) = (totals.get(falls)?.0, totals[0].0);
+    let is_new_low = totals[falls..].iter().all(|total| to < 0.85 * total.0);
+    (falls >= FALLS && is_new_low && !problem.history.has_planned())
+        .then(|| Finding::TotalKeepsFalling { falls, from, to }.remark())
+}
+
+/// A list of units that leaves out much of today's spend is often meant as limits for a few.
+fn remark_on_left_out(problem: &Problem<'_>) -> Option<Remark> {
+    let history = problem.history;
+    let left_out = || left_out(history, &problem.units);
+    if !lists_units(history, problem.limits) {
+        return Finding::NotInLatestPeriod.about(left_out().map(Series::name));
+    }
+    let is_running = |series: &Series| history.latest(series.observations()).is_some_and(|row| row.spend > 0.0);
+    if left_out().any(is_running) { Finding::DroppedByList } else { Finding::NotListed }
+        .about(left_out().map(Series::name))
+}
+
+/// A unit that has long had no spend was probably switched off for a reason.
+pub(crate) fn warning_on_restarts(problem: &Problem<'_>, split: &[i64]) -> Option<Remark> {
+    const IDLE_PERIODS: usize = 4;
+    let is_restarted = |(unit, steps): &(&Unit<'_>, &i64)| {
+        let mut pauses = unit.observations.rsplit(|row| row.spend > 0.0).map(<[_]>::len);
+        // A pause like an earlier one is a gap between flights.
+        let is_long = pauses.next().is_some_and(|latest| {
+            latest >= IDLE_PERIODS && pauses.clone().rev().skip(1).all(|earlier| 2 * earlier < latest)
+        });
+        **steps > 0 && is_long && unit.ever_had_spend() && unit.stated.min.is_none()
+    };
+    Finding::Restarted.about(problem.units.iter().zip(split).filter(is_restarted).map(|(unit, _)| unit.label()))
 }
 
 pub(crate) fn remarks_on_history(problem: &Problem<'_>, budget_was_stated: bool) -> Vec<Remark> {
     let (periods, budget) = (problem.history.periods().len(), problem.budget());
-    let is_rounded = exact(last_total(problem.history)) != exact(budget);
-    let all = problem.history.units().iter().map(|series| series.name());
-    let left_out = all.filter(|name| problem.units.binary_search_by_key(name, |unit| unit.name).is_err());
+    let source = match (problem.units.iter().any(|unit| unit.last_planned.is_some()), problem.history.is_unfinished()) {
+        (true, _) => BudgetSource::Planned,
+        (_, true) => BudgetSource::Usual,
+        _ => BudgetSource::Spent,
+    };
+    let is_rounded = || default_budget(problem.history).is_ok_and(|default| exact(default) != exact(budget));
     let seen = |unit: &Unit<'_>| !unit.observations.is_empty();
     let remarks = [
-        (!budget_was_stated).then(|| Finding::DefaultBudget { budget, is_rounded }.remark()),
+        (!budget_was_stated).then(|| Finding::DefaultBudget { budget, source, is_rounded: is_rounded() }.remark()),
         (periods == 0).then(|| Finding::NoHistory.remark()),
         (periods == 1).then(|| Finding::OnePeriod.remark()),
         (problem.units.len() == 1).then(|| Finding::OneUnit.remark()),
-        if lists_units(problem.history, problem.limits) { Finding::NotListed } else { Finding::NotInLatestPeriod }
-            .about(left_out),
+        remark_on_left_out(problem),
         about(problem, Finding::NewUnits, |unit| periods > 0 && !seen(unit)),
         about(problem, Finding::BackAfterAbsence, |unit| seen(unit) && unit.last_spend.is_none()),
         about(problem, Finding::NeverHadSpend, |unit| seen(unit) && !unit.ever_had_spend()),
         about(problem, Finding::NoSales, |unit| seen(unit) && unit.observations.iter().all(|o| o.sales == 0.0)),
         about(problem, Finding::SpendNeverVaried, never_varied),
         warning_on_losses(problem),
-        warning_on_absences(problem).or_else(|| warning_on_short_period(problem)),
+        warning_on_absences(problem).or_else(|| warning_on_short_period(problem.history)),
+        warning_on_falling_total(problem).filter(|_| !budget_was_stated),
         warning_on_budget(problem),
     ];
     remarks.into_iter().flatten().collect()

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, require_amount, require_elasticity_range};
 use crate::history::{History, Observation, Series};
 use crate::limits::{Limits, UnitLimits};
+use crate::statistics::median;
 use crate::words::{label, list};
 
 /// One row of a plan: a unit or, where there are channels, one channel of a unit.
@@ -16,6 +17,9 @@ pub(crate) struct Unit<'a> {
     pub last_spend: Option<f64>,
     /// The amount that was set for it in the latest period, if that is known.
     pub last_planned: Option<f64>,
+    /// What it usually gets, if the latest period was not over and so does not show that.
+    pub usual_spend: Option<f64>,
+    pub last_price: Option<f64>,
     /// The status by which it can take no more money.
     pub ended: Option<&'a str>,
     pub stated: Stated<'a>,
@@ -49,6 +53,11 @@ impl<'a> Stated<'a> {
         }
     }
 
+    /// The price nearest to this one that its limits allow.
+    pub fn allowed_price(&self, price: f64) -> f64 {
+        price.max(self.price_min.unwrap_or(0.0)).min(self.price_max.unwrap_or(f64::INFINITY))
+    }
+
     /// What a total passes on to its parts.
     fn without_bounds(self) -> Self {
         Self { min: None, max: None, ..self }
@@ -56,8 +65,10 @@ impl<'a> Stated<'a> {
 }
 
 impl<'a> Unit<'a> {
+    /// What one unit of its sales contributes: at the latest price, where there are prices.
     pub fn margin(&self) -> f64 {
-        self.stated.margin.unwrap_or(1.0)
+        let markup = self.last_price.zip(self.stated.unit_cost).map(|(price, cost)| (price - cost).max(0.0));
+        markup.or(self.stated.margin).unwrap_or(1.0)
     }
 
     pub fn stated_elasticity(&self) -> Option<(f64, f64)> {
@@ -75,7 +86,7 @@ impl<'a> Unit<'a> {
 
     /// What a move is measured from: the latest planned amount where that is known, and else the latest spend.
     pub fn last_amount(&self) -> Option<f64> {
-        self.last_planned.or(self.last_spend)
+        self.last_planned.or(self.usual_spend).or(self.last_spend)
     }
 
     /// Whether its sales are negative more often than refunds explain.
@@ -176,9 +187,12 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
     if names.is_empty() {
         return Err(Error::Setting("there is no unit to plan; give a history or a list of units".into()));
     }
+    let is_unfinished = history.is_unfinished();
     let mut units = Vec::with_capacity(names.len() * history.channels().len().max(1));
     for name in names {
         let (series, whole) = (history.unit(name), rows.of((name, None)));
+        let last_price =
+            series.and_then(|series| (0..series.observations().len()).rev().find_map(|row| series.price(row)));
         let unit = |channel: Option<(usize, &'a str)>| {
             let index = channel.map_or(0, |(index, _)| index);
             let observations = series.map_or(&[][..], |series| series.of_channel(index));
@@ -191,12 +205,23 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
             // A minimum is the user's own word that the unit is to run again.
             let ended =
                 series.and_then(Series::ended).filter(|_| stated.min.or(whole.min).is_none_or(|min| min == 0.0));
-            Unit { name, channel, observations, last_spend, last_planned, ended, stated }
+            let usual_spend = last_spend.filter(|_| is_unfinished).and_then(|_| usual_spend(observations));
+            Unit { name, channel, observations, last_spend, last_planned, usual_spend, last_price, ended, stated }
         };
         let channels = history.channels().iter().map(String::as_str).enumerate().map(Some);
         units.extend(channels.chain((!has_channels).then_some(None)).map(unit));
     }
     Ok(units)
+}
+
+/// The median spend of the week of periods before the latest.
+fn usual_spend(observations: &[Observation]) -> Option<f64> {
+    median(observations.iter().rev().skip(1).take(7).map(|row| row.spend))
+}
+
+/// The history's units that are not planned.
+pub(crate) fn left_out<'a>(history: &'a History, units: &'a [Unit<'_>]) -> impl Iterator<Item = &'a Series> {
+    history.units().iter().filter(|series| units.binary_search_by_key(&series.name(), |unit| unit.name).is_err())
 }
 
 /// Whether the limits say which units are planned. A list of channels alone does not.

@@ -1,6 +1,6 @@
 //! Lets a policy run a market, and scores it.
 
-use allocade::{Error, History, Policy, Request, next_plan};
+use allocade::{Error, History, Limits, Policy, Request, next_plan};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -50,7 +50,7 @@ pub fn play(scenario: Scenario, seed: u64, policy: &Policy) -> Result<Outcome, E
     let mut stocks: Vec<f64> = market.units.iter().zip(&market.past[0]).map(carried).collect();
     let [mut earned, mut coverage, mut score, mut gains, mut returns]: [Ratio; 5] = Default::default();
     for (period, &budget) in market.budgets.iter().enumerate() {
-        let request = Request::new().budget(budget).policy(policy.clone());
+        let request = Request::new().budget(budget).policy(policy.clone()).limits(Limits::new().unrestrained());
         let plan = (period >= market.past.len()).then(|| next_plan(&history, &request)).transpose()?;
         let spend =
             plan.as_ref().map_or_else(|| market.past[period].clone(), |p| p.units.iter().map(|u| u.spend).collect());

@@ -1,7 +1,24 @@
 //! 90% intervals from a mean and a variance.
 
-use super::belief::Moments;
 use crate::estimate::Estimate;
+use crate::statistics::{mean, variance};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Moments {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+impl Moments {
+    pub fn of(draws: &[f64]) -> Self {
+        Self { mean: mean(draws.iter().copied()).unwrap_or(0.0), variance: variance(draws.iter().copied()) }
+    }
+
+    /// The product with an independent factor of mean 1 and this variance.
+    pub fn blurred(self, variance: f64) -> Self {
+        Self { variance: self.variance + variance * (self.variance + self.mean * self.mean), ..self }
+    }
+}
 
 /// The 95th percentile of the standard normal distribution.
 pub(super) const Z_95: f64 = 1.644_853_6;

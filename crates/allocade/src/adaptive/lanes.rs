@@ -24,6 +24,12 @@ pub(super) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
 #[inline(always)]
 pub(super) fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
     const { assert!(N.is_multiple_of(WIDTH)) };
+    dot_slices(a, b)
+}
+
+/// The lengths must be multiples of eight.
+#[inline(always)]
+pub(super) fn dot_slices(a: &[f32], b: &[f32]) -> f32 {
     let mut sums = [0.0; WIDTH];
     for (a, b) in a.as_chunks::<WIDTH>().0.iter().zip(b.as_chunks::<WIDTH>().0) {
         sums = each(|lane| sums[lane] + a[lane] * b[lane]);
@@ -50,7 +56,7 @@ pub(super) fn each<const N: usize>(value: impl Fn(usize) -> f32) -> [f32; N] {
 
 /// A positive number as its binary exponent and its mantissa in [1, 2).
 #[inline(always)]
-pub(super) fn split(value: f32) -> (f32, f32) {
+fn split(value: f32) -> (f32, f32) {
     let bits = value.to_bits();
     (((bits >> 23) as i32 - 127) as f32, f32::from_bits(bits & 0x007f_ffff | 0x3f80_0000))
 }

@@ -5,6 +5,7 @@ mod score;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,17 +14,23 @@ pub use naive::Naive;
 use rayon::prelude::*;
 pub use score::{Accuracy, Scores};
 
+use crate::adaptive::{Lesson, mean_lag};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::remark::{Level, Remark, texts};
+use crate::unit::{lists_units, planned_units};
 use crate::words::count;
-use crate::{Estimate, History, Limits, Model, Period, Request, Series, UnitLimits};
+use crate::{Estimate, Future, History, Model, Period, Request, Series};
 
 /// The periods that only serve to learn from.
 const WARM_UP: usize = 4;
 /// Each period tested takes a fit of the history before it. By default, the fits read no more rows than this.
 const DEFAULT_WORK: usize = 10_000_000;
 const FEWEST_BY_DEFAULT: usize = 4;
+/// The learner for shared outcomes takes this many times as long for a row and lever.
+const SHARED_WORK: usize = 100;
+/// A period is tested once less than this share of its sales is still to be reported.
+const MOST_MISSING: f64 = 0.05;
 
 /// One unit's sales in one period, as foreseen and as they came.
 #[derive(Debug, Clone, PartialEq)]
@@ -114,12 +121,12 @@ impl Backtest {
         Self { stop: flag, ..self }
     }
 
-    /// Runs the backtest. Of the request, only the list of units and what it says about elasticities count.
+    /// Runs the backtest. Of the request, the budget, the future and the limits play no part but to list the units.
     ///
     /// # Errors
     /// If the history has fewer than five periods, or no unit has a row to learn from and a later one to test on.
     pub fn run(&self, history: &History, request: &Request) -> Result<BacktestResult> {
-        let tested = self.tested_periods(history)?;
+        let tested = self.tested_periods(history, request)?;
         let units = listed_units(history, request);
         let by_period = (tested.clone().into_par_iter().filter(|_| !self.stop.load(Ordering::Relaxed)))
             .map(|period| forecast_period(history, request, &units, period))
@@ -127,13 +134,13 @@ impl Backtest {
         let naive = Naive::suited_to(history);
         let mut by_unit = vec![Vec::new(); units.len()];
         for Foreseen { unit, row, estimate } in by_period.into_iter().flatten() {
-            by_unit[unit].push(naive::beside(estimate, history, &units[unit].0.observations()[..=row], &naive));
+            by_unit[unit].push(naive::beside(estimate, history, &units[unit].observations()[..=row], &naive));
         }
         if by_unit.iter().all(Vec::is_empty) {
             return Err(Error::History("no unit has a row to learn from and a later one to test on".into()));
         }
-        let model = Model::learn(history, &asking_for(request, units.iter().map(|(_, limits)| limits.clone())))?;
-        let result_of = |((series, _), forecasts): (&(&Series, UnitLimits), Vec<Forecast>)| UnitBacktest {
+        let model = Model::learn(history, &request.for_units(units.iter().map(|series| series.name())))?;
+        let result_of = |(series, forecasts): (&&Series, Vec<Forecast>)| UnitBacktest {
             unit: series.name().to_owned(),
             scores: Scores::of(forecasts.iter()),
             forecasts,
@@ -142,19 +149,30 @@ impl Backtest {
         };
         let units: Vec<UnitBacktest> = units.iter().zip(by_unit).map(result_of).collect();
         let is_cut = self.last.is_none() && tested.start > WARM_UP;
-        let remarks = Vec::from_iter(is_cut.then(|| Finding::PartlyTested(tested.len()).remark()));
+        let mut remarks = Vec::from_iter(is_cut.then(|| Finding::PartlyTested(tested.len()).remark()));
+        let left_out = history.periods().len() - tested.end;
+        remarks.extend((left_out > 0).then(|| Finding::IncompleteUntested(left_out).remark()));
+        remarks.extend(model.remarks().iter().filter(|remark| remark.level == Level::Warning).cloned());
         let notes = texts(&remarks, Level::Note);
         let scores = Scores::of(units.iter().flat_map(|unit| &unit.forecasts));
         Ok(BacktestResult { periods: history.periods()[tested].to_vec(), naive, scores, units, notes, remarks })
     }
 
-    fn tested_periods(&self, history: &History) -> Result<Range<usize>> {
-        let periods = history.periods().len();
+    fn tested_periods(&self, history: &History, request: &Request) -> Result<Range<usize>> {
+        // A forecast is of all of a period's sales, so it cannot be held against periods that still lack some.
+        let incomplete =
+            mean_lag(history, request.lag)?.map_or(0, |lag| (MOST_MISSING.ln() / (lag / (1.0 + lag)).ln()) as usize);
+        let periods = history.periods().len().saturating_sub(incomplete.max(usize::from(history.is_unfinished())));
         if periods <= WARM_UP {
-            let (needed, found) = (WARM_UP + 1, count(periods, "period"));
+            let (needed, found) = (
+                WARM_UP + 1,
+                count(periods, if periods < history.periods().len() { "complete period" } else { "period" }),
+            );
             return Err(Error::History(format!("a backtest needs at least {needed} periods; the history has {found}")));
         }
         let rows: usize = history.units().iter().map(|series| series.observations().len()).sum();
+        let is_shared = !history.channels().is_empty() || !request.links.is_empty() || request.spillover;
+        let rows = if is_shared { rows * history.channels().len().max(3) * SHARED_WORK } else { rows };
         let wanted = self.last.unwrap_or((DEFAULT_WORK / rows.max(1)).max(FEWEST_BY_DEFAULT));
         Ok(periods.saturating_sub(wanted).max(WARM_UP)..periods)
     }
@@ -167,36 +185,48 @@ struct Foreseen {
     estimate: Estimate,
 }
 
-/// The units to test, by name, each with what the user said about its elasticity.
-fn listed_units<'a>(history: &'a History, request: &Request) -> Vec<(&'a Series, UnitLimits)> {
-    let all = || history.units().iter().map(|series| UnitLimits::new(series.name())).collect();
-    let mut listed: Vec<UnitLimits> = request.limits.units.clone().unwrap_or_else(all);
-    listed.sort_by(|a, b| a.name.cmp(&b.name));
-    listed.into_iter().filter_map(|limits| Some((history.unit(&limits.name)?, limits))).collect()
+/// The units to test, by name.
+fn listed_units<'a>(history: &'a History, request: &Request) -> Vec<&'a Series> {
+    let listed = request.limits.units.as_ref().filter(|_| lists_units(history, &request.limits));
+    let listed: Option<HashSet<&str>> =
+        listed.map(|rows| rows.iter().chain(&request.limits.also).map(|row| row.name.as_str()).collect());
+    history.units().iter().filter(|series| listed.as_ref().is_none_or(|names| names.contains(series.name()))).collect()
 }
 
-fn asking_for(request: &Request, units: impl Iterator<Item = UnitLimits>) -> Request {
-    Request::new().policy(request.policy.clone()).seed(request.seed).limits(Limits::new().units(units))
-}
-
-fn forecast_period(
-    history: &History,
-    request: &Request,
-    units: &[(&Series, UnitLimits)],
-    period: usize,
-) -> Result<Vec<Foreseen>> {
+/// The model is told the period's spend, controls and prices, as it is those of a plan, and the tests that had ended.
+fn forecast_period(history: &History, request: &Request, units: &[&Series], period: usize) -> Result<Vec<Foreseen>> {
     let row_in = |series: &Series| series.observations().binary_search_by_key(&period, |row| row.period).ok();
-    let rows = units.iter().enumerate().filter_map(|(unit, (series, _))| Some((unit, row_in(series)?)));
+    let rows = units.iter().enumerate().filter_map(|(unit, series)| Some((unit, row_in(series)?)));
     let due: Vec<(usize, usize)> = rows.filter(|&(_, row)| row > 0).collect();
     if due.is_empty() {
         return Ok(Vec::new());
     }
-    let request = asking_for(request, due.iter().map(|&(unit, _)| units[unit].1.clone()));
-    let model = Model::learn_for(&history.first_periods(period), &request, history.periods()[period])?;
-    let foresee = |(&(unit, row), beliefs): (&(usize, usize), &crate::UnitModel)| Foreseen {
+    let (past, when) = (history.first_periods(period), history.periods()[period]);
+    let mut request = request.for_units(due.iter().map(|&(unit, _)| units[unit].name())).future(Future::new());
+    request.tests.retain(|test| test.end < past.next_period());
+    request.links.retain(|link| past.unit(&link.from).and(past.unit(&link.to)).is_some());
+    for (index, control) in history.controls().iter().enumerate() {
+        for (series, value) in
+            due.iter().filter_map(|&(unit, row)| Some((units[unit], units[unit].control(row, index)?)))
+        {
+            request.future.set(when, Some(series.name()), control.name(), value);
+        }
+    }
+    let levers = planned_units(&past, &request.limits)?;
+    let maturity = (history.periods().len() - period) as f64;
+    let model = Model::new(
+        Lesson { period: when, maturity, ..Lesson::new(&past, &levers, request.account(), None) },
+        &request.adaptive(),
+    )?;
+    let channels = 0..history.channels().len().max(1);
+    let spends = due
+        .iter()
+        .flat_map(|&(unit, row)| channels.clone().map(move |channel| units[unit].channel_spend(row, channel)));
+    let spends: Vec<f64> = spends.collect();
+    let foresee = |(outcome, &(unit, row)): (usize, &(usize, usize))| Foreseen {
         unit,
         row,
-        estimate: beliefs.forecast(units[unit].0.observations()[row].spend),
+        estimate: model.forecast(outcome, &spends, units[unit].price(row)),
     };
-    Ok(due.iter().zip(model.units()).map(foresee).collect())
+    Ok(due.iter().enumerate().map(foresee).collect())
 }

@@ -3,6 +3,7 @@
 mod builder;
 mod details;
 mod period;
+mod totals;
 
 pub use builder::{HistoryBuilder, UnitKey};
 use details::{Columns, cell};

@@ -13,21 +13,13 @@ use custom::Weights;
 pub use custom::{Context, CustomPolicy, PlannedUnit};
 pub use gahler_hruschka::{GahlerHruschka, Switch};
 
-use crate::adaptive::Adaptive;
+use crate::account::Account;
+use crate::adaptive::{self, Adaptive};
 use crate::error::{Error, Result};
 use crate::history::History;
-use crate::plan::Plan;
+use crate::plan::Decision;
 use crate::problem::Problem;
 use rules::Rule;
-
-/// A policy's split, with what it takes to explain it. Simulations skip the explaining.
-pub(crate) trait Decision {
-    /// Whole steps per planned unit, from one of the solvers.
-    fn split(&self) -> &[i64];
-
-    /// Fills in the stage, the reasons and whatever figures the policy has.
-    fn explain(&self, problem: &Problem<'_>, plan: &mut Plan);
-}
 
 /// How to decide on the next split. Every policy keeps every limit.
 #[derive(Debug, Clone)]
@@ -91,9 +83,16 @@ impl Policy {
         }
     }
 
-    pub(crate) fn decide(&self, problem: &Problem<'_>) -> Result<Box<dyn Decision>> {
+    pub(crate) fn decide(&self, problem: &Problem<'_>, account: Account<'_>) -> Result<Box<dyn Decision>> {
+        let needs_own_sales = !matches!(self, Self::Adaptive(_) | Self::Equal | Self::Hold | Self::Custom(_));
+        if needs_own_sales && !problem.history.channels().is_empty() {
+            return Err(Error::Setting(format!(
+                "the policy {} needs sales for each amount, and channels share theirs; use adaptive, hold or equal",
+                self.name()
+            )));
+        }
         Ok(match self {
-            Self::Adaptive(settings) => Box::new(settings.decide(problem)?),
+            Self::Adaptive(settings) => Box::new(adaptive::decide(settings, problem, account)?),
             Self::GahlerHruschka(settings) => settings.decide(problem)?,
             Self::Albers => Box::new(albers::decide(problem)),
             Self::LastSales => Box::new(Rule::LastSales.decide(problem)),

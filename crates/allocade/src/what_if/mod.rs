@@ -14,6 +14,7 @@ use crate::region::Bounds;
 use crate::remark::{Level, Remark, texts};
 use crate::scrutiny::{remarks_on_limits, warning_on_losses};
 use crate::step::Step;
+use crate::unit::{Unit, planned_units};
 use crate::{Estimate, History, Limits, Model, Request, UnitModel};
 
 /// The marginal return is the slope between budgets this share below and above.
@@ -86,7 +87,9 @@ impl<'a> WhatIf<'a> {
     pub fn new(model: &'a Model, history: &'a History, request: &'a Request) -> Result<Self> {
         let limits = &request.limits;
         let mut totals = vec![0.0; history.periods().len()];
-        for series in model.units().iter().filter_map(|unit| history.unit(unit.name())) {
+        for series in
+            model.units().chunk_by(|a, b| a.name() == b.name()).filter_map(|rows| history.unit(rows[0].name()))
+        {
             series.observations().iter().for_each(|row| totals[row.period] += row.spend);
         }
         let Some(&latest) = totals.iter().rfind(|&&total| total > 0.0) else {
@@ -96,9 +99,13 @@ impl<'a> WhatIf<'a> {
             return Err(Error::History("no sales have been seen yet, so nothing is known about other budgets".into()));
         }
         let step = Step::new(limits.step, latest)?;
-        let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(latest)));
+        let set: f64 = planned_units(history, limits)?.iter().filter_map(Unit::last_amount).sum();
+        let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(if set > 0.0 { set } else { latest })));
         let problem = Problem::new(history, Some(budget), limits)?;
-        let doubts = warning_on_losses(&problem).into_iter().chain(warning_on_evidence(model));
+        let doubts = warning_on_losses(&problem)
+            .into_iter()
+            .chain(warning_on_evidence(model))
+            .chain(model.remarks().iter().cloned());
         let mut remarks: Vec<Remark> = remarks_on_limits(&problem).into_iter().chain(doubts).collect();
         remarks.retain(|remark| remark.level == Level::Warning);
         let (warnings, has_margins) = (texts(&remarks, Level::Warning), problem.has_margins());

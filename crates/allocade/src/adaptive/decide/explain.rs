@@ -1,14 +1,20 @@
 //! Says what the plan expects and why.
 
-use super::{AdaptiveDecision, kept_split, solve};
-use crate::adaptive::belief::Belief;
+use rayon::prelude::*;
+
+use super::objective::kept_split;
+use super::restraint::LARGEST_MOVE;
+use super::{AdaptiveDecision, solve};
+use crate::adaptive::beliefs::{Beliefs, Outcome};
+use crate::adaptive::interval::Moments;
 use crate::adaptive::model::UnitModel;
 use crate::basis::Basis;
-use crate::binding::{price_limits, unit_limit};
-use crate::finding::Finding;
-use crate::plan::Plan;
-use crate::policy::Decision;
+use crate::binding::{BindingLimit, LimitKind, price_limits, unit_limit};
+use crate::estimate::Estimate;
+use crate::plan::{Decision, Plan, UnitPlan};
 use crate::problem::Problem;
+use crate::solve::total_value;
+use crate::statistics::mean;
 use crate::words::count;
 
 /// A change of less than this share of a unit's spend is not called a move or a test.
@@ -17,54 +23,145 @@ const SLIGHT: f64 = 0.05;
 /// A move is backed by evidence if its gain is this many standard deviations above zero: nine chances in ten.
 const CONVINCING: f64 = 1.28;
 
-fn differs(a: f64, b: f64) -> bool {
+pub(super) fn differs(a: f64, b: f64) -> bool {
     (a - b).abs() > SLIGHT * a.max(b)
 }
 
+/// A lever's way from its kept share to the best guess, and on to the planned amount.
+#[derive(Debug, Clone, Copy)]
+struct Move {
+    kept: f64,
+    best: f64,
+    planned: f64,
+    is_first: bool,
+    is_held: bool,
+    is_informed: bool,
+    /// Whether the move to the best guess clearly gains.
+    is_clear: bool,
+    /// Whether it could not spend much more.
+    is_full: bool,
+}
+
+impl Move {
+    fn is_test(&self) -> bool {
+        self.is_first || differs(self.planned, self.best)
+    }
+
+    fn reason(&self) -> (Basis, String) {
+        let Self { kept, best, planned, .. } = *self;
+        let moves =
+            differs(planned, kept) && (!self.is_test() || differs(best, kept) && (best > kept) == (planned > kept));
+        let (basis, detail) = match (moves, self.is_test(), self.is_informed, planned > kept) {
+            _ if self.is_first => (Basis::Test, "its first spend, judged by the other units"),
+            (false, true, ..) if planned > best => (Basis::Test, "above the best guess, to learn"),
+            (false, true, ..) => (Basis::Test, "below the best guess, to learn"),
+            (false, ..) if self.is_held => (Basis::Keep, "no better move is allowed"),
+            (false, ..) if planned == 0.0 => (Basis::Keep, "money is expected to earn more elsewhere"),
+            (false, ..) if self.is_full => (Basis::Keep, "it could not spend more"),
+            (false, _, true, _) => (Basis::Keep, "no move is expected to gain"),
+            (false, ..) => (Basis::Keep, "its data cannot tell yet"),
+            (true, _, _, false) if self.is_full && self.is_clear => (Basis::Evidence, "it cannot spend what it had"),
+            (true, _, true, true) if self.is_clear => (Basis::Evidence, "extra money earns more here"),
+            (true, _, true, false) if self.is_clear => (Basis::Evidence, "the money earns more elsewhere"),
+            (true, _, true, true) => (Basis::BestGuess, "extra money may earn more here"),
+            (true, _, true, false) => (Basis::BestGuess, "the money may earn more elsewhere"),
+            (true, _, false, true) => (Basis::BestGuess, "more, though its data cannot tell yet"),
+            (true, _, false, false) => (Basis::BestGuess, "less, though its data cannot tell yet"),
+        };
+        let test = match (moves && self.is_test() && !self.is_first, (planned > best) == (planned > kept)) {
+            (true, true) => "; goes further as a test",
+            (true, false) => "; stops short as a test",
+            (false, _) => "",
+        };
+        (basis, format!("{detail}{test}"))
+    }
+}
+
+/// Whether less than half of a tenth more would be spent.
+pub(super) fn is_full(beliefs: &Beliefs, lever: usize, amount: f64) -> bool {
+    let [now, more] = [amount, 1.1 * amount].map(|amount| beliefs.expected_spend(lever, amount));
+    more - now < 0.05 * now
+}
+
 impl AdaptiveDecision {
-    /// The reason for going from the kept share to the best guess, and on to the planned spend.
-    fn reason(
-        &self,
-        unit: &UnitModel,
-        belief: &Belief,
-        [kept, best, spend]: [f64; 3],
-        is_held: bool,
-    ) -> (bool, (Basis, String)) {
-        if unit.spend_seen().is_none_or(|(_, most)| most == 0.0) && spend > 0.0 {
-            return (true, (Basis::Test, "its first spend, judged by the other units".into()));
-        }
-        let is_test = differs(spend, best);
-        let moves = differs(spend, kept) && (!is_test || differs(best, kept) && (best > kept) == (spend > kept));
-        if !moves {
-            let text = match (is_test, spend > best, unit.is_informed()) {
-                (true, true, _) => (Basis::Test, "above the best guess, to learn"),
-                (true, false, _) => (Basis::Test, "below the best guess, to learn"),
-                _ if is_held => (Basis::Keep, "no better move is allowed"),
-                _ if spend == 0.0 => (Basis::Keep, "money is expected to earn more elsewhere"),
-                (_, _, true) => (Basis::Keep, "no move is expected to gain"),
-                (_, _, false) => (Basis::Keep, "its data cannot tell yet"),
-            };
-            return (is_test, (text.0, text.1.into()));
-        }
-        let gain = belief.difference(kept, best).times(unit.margin());
-        let is_clear = gain.mean - self.price * (best - kept) > CONVINCING * gain.variance.sqrt();
-        let text = match (unit.is_informed(), is_clear, spend > kept) {
-            (true, true, true) => (Basis::Evidence, "extra money earns more here"),
-            (true, true, false) => (Basis::Evidence, "the money earns more elsewhere"),
-            (true, false, true) => (Basis::BestGuess, "extra money may earn more here"),
-            (true, false, false) => (Basis::BestGuess, "the money may earn more elsewhere"),
-            (false, _, true) => (Basis::BestGuess, "more, though its data cannot tell yet"),
-            (false, _, false) => (Basis::BestGuess, "less, though its data cannot tell yet"),
-        };
-        let goes_further = is_test && (spend > best) == (spend > kept);
-        let test = if goes_further {
-            "; goes further as a test"
-        } else if is_test {
-            "; stops short as a test"
+    fn worth(&self, outcome: usize) -> f64 {
+        self.worths.get(outcome).copied().unwrap_or(0.0)
+    }
+
+    fn describe(&self, beliefs: &Beliefs, problem: &Problem<'_>, lever: usize, kept: &[f64], planned: f64) -> Move {
+        let (unit, best) = (&self.model.units()[lever], problem.step.amount(self.best[lever]));
+        // Restarting between flights is no gain in itself, so it is judged from the usual amount.
+        let from = if super::remarks::is_between_flights(&problem.units[lever]) {
+            beliefs.levers[lever].usual_spend
         } else {
-            ""
+            kept[lever]
         };
-        (is_test, (text.0, format!("{}{test}", text.1)))
+        let gain = Moments::of(&beliefs.difference(lever, [from, best], kept, |outcome| self.worth(outcome)));
+        let is_clear = gain.mean - self.money_price * (best - from) > CONVINCING * gain.variance.sqrt()
+            && (best > from) == (best > kept[lever]);
+        Move {
+            kept: kept[lever],
+            best,
+            planned,
+            is_first: planned > 0.0 && unit.spend_seen().is_none_or(|(_, most)| most == 0.0),
+            is_held: unit_limit(problem, lever, self.split[lever]).is_some(),
+            is_informed: unit.is_informed(),
+            is_clear: is_clear && self.model.fits(),
+            is_full: is_full(beliefs, lever, kept[lever].max(planned)),
+        }
+    }
+
+    fn fill_in_figures(&self, beliefs: &Beliefs, lever: usize, planned: &[f64], row: &mut UnitPlan) {
+        let index = beliefs.levers[lever].outcome;
+        let (outcome, amount) = (&beliefs.outcomes[index], |lever: usize| planned.get(lever).copied().unwrap_or(0.0));
+        let forecast = self.model.forecast(index, planned, row.price);
+        (row.expected_sales, row.sales_low, row.sales_high) =
+            (Some(forecast.mean), Some(forecast.low), Some(forecast.high));
+        let at_price = row
+            .price
+            .zip(outcome.pricing.as_ref())
+            .and_then(|(price, pricing)| mean((0..beliefs.draws).map(|draw| pricing.factor(draw, price))));
+        let at_price = at_price.unwrap_or(1.0);
+        let (slope, settled) = (
+            Moments::of(&beliefs.slope(lever, row.spend, planned, |_| 1.0)).mean,
+            beliefs.expected_sales(outcome, amount),
+        );
+        row.marginal_return = Some(slope * at_price);
+        row.elasticity = Some(if settled > 0.0 { slope * row.spend / settled } else { 0.0 });
+        let caused = || Moments::of(&beliefs.difference(lever, [0.0, row.spend], planned, |_| at_price)).mean;
+        row.contribution = row.channel.is_some().then(caused);
+    }
+
+    /// The gain from one split, at the latest prices, to another at the plan's.
+    pub(super) fn gain(&self, beliefs: &Beliefs, from: &[f64], to: &[f64]) -> Estimate {
+        self.model.gain_with(from, to, |outcome: &Outcome, unit: &UnitModel, draw| {
+            match self.prices[beliefs.levers[outcome.levers.start].outcome].zip(outcome.pricing.as_ref()) {
+                Some((price, pricing)) => [pricing.last, price.set].map(|at| price.worth(pricing, draw, at)),
+                None => [unit.margin(); 2],
+            }
+        })
+    }
+
+    /// Marks the rows that the restraint holds, and finds what each limit costs once the split has settled.
+    fn explain_limits(&self, problem: &Problem<'_>, plan: &mut Plan) {
+        let solve = |region: &_| solve(&self.tables, region, Some(self.best.clone()));
+        let free = if self.restrained.is_some() { solve(&problem.region) } else { self.best.clone() };
+        price_limits(&mut plan.binding, problem, &self.tables, &free, solve);
+        let Some(region) = &self.restrained else { return };
+        for (lever, row) in plan.units.iter_mut().enumerate() {
+            let (steps, bounds) = (self.split[lever], region.units[lever]);
+            let is_held = steps == bounds.high && free[lever] > steps || steps == bounds.low && free[lever] < steps;
+            row.limit = is_held.then_some(LimitKind::Restraint);
+        }
+        if plan.units.iter().any(|row| row.limit.is_some()) {
+            let cost = Some((total_value(&self.tables, &free) - total_value(&self.tables, &self.best)).max(0.0));
+            plan.binding.push(BindingLimit {
+                kind: LimitKind::Restraint,
+                name: String::new(),
+                amount: 100.0 * LARGEST_MOVE,
+                cost,
+            });
+        }
     }
 }
 
@@ -74,45 +171,44 @@ impl Decision for AdaptiveDecision {
     }
 
     fn explain(&self, problem: &Problem<'_>, plan: &mut Plan) {
-        if self.model.is_blank() {
+        let Some(beliefs) = self.model.beliefs() else {
             plan.stage = "starting, with no sales to learn from yet".into();
             plan.units.iter_mut().for_each(|row| row.explain(Basis::Start, "nothing to go by yet: an even start"));
             return;
-        }
-        let kept = kept_split(problem);
-        let last_total: f64 = problem.units.iter().filter_map(|unit| unit.last_spend).sum();
-        let mut tests = 0;
+        };
+        let (kept, planned) = (kept_split(problem), problem.amounts(&self.split));
         // If no unit ever had spend, nothing says what money does, and any figure would be invented.
         let has_figures = problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0);
-        for (index, (row, unit)) in plan.units.iter_mut().zip(self.model.units()).enumerate() {
-            let Some(belief) = &unit.belief else { continue };
-            let is_held = unit_limit(problem, index, self.split[index]).is_some();
-            let (is_test, reason) =
-                self.reason(unit, belief, [kept[index], problem.step.amount(self.best[index]), row.spend], is_held);
-            tests += usize::from(is_test);
-            row.explain(reason.0, reason.1);
-            if has_figures && !problem.units[index].often_loses() {
-                let (forecast, slope, sales) =
-                    (unit.forecast(row.spend), unit.marginal_return(row.spend).mean, unit.sales(row.spend).mean);
-                (row.expected_sales, row.sales_low, row.sales_high) =
-                    (Some(forecast.mean), Some(forecast.low), Some(forecast.high));
-                row.marginal_return = Some(slope);
-                row.elasticity = Some(if sales > 0.0 { slope * row.spend / sales } else { 0.0 });
+        let explain = |(lever, row): (usize, &mut UnitPlan)| {
+            let step = self.describe(beliefs, problem, lever, &kept, row.spend);
+            let (basis, mut detail) = step.reason();
+            let price = self.prices[beliefs.levers[lever].outcome];
+            row.price = price.map(|price| price.set).or(row.price);
+            let is_price_test = price.is_some_and(|price| (price.set / price.best - 1.0).abs() > 0.01);
+            detail += if is_price_test { "; its price is a test" } else { "" };
+            row.explain(basis, detail);
+            row.expected_spend = self.model.units()[lever].expected_spend(row.spend);
+            if has_figures && !problem.units[lever].often_loses() {
+                self.fill_in_figures(beliefs, lever, &planned, row);
             }
-        }
-        let planned: Vec<f64> = plan.units.iter().map(|row| row.spend).collect();
-        plan.gain = (last_total > 0.0 && !self.model.has_losses()).then(|| self.model.gain(&kept, &planned));
-        if last_total > 0.0 && differs(last_total, plan.budget) {
-            plan.remarks.push(Finding::OtherBudget.remark());
-        }
+            usize::from(step.is_test() || is_price_test)
+        };
+        let tests: usize = plan.units.par_iter_mut().enumerate().map(explain).sum();
+        let noun = if problem.history.channels().is_empty() {
+            "unit"
+        } else if problem.history.has_one_total() {
+            "channel"
+        } else {
+            "amount"
+        };
         plan.stage = match tests {
             0 => "using what it has learnt, with no tests".into(),
-            _ => format!("learning, with tests in {tests} of {}", count(kept.len(), "unit")),
+            _ => format!("learning, with tests in {tests} of {}", count(kept.len(), noun)),
         };
-        plan.remarks.extend(plan.gain.and_then(|gain| self.note_on_gain(gain, problem, &kept)).map(Finding::remark));
-        self.remark(problem, plan);
-        price_limits(&mut plan.binding, problem, &self.tables, &self.best, |region| {
-            solve(&self.tables, region, Some(self.best.clone()))
-        });
+        plan.gain =
+            (problem.last_total() > 0.0 && !self.model.has_losses()).then(|| self.gain(beliefs, &kept, &planned));
+        self.explain_limits(problem, plan);
+        let remarks = self.remarks(beliefs, problem, plan, &kept);
+        plan.remarks.extend(remarks);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::objective::Objective;
 use crate::problem::Problem;
-use crate::region::{Bounds, Group};
+use crate::region::{Bounds, Group, Region};
 use crate::solve::Response;
 
 /// What the rest of the portfolio looks like to one unit.
@@ -14,16 +14,19 @@ pub(super) struct Market {
     pub price: f64,
     /// How fast that price rises as this unit takes money from the others.
     pub stiffness: f64,
-    pub margin: f64,
     /// The amounts that the limits allow.
     pub allowed: (f64, f64),
 }
 
 /// The price of money in the best guess, and what each unit faces there.
-pub(super) fn markets(objective: &Objective<'_>, problem: &Problem<'_>, best: &[i64]) -> (f64, Vec<Market>) {
+pub(super) fn markets(
+    objective: &Objective<'_>,
+    problem: &Problem<'_>,
+    region: &Region,
+    best: &[i64],
+) -> (f64, Vec<Market>) {
     let amount = |steps| problem.step.amount(steps);
-    let is_free =
-        |unit: usize| problem.region.units[unit].low < best[unit] && best[unit] < problem.region.units[unit].high;
+    let is_free = |unit: usize| region.units[unit].low < best[unit] && best[unit] < region.units[unit].high;
     let slope = |unit: usize| {
         let (table, reach) = (&objective.tables[unit], (best[unit] / 50).max(1));
         let (from, to) = ((best[unit] - reach).max(0), best[unit] + reach);
@@ -56,7 +59,6 @@ pub(super) fn markets(objective: &Objective<'_>, problem: &Problem<'_>, best: &[
             price,
             // The others' marginal returns fall by about 0.75% when their spend grows by 1%.
             stiffness: 0.75 * price.abs() / others,
-            margin: problem.units[unit].margin(),
             allowed: (amount(stated.low), amount(stated.high.min(problem.region.budget))),
         }
     };

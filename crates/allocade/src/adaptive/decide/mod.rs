@@ -1,77 +1,151 @@
 //! Turns beliefs into a split: first the best guess, then the tests that are worth their cost.
 
+mod contrast;
 mod explain;
 mod market;
 mod objective;
+mod price;
 mod probe;
 mod remarks;
+mod restraint;
 mod table;
 
 use rayon::prelude::*;
 
-use super::Adaptive;
+use super::beliefs::Beliefs;
+use super::learn::Lesson;
 use super::model::Model;
+use super::settings::Adaptive;
+use crate::account::Account;
+use crate::error::{Error, Result};
+use crate::history::History;
+use crate::limits::Limits;
 use crate::problem::Problem;
 use crate::region::Region;
 use crate::solve::{Effort, maximise_globally, proportional, total_value};
+use crate::statistics::mean;
 use market::markets;
-use objective::{Objective, kept_split};
+use objective::Objective;
+use price::Price;
 use probe::{REPEATS, worth_of_tests};
 use table::Table;
 
 /// Later periods teach something even without tests, so a test earns only this share of its worth in each.
 const SHARE_OF_WORTH: f64 = 0.7;
 
+/// Where levers strengthen each other, each is valued anew this often, with the others at their latest best.
+const SYNERGY_ROUNDS: usize = 2;
+
 fn solve(tables: &[Table], region: &Region, incumbent: Option<Vec<i64>>) -> Vec<i64> {
     // With many units the envelope is as good as exact, so few nodes are needed just where they are dear.
     let effort = Effort { tolerance: 2e-5, nodes: (1000 / tables.len()).min(60) };
-    maximise_globally(tables, region, incumbent, effort).split
+    maximise_globally(tables, region, incumbent.filter(|split| region.contains(split)), effort).split
 }
 
 /// With no sales to go by, every unit gets the same, times its margin.
-fn blind_split(problem: &Problem<'_>) -> Vec<i64> {
-    proportional(problem.units.iter().map(|unit| unit.margin()), &problem.region)
+fn blind_split(problem: &Problem<'_>, region: &Region) -> Vec<i64> {
+    proportional(problem.units.iter().map(|unit| unit.margin()), region)
 }
 
-pub(super) fn best_guess(model: &Model, problem: &Problem<'_>) -> Vec<i64> {
-    match Objective::new(model, problem) {
-        Some(objective) => solve(&objective.tables, &problem.region, problem.current_split()),
-        None => blind_split(problem),
+/// The split with the most expected contribution, and the objective that it maximises.
+fn best_guess<'a>(
+    model: &Model,
+    beliefs: &'a Beliefs,
+    problem: &Problem<'_>,
+    worths: &'a [f64],
+    region: &Region,
+) -> (Objective<'a>, Vec<i64>) {
+    let mut objective = Objective::new(model, beliefs, problem, worths, None);
+    let mut best = solve(&objective.tables, region, problem.current_split());
+    for _ in (0..SYNERGY_ROUNDS).filter(|_| !beliefs.synergies.is_empty()) {
+        objective = Objective::new(model, beliefs, problem, worths, Some(&problem.amounts(&best)));
+        best = solve(&objective.tables, region, Some(best));
+    }
+    (objective, best)
+}
+
+/// The contribution of one unit of each planned outcome's sales, at its latest price.
+fn margins(beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<f64> {
+    beliefs
+        .outcomes
+        .iter()
+        .filter_map(|outcome| problem.units.get(outcome.levers.start))
+        .map(|unit| unit.margin())
+        .collect()
+}
+
+impl Model {
+    /// The best guess at the best split of this budget, with no tests and no restraint on moves but a largest change.
+    /// `history` is the one learnt from.
+    ///
+    /// # Errors
+    /// If the limits cannot be met at this budget, or name other units than the model has.
+    pub fn best_split(&self, history: &History, budget: f64, limits: &Limits) -> Result<Vec<f64>> {
+        let problem = Problem::new(history, Some(budget), limits)?;
+        if !problem.units.iter().map(|unit| unit.name).eq(self.units().iter().map(|unit| unit.name())) {
+            return Err(Error::Setting("the limits name other units than the model was learnt for".into()));
+        }
+        Ok(problem.amounts(&match self.beliefs() {
+            Some(beliefs) => best_guess(self, beliefs, &problem, &margins(beliefs, &problem), &problem.region).1,
+            None => blind_split(&problem, &problem.region),
+        }))
     }
 }
 
 pub(crate) struct AdaptiveDecision {
     pub model: Model,
-    tables: Vec<Table>,
-    best: Vec<i64>,
     split: Vec<i64>,
+    /// The splits that the restraint on moves leaves, if it applies.
+    restrained: Option<Region>,
+    /// The rest is empty for a blank model.
+    best: Vec<i64>,
+    tables: Vec<Table>,
+    /// For each planned outcome.
+    worths: Vec<f64>,
+    prices: Vec<Option<Price>>,
     /// The contribution of a unit of money at the margin.
-    price: f64,
+    money_price: f64,
 }
 
-pub(super) fn decide(settings: &Adaptive, model: Model, problem: &Problem<'_>) -> AdaptiveDecision {
-    let Some(objective) = Objective::new(&model, problem) else {
-        let split = blind_split(problem);
-        return AdaptiveDecision { model, tables: Vec::new(), best: split.clone(), split, price: 0.0 };
+pub(crate) fn decide(settings: &Adaptive, problem: &Problem<'_>, account: Account<'_>) -> Result<AdaptiveDecision> {
+    if problem.history.has_prices() {
+        price::validate(problem)?;
+    }
+    let model = Model::new(Lesson::new(problem.history, &problem.units, account, Some(problem.budget())), settings)?;
+    let restrained = restraint::restrained(&model, problem);
+    let region = restrained.as_ref().unwrap_or(&problem.region);
+    let Some(beliefs) = model.beliefs() else {
+        let (split, (best, tables, worths, prices)) = (blind_split(problem, region), Default::default());
+        return Ok(AdaptiveDecision { model, split, restrained, best, tables, worths, prices, money_price: 0.0 });
     };
-    let best = solve(&objective.tables, &problem.region, problem.current_split());
-    let (price, markets) = markets(&objective, problem, &best);
-    let later_periods = (settings.horizon - 1) as f64;
-    let weight = settings.explore * SHARE_OF_WORTH * later_periods / REPEATS;
+    let weight = settings.explore * knob!(SHARE_OF_WORTH) * (settings.horizon - 1) as f64 / knob!(REPEATS);
+    let (mut worths, mut prices) = (margins(beliefs, problem), Vec::new());
+    for (outcome, worth) in beliefs.outcomes.iter().zip(&mut worths) {
+        let price = price::choose(outcome, &problem.units[outcome.levers.start], !problem.limits.unrestrained, weight);
+        if let Some((price, pricing)) = price.zip(outcome.pricing.as_ref()) {
+            *worth = mean((0..beliefs.draws).map(|draw| price.worth(pricing, draw, price.set))).unwrap_or(0.0).max(0.0);
+        }
+        prices.push(price);
+    }
+    let (objective, best) = best_guess(&model, beliefs, problem, &worths, region);
+    let (money_price, markets) = markets(&objective, problem, region, &best);
     let mut split = best.clone();
     if weight > 0.0 {
-        let with_tests = |unit: usize| {
-            let table = &objective.tables[unit];
-            match worth_of_tests(objective.beliefs[unit], &objective.reaches[unit], &markets[unit]) {
+        let tables: Vec<Table> = if beliefs.shares_outcomes() {
+            contrast::with_tests(&objective, problem, region, &markets, weight)
+        } else {
+            let with_tests = |(lever, table): (usize, &Table)| match worth_of_tests(&objective, lever, &markets[lever])
+            {
                 Some(worth) => table.plus(|steps| weight * worth.at(problem.step.amount(steps))),
                 None => table.clone(),
-            }
+            };
+            objective.tables.par_iter().enumerate().map(with_tests).collect()
         };
-        let tables: Vec<Table> = (0..best.len()).into_par_iter().map(with_tests).collect();
         let value = |split: &Vec<i64>| total_value(&tables, split);
-        let incumbent = problem.current_split().filter(|current| value(current) > value(&best)).unwrap_or(split);
-        split = solve(&tables, &problem.region, Some(incumbent));
+        let incumbent =
+            problem.current_split().filter(|current| region.contains(current) && value(current) > value(&best));
+        split = solve(&tables, region, Some(incumbent.unwrap_or(split)));
     }
     let tables = objective.tables;
-    AdaptiveDecision { model, tables, best, split, price }
+    Ok(AdaptiveDecision { model, split, restrained, best, tables, worths, prices, money_price })
 }

@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::table::Table;
-use crate::adaptive::belief::Belief;
+use crate::adaptive::beliefs::Beliefs;
+use crate::adaptive::curves::Blend;
+use crate::adaptive::interval::Moments;
 use crate::adaptive::lanes::vectorised;
 use crate::adaptive::model::{Model, UnitModel};
 use crate::problem::Problem;
 use crate::region::Bounds;
-use crate::unit::Unit;
 
 /// Amounts in a table lie this factor apart where the plan is likely to fall, and further apart elsewhere.
 const FINE: f64 = 1.03;
@@ -34,19 +35,19 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    fn new(unit: &UnitModel, belief: &Belief, kept: f64, growth: f64) -> Self {
-        let (least, most) = unit.spend_seen().filter(|seen| seen.1 > 0.0).unwrap_or((0.0, belief.usual_spend * growth));
+    fn new(unit: &UnitModel, usual_spend: f64, kept: f64, growth: f64) -> Self {
+        let (least, most) = unit.spend_seen().filter(|seen| seen.1 > 0.0).unwrap_or((0.0, usual_spend * growth));
         let (least, most) = (least.min(kept), most.max(kept));
         // A unit that has been near zero may go to zero.
-        let least = if least < 0.15 * belief.usual_spend { 0.0 } else { least * FURTHEST_DOWN };
-        Self { kept, least, most: most * FURTHEST_UP }
+        let least = if least < 0.15 * usual_spend { 0.0 } else { least * knob!(FURTHEST_DOWN) };
+        Self { kept, least, most: most * knob!(FURTHEST_UP) }
     }
 
     /// In contribution: it grows with the square of the distance beyond the reach. Money earns `price`, and the unit
     /// contributes `at_stake` at the lower end. A cut can lose no more than that, so a dud may be cut at once.
     fn caution(&self, spend: f64, price: f64, at_stake: f64) -> f64 {
         let beyond = |distance: f64, scale: f64, worth: f64| {
-            if distance > 0.0 { CAUTION * worth * (distance / scale).powi(2) } else { 0.0 }
+            if distance > 0.0 { knob!(CAUTION) * worth * (distance / scale).powi(2) } else { 0.0 }
         };
         beyond(spend - self.most, self.most, price * self.most)
             + beyond(self.least - spend, self.least, (price * self.least).min(2.0 * at_stake))
@@ -55,53 +56,99 @@ impl Reach {
 
 /// The latest period's shares of the planned budget, in money. Zeros if it spent nothing on these units.
 pub(super) fn kept_split(problem: &Problem<'_>) -> Vec<f64> {
-    let last = || problem.units.iter().map(|unit| unit.last_spend.unwrap_or(0.0));
+    let last = || problem.units.iter().map(|unit| unit.last_amount().unwrap_or(0.0));
     let (total, budget) = (last().sum::<f64>(), problem.budget());
     last().map(|spend| if total > 0.0 { spend * (budget / total) } else { 0.0 }).collect()
 }
 
+/// What one lever's amount adds to the expected contribution, while the others keep theirs.
+pub(super) struct Curve<'a> {
+    beliefs: &'a Beliefs,
+    lever: usize,
+    blend: Blend,
+    size: f64,
+}
+
+impl<'a> Curve<'a> {
+    /// `worths` has the contribution of one unit of each planned outcome's sales.
+    pub fn new(beliefs: &'a Beliefs, lever: usize, worths: &[f64], others: &[f64]) -> Self {
+        let weight = |outcome: usize| worths.get(outcome).map_or(0.0, |worth| worth * beliefs.outcomes[outcome].scale);
+        let terms = &beliefs.levers[lever].terms;
+        let (mut blend, size) =
+            (Blend::ZERO, terms.iter().map(|&(outcome, _)| weight(outcome)).sum::<f64>().max(f64::MIN_POSITIVE));
+        for &(index, place) in terms {
+            let (outcome, share) = (&beliefs.outcomes[index], (weight(index) / size) as f32);
+            let term = &outcome.terms[place];
+            if beliefs.synergies.is_empty() {
+                blend.add(share, &term.mean);
+                continue;
+            }
+            let leverage = beliefs.leverage(outcome, place, |other| others.get(other).copied().unwrap_or(0.0));
+            term.draws
+                .iter()
+                .zip(leverage)
+                .for_each(|(draw, leverage)| draw.add_to(&mut blend, share * leverage as f32 / beliefs.draws as f32));
+        }
+        Self { beliefs, lever, blend, size }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, amount: f64) -> f64 {
+        self.size * self.beliefs.expected_effect(self.lever, &self.blend, amount)
+    }
+}
+
 pub(super) struct Objective<'a> {
-    pub beliefs: Vec<&'a Belief>,
+    pub beliefs: &'a Beliefs,
+    pub worths: &'a [f64],
     pub reaches: Vec<Reach>,
     pub tables: Vec<Table>,
 }
 
 impl<'a> Objective<'a> {
-    /// `None` for a blank model.
-    pub fn new(model: &'a Model, problem: &Problem<'_>) -> Option<Self> {
-        let beliefs: Vec<&Belief> = model.units().iter().map(|unit| unit.belief.as_ref()).collect::<Option<_>>()?;
-        let usual_total: f64 = beliefs.iter().map(|belief| belief.usual_spend).sum();
-        let growth = (problem.budget() / usual_total).max(1e-9);
-        let had_spend = problem.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0));
-        let reach = |((unit, belief), kept): ((&UnitModel, &&Belief), f64)| {
-            Reach::new(unit, belief, if had_spend { kept } else { belief.usual_spend * growth }, growth)
-        };
-        let reaches: Vec<Reach> = model.units().iter().zip(&beliefs).zip(kept_split(problem)).map(reach).collect();
+    /// Where levers strengthen each other, each is valued with the others at `around`, or else as they are today.
+    pub fn new(
+        model: &Model,
+        beliefs: &'a Beliefs,
+        problem: &Problem<'_>,
+        worths: &'a [f64],
+        around: Option<&[f64]>,
+    ) -> Self {
+        let levers = &beliefs.levers[..problem.units.len()];
+        let growth = (problem.budget() / levers.iter().map(|lever| lever.usual_spend).sum::<f64>()).max(1e-9);
+        let had_spend = problem.units.iter().any(|unit| unit.last_amount().is_some_and(|amount| amount > 0.0));
+        let usual = || levers.iter().map(|lever| lever.usual_spend * growth).collect();
+        let kept: Vec<f64> = if had_spend { kept_split(problem) } else { usual() };
+        let reach = |lever: usize| Reach::new(&model.units()[lever], levers[lever].usual_spend, kept[lever], growth);
+        let reaches: Vec<Reach> = (0..levers.len()).map(reach).collect();
+        let around = around.unwrap_or(&kept);
         // What a unit of money earns, roughly: it turns caution from money into contribution.
-        let earned = |((belief, reach), unit): ((&&Belief, &Reach), &Unit<'_>)| {
-            let spend = if reach.kept > 0.0 { reach.kept } else { 0.1 * belief.usual_spend };
-            let slope = belief.slope(spend);
-            unit.margin() * spend * slope.mean.hypot(slope.variance.sqrt())
+        let earned = |lever: usize| {
+            let spend = if kept[lever] > 0.0 { kept[lever] } else { 0.1 * levers[lever].usual_spend };
+            let slope = Moments::of(
+                &beliefs.slope(lever, spend, around, |outcome| worths.get(outcome).copied().unwrap_or(0.0)),
+            );
+            spend * slope.mean.hypot(slope.variance.sqrt())
         };
-        let earned: f64 = beliefs.iter().zip(&reaches).zip(&problem.units).map(earned).sum();
+        let earned: f64 = (0..levers.len()).into_par_iter().map(earned).collect::<Vec<f64>>().iter().sum();
         let price = if earned > 0.0 { earned / problem.budget() } else { 1.0 };
-        let table = |unit: usize| {
-            let (curve, reach, margin) = (beliefs[unit].mean_curve(), reaches[unit], problem.units[unit].margin());
-            let amounts = amounts(problem, problem.region.units[unit], reach);
-            let friction = if had_spend { FRICTION } else { 0.0 };
-            let at_stake = margin * curve.sales(reach.least / FURTHEST_DOWN).max(0.0);
+        let table = |lever: usize| {
+            let (curve, reach) = (Curve::new(beliefs, lever, worths, around), reaches[lever]);
+            let amounts = amounts(problem, problem.region.units[lever], reach);
+            let friction = if had_spend { knob!(FRICTION) } else { 0.0 };
+            let at_stake = curve.at(reach.least / FURTHEST_DOWN).max(0.0);
             vectorised!({
                 let mut knots = Vec::with_capacity(amounts.len());
                 for &steps in &amounts {
                     let spend = problem.step.amount(steps);
                     let cost = reach.caution(spend, price, at_stake) + price * friction * (spend - reach.kept).abs();
-                    knots.push((steps, margin * curve.sales(spend) - cost));
+                    knots.push((steps, curve.at(spend) - cost));
                 }
                 Table::new(knots)
             })
         };
-        let tables = (0..beliefs.len()).into_par_iter().map(table).collect();
-        Some(Self { beliefs, reaches, tables })
+        let tables = (0..levers.len()).into_par_iter().map(table).collect();
+        Self { beliefs, worths, reaches, tables }
     }
 }
 

@@ -4,14 +4,18 @@
 //! curve, and with it the best amount. The gain from that move is the worth of the observation.
 
 use super::market::Market;
-use super::objective::Reach;
-use crate::adaptive::belief::Belief;
-use crate::adaptive::lanes::{dot, each, sum, vectorised};
-use crate::adaptive::shapes::{LIBRARY, PerShape, SHAPES};
+use super::objective::{Curve, Objective};
+use crate::adaptive::beliefs::Kept;
+use crate::adaptive::lanes::{dot_slices, each, vectorised};
+use crate::adaptive::memory::Memory;
+use crate::statistics::mean;
 
 /// A test is valued as if it were repeated this often. One noisy observation alone rarely changes a decision, so
 /// looking only one ahead would favour a few wild tests over several mild ones.
 pub(super) const REPEATS: f64 = 3.0;
+
+/// Under carry-over, a test shows what it would after this many periods.
+pub(super) const TEST_LENGTH: u8 = 2;
 
 const POINTS: usize = 32;
 type PerPoint = [f32; POINTS];
@@ -51,78 +55,55 @@ fn peak(values: &PerPoint) -> f32 {
     values[best] + if before + after > 0.0 { (before - after).powi(2) / (8.0 * (before + after)) } else { 0.0 }
 }
 
-/// `None` if the unit cannot move.
-pub(super) fn worth_of_tests(belief: &Belief, reach: &Reach, market: &Market) -> Option<Worth> {
-    let centre = if market.best > 0.0 { market.best } else { belief.usual_spend };
+/// `None` if the lever cannot move. It must be the only one of its outcome.
+pub(super) fn worth_of_tests(objective: &Objective<'_>, lever: usize, market: &Market) -> Option<Worth> {
+    let (own, reach) = (&objective.beliefs.levers[lever], objective.reaches[lever]);
+    let centre = if market.best > 0.0 { market.best } else { own.usual_spend };
     let (least, most) = (market.allowed.0, (1.55 * reach.most).max(2.0 * market.best).min(market.allowed.1));
-    if most <= least * 1.001 || market.margin == 0.0 {
+    if most <= least * 1.001 || objective.worths[own.outcome] <= 0.0 {
         return None;
     }
     let offset = 0.25 * centre.min(most).max(0.02 * most);
     let ratio = ((most + offset) / (least + offset)).powf(1.0 / (POINTS - 1) as f64);
     let spends: [f64; POINTS] =
         std::array::from_fn(|point| ((least + offset) * ratio.powi(point as i32) - offset).max(0.0));
-    Some(Worth { spends, gains: vectorised!(gains(belief, market, &spends)) })
+    Some(Worth { spends, gains: vectorised!(gains(objective, lever, market, &spends)) })
 }
 
-/// Per shape, its sales and its tilt at every point.
-type Columns = [[PerPoint; 2]; SHAPES];
+/// The draws' departures from their mean, scaled so that products of two are covariances. Also the mean.
+#[inline(always)]
+pub(super) fn departures(draws: &[f64]) -> (Vec<f32>, f64) {
+    let (centre, scale) = (mean(draws.iter().copied()).unwrap_or(0.0), (draws.len() as f64).sqrt().recip());
+    (draws.iter().map(|value| ((value - centre) * scale) as f32).collect(), centre)
+}
 
 #[inline(always)]
-fn gains(belief: &Belief, market: &Market, spends: &[f64; POINTS]) -> [f64; POINTS] {
-    let (curve, size) = (belief.mean_curve(), belief.size() * market.margin);
-    let mut columns: Columns = [[[0.0; POINTS]; 2]; SHAPES];
-    let mut profit = [0.0; POINTS];
-    for (point, &spend) in spends.iter().enumerate() {
-        let row = belief.row(spend);
-        for (shape, [sales, tilt]) in columns.iter_mut().enumerate() {
-            (sales[point], tilt[point]) = (row.sales[shape], row.tilt[shape]);
-        }
-        let moved = spend - market.best;
-        let cost = moved * (market.price + 0.5 * market.stiffness * moved);
-        profit[point] = ((market.margin * curve.sales(spend) - cost) / size) as f32;
-    }
-    let now = peak(&profit);
-    let mut gains = [0.0; POINTS];
-    for (gain, &spend) in gains.iter_mut().zip(spends) {
-        let shift = shift_of_curve(belief, spend, &columns);
+fn gains(objective: &Objective<'_>, lever: usize, market: &Market, spends: &[f64; POINTS]) -> [f64; POINTS] {
+    let (beliefs, index) = (objective.beliefs, objective.beliefs.levers[lever].outcome);
+    let (outcome, curve) = (&beliefs.outcomes[index], Curve::new(beliefs, lever, objective.worths, &[]));
+    let (term, size) = (&outcome.terms[0], objective.worths[index] * outcome.scale);
+    let profit: PerPoint = each(|point| {
+        let moved = spends[point] - market.best;
+        ((curve.at(spends[point]) - moved * (market.price + 0.5 * market.stiffness * moved)) / size) as f32
+    });
+    let settled = spends.map(|spend| beliefs.excess(term, spend, Kept::Up));
+    let doubts = settled.each_ref().map(|draws| departures(draws).0);
+    let has_memory = term.draws.iter().any(|draw| draw.memory != Memory::default());
+    let (now, mut gains) = (peak(&profit), [0.0; POINTS]);
+    for (point, settled) in settled.into_iter().enumerate() {
+        let mut sales =
+            if has_memory { beliefs.excess(term, spends[point], Kept::For(knob!(TEST_LENGTH) as u8)) } else { settled };
+        sales.iter_mut().zip(&outcome.levels).for_each(|(sales, &level)| *sales += f64::from(level));
+        let (sales, expected) = departures(&sales);
+        let spread = (dot_slices(&sales, &sales) + (outcome.scatter.variance(expected) / knob!(REPEATS)) as f32).sqrt();
+        // How far the expected curve moves at each point if sales come in one standard deviation high.
+        let shift: PerPoint = each(|other| dot_slices(&doubts[other], &sales) / spread);
         let mut expected = 0.0;
         for (node, weight) in NODES {
             let (up, down) = (each(|p| profit[p] + node * shift[p]), each(|p| profit[p] - node * shift[p]));
             expected += weight * (peak(&up) + peak(&down) - 2.0 * now);
         }
-        *gain = size * f64::from(expected).max(0.0);
+        gains[point] = size * f64::from(expected).max(0.0);
     }
     gains
-}
-
-/// How far the expected curve moves at each point if sales at `spend` come in one standard deviation high.
-#[inline(always)]
-fn shift_of_curve(belief: &Belief, spend: f64, columns: &Columns) -> PerPoint {
-    let mut outcomes = Vec::with_capacity(belief.bank.len());
-    let (mut mean, mut total) = (0.0, 0.0);
-    for f in belief.bank.iter().filter(|f| sum(&f.weight) > 0.02) {
-        let row = LIBRARY.at(f.next_stock(spend / belief.usual_spend));
-        let means = f.means(&row);
-        (mean, total) = (mean + dot(&f.weight, &means), total + sum(&f.weight));
-        outcomes.push((f, row, means));
-    }
-    mean /= total;
-    // The covariance of the observation with each shape's level and tilt, between the filters and within them.
-    let (mut with_level, mut with_tilt, mut variance) = ([0.0; SHAPES], [0.0; SHAPES], 0.0);
-    for (f, row, means) in &outcomes {
-        let (within, excess): (_, PerShape) = (f.covariances(row), each(|s| means[s] - mean));
-        let squares = each(|s| excess[s] * excess[s] + within.sales[s] * row.sales[s] + within.tilt[s] * row.tilt[s]);
-        variance += dot(&f.weight, &squares);
-        with_level = each(|s| with_level[s] + f.weight[s] * (excess[s] * f.level[s] + within.sales[s]));
-        with_tilt = each(|s| with_tilt[s] + f.weight[s] * (excess[s] * f.tilt[s] + within.tilt[s]));
-    }
-    let size = belief.size();
-    let noise = (belief.noise_variance(size * f64::from(mean)) / (size * size) / REPEATS) as f32;
-    let spread = (variance.max(0.0) + noise).sqrt();
-    let mut shift = [0.0; POINTS];
-    for (shape, [sales, tilt]) in columns.iter().enumerate() {
-        shift = each(|point| shift[point] + (with_level[shape] * sales[point] + with_tilt[shape] * tilt[point]));
-    }
-    each(|point| shift[point] / spread)
 }

@@ -1,66 +1,110 @@
 //! The notes and warnings that go with an adaptive plan.
 
 use super::AdaptiveDecision;
-use crate::adaptive::belief::Belief;
+use super::explain::{differs, is_full};
+use crate::adaptive::beliefs::{Beliefs, Outcome};
 use crate::adaptive::model::UnitModel;
 use crate::estimate::Estimate;
 use crate::finding::Finding;
 use crate::plan::{Plan, UnitPlan};
 use crate::problem::Problem;
+use crate::remark::Remark;
+use crate::unit::Unit;
 
 /// A change this many periods back or fewer is still news.
 const RECENT: usize = 8;
+/// This many changes get a warning each.
+const MOST_CHANGES: usize = 5;
+
+/// Whether it is off now, and has been switched on again at least twice before.
+pub(super) fn is_between_flights(unit: &Unit<'_>) -> bool {
+    let restarts = || unit.observations.windows(2).filter(|pair| pair[0].spend == 0.0 && pair[1].spend > 0.0).count();
+    unit.channel.is_some() && unit.last_amount() == Some(0.0) && restarts() >= 2
+}
 
 impl AdaptiveDecision {
-    pub(super) fn note_on_gain(&self, gain: Estimate, problem: &Problem<'_>, kept: &[f64]) -> Option<Finding> {
+    fn finding_on_gain(&self, gain: Estimate, problem: &Problem<'_>, kept: &[f64]) -> Option<Finding> {
         if gain.mean >= 0.0 {
             return (gain.low < 0.0).then_some(Finding::GainUncertain);
         }
-        let best: Vec<f64> = self.best.iter().map(|&steps| problem.step.amount(steps)).collect();
-        Some(if self.model.gain(kept, &best).mean < 0.5 * gain.mean {
-            Finding::LimitsCostSales
-        } else {
-            Finding::TestsCostSales
-        })
+        let is_forced = self.model.gain(kept, &problem.amounts(&self.best)).mean < 0.5 * gain.mean;
+        Some(if is_forced { Finding::LimitsCostSales } else { Finding::TestsCostSales })
     }
 
-    pub(super) fn remark(&self, problem: &Problem<'_>, plan: &mut Plan) {
-        let (units, periods) = (self.model.units(), problem.history.periods());
-        let about = |finding: Finding, applies: &dyn Fn(&UnitModel) -> bool| {
-            finding.about(units.iter().filter(|unit| applies(unit)).map(UnitModel::name))
+    /// The gain over the latest shares counts the restart of a flight, so the one over the usual split is given too.
+    fn remark_on_flights(&self, beliefs: &Beliefs, problem: &Problem<'_>, plan: &Plan) -> Option<Remark> {
+        let resumed =
+            || problem.units.iter().zip(&plan.units).filter(|(unit, row)| row.spend > 0.0 && is_between_flights(unit));
+        plan.gain.and(resumed().next())?;
+        let usual = || beliefs.levers[..plan.units.len()].iter().map(|lever| lever.usual_spend);
+        let growth = plan.budget / usual().sum::<f64>();
+        let gain =
+            self.gain(beliefs, &Vec::from_iter(usual().map(|spend| spend * growth)), &problem.amounts(&self.split));
+        Finding::Flights { gain: gain.mean }.about(resumed().map(|(unit, _)| unit.label()))
+    }
+
+    fn remarks_on_sales(&self, beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<Option<Remark>> {
+        let periods = problem.history.periods();
+        let name = |outcome: &Outcome| {
+            Some(problem.units[outcome.levers.start].name).filter(|name| !name.is_empty()).unwrap_or("the total")
+        };
+        let outcomes = || beliefs.outcomes[..self.worths.len()].iter();
+        let about = |finding: Finding, applies: &dyn Fn(&Outcome) -> bool| {
+            finding.about(outcomes().filter(|outcome| applies(outcome)).map(name))
         };
         let since = periods[periods.len().saturating_sub(RECENT)];
-        let changed =
-            units.iter().filter_map(|unit| Some((unit, unit.changes().last().filter(|c| c.period >= since)?)));
-        let changed: Vec<_> = changed.collect();
-        for (unit, change) in changed.iter().take(5) {
-            let finding = Finding::SuddenChange { period: change.period, factor: change.factor };
-            plan.remarks.extend(finding.about([unit.name()]));
-        }
-        // Where spend does nothing, any carry-over fits.
-        let responds =
-            |b: &Belief| b.slope(b.usual_spend).mean * b.usual_spend > 0.05 * b.sustained(b.usual_spend).mean;
-        let is_large = |row: &UnitPlan| {
-            row.last_spend.is_some_and(|last| (row.spend - last).abs() > (0.5 * last).max(0.01 * plan.budget))
+        let changed = || {
+            outcomes().filter_map(|outcome| {
+                Some((name(outcome), outcome.past.changes.last().filter(|change| change.period >= since)?))
+            })
         };
-        let beyond = (units.iter().zip(&plan.units))
-            .filter(|(unit, row)| unit.spend_seen().is_some_and(|(_, most)| most > 0.0 && row.spend > 2.5 * most));
-        let outliers = units.iter().map(|unit| unit.outliers().len()).sum();
-        let remarks = [
-            Finding::MoreSuddenChanges.about(changed.iter().skip(5).map(|(unit, _)| unit.name())),
-            about(Finding::LatestSalesOdd, &|unit| {
-                unit.outliers().last().is_some_and(|last| Some(last) == periods.last())
+        let each = changed()
+            .take(MOST_CHANGES)
+            .map(|(name, change)| Finding::SuddenChange { period: change.period, factor: change.factor }.about([name]));
+        let rest = [
+            Finding::MoreSuddenChanges.about(changed().skip(MOST_CHANGES).map(|(name, _)| name)),
+            about(Finding::LatestSalesOdd, &|outcome| outcome.past.outliers.last() == periods.last()),
+            about(Finding::Outliers(outcomes().map(|outcome| outcome.past.outliers.len()).sum()), &|outcome| {
+                !outcome.past.outliers.is_empty()
             }),
-            about(Finding::Outliers(outliers), &|unit| !unit.outliers().is_empty()),
-            about(Finding::Drift, &|unit| unit.belief.as_ref().is_some_and(|belief| belief.noise.drift > 0.5)),
-            about(Finding::CarryOver, &|unit| {
-                unit.is_informed() && unit.carry_over() > 0.3 && unit.belief.as_ref().is_some_and(responds)
+            about(Finding::Drift, &|outcome| outcome.past.drifts),
+            about(Finding::PriceNeverTold, &|outcome| {
+                outcome.pricing.as_ref().is_some_and(|pricing| !pricing.is_informed)
             }),
-            about(Finding::CannotTell, &|unit| !unit.is_informed()),
-            (problem.limits.max_change.is_none() && plan.units.iter().any(is_large))
-                .then(|| Finding::LargeMoves.remark()),
-            Finding::FarAboveSeen.about(beyond.map(|(unit, _)| unit.name())),
         ];
-        plan.remarks.extend(remarks.into_iter().flatten());
+        each.chain(rest).collect()
+    }
+
+    pub(super) fn remarks(&self, beliefs: &Beliefs, problem: &Problem<'_>, plan: &Plan, kept: &[f64]) -> Vec<Remark> {
+        let rows = || self.model.units().iter().zip(&plan.units).enumerate();
+        let about = |finding: Finding, applies: &dyn Fn(usize, &UnitModel, &UnitPlan) -> bool| {
+            finding.about(
+                rows().filter(|(lever, (unit, row))| applies(*lever, unit, row)).map(|(_, (unit, _))| unit.label()),
+            )
+        };
+        let last_total = problem.last_total();
+        let is_large = |(unit, row): (&Unit<'_>, &UnitPlan)| {
+            unit.last_amount().is_some_and(|last| (row.spend - last).abs() > (0.5 * last).max(0.01 * plan.budget))
+        };
+        let has_large_moves = problem.limits.unrestrained && problem.units.iter().zip(&plan.units).any(is_large);
+        let first = [
+            (last_total > 0.0 && differs(last_total, plan.budget)).then(|| Finding::OtherBudget.remark()),
+            plan.gain.and_then(|gain| self.finding_on_gain(gain, problem, kept)).map(Finding::remark),
+            self.remark_on_flights(beliefs, problem, plan),
+        ];
+        let last = [
+            // Where spend does nothing, any carry-over fits.
+            about(Finding::CarryOver, &|_, unit, row| {
+                unit.is_informed() && row.elasticity > Some(0.03) && unit.carry_over() > 0.3
+            }),
+            about(Finding::AtCeiling, &|lever, _, row| is_full(beliefs, lever, row.spend.max(kept[lever]))),
+            about(Finding::CannotTell, &|_, unit, _| !unit.is_informed()),
+            has_large_moves.then(|| Finding::LargeMoves.remark()),
+            about(Finding::FarAboveSeen, &|_, unit, row| {
+                unit.spend_seen().is_some_and(|(_, most)| most > 0.0 && row.spend > 2.5 * most)
+            }),
+        ];
+        let own = first.into_iter().chain(self.remarks_on_sales(beliefs, problem)).chain(last).flatten();
+        self.model.remarks().iter().cloned().chain(own).collect()
     }
 }

@@ -1,84 +1,238 @@
-//! Carries what was learnt about a unit forward to the planned period, and keeps what explaining it takes.
+//! Puts what was learnt of the curves together with the conditions, as beliefs. Both learners end here.
 
-use super::bank::Bank;
-use super::carry::left_after;
-use super::demand::Demand;
-use super::events::Rates;
-use super::kinds::Standing;
-use super::noise::Noise;
-use super::series::Outlook;
-use super::timeline::Timeline;
-use super::track::{Point, Track, log_spend};
-use crate::adaptive::belief::{Belief, Change};
-use crate::adaptive::shapes::PerShape;
-use crate::adaptive::statistics::mean;
-use crate::history::Period;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
 
-/// What all units' conclusions share.
-pub(super) struct Setting<'a> {
-    pub demand: &'a Demand,
-    pub timeline: &'a Timeline,
-    pub periods: &'a [Period],
-    pub rates: Rates,
+use super::conditions::{Conditions, Course};
+use super::events::Event;
+use super::panel::{Panel, Point, Regressor, Spending, log_spend};
+use super::priors::PASSING_KEEP;
+use super::regression::Normal;
+use crate::adaptive::beliefs::{Beliefs, Change, Lever, Outcome, Past, Pricing, Scatter, Seen, Term};
+use crate::adaptive::interval::Z_95;
+use crate::effects::ControlEffect;
+use crate::estimate::Estimate;
+use crate::finding::Finding;
+use crate::remark::Remark;
+use crate::statistics::{mean, median, variance, variance_from_changes};
+
+/// A unit's own data count as telling when they fix its elasticity to within this standard error.
+const TELLING_ERROR: f64 = 0.15;
+/// The same for the elasticity of its price.
+const TELLING_PRICE_ERROR: f64 = 0.6;
+/// If the latest outlier is the start of a change, that change is taken to be within this factor.
+const LARGEST_SURPRISE: f64 = 5.0;
+
+pub(super) struct Conclusion<'a> {
+    panel: &'a Panel<'a>,
+    conditions: &'a Conditions,
+    draws: usize,
+    /// The chance that wobbles of spend followed demand.
+    coupled: f64,
 }
 
-impl Setting<'_> {
-    pub fn conclude(&self, track: &Track, mut bank: Bank, standing: Standing, shape_prior: PerShape) -> Belief {
-        if let Some(last) = track.points.last() {
-            let elapsed = (self.timeline.planned - self.timeline.times[last.period]) as f64;
-            let drift = track.drift_variance(&Point { elapsed, ..*last }).min(last.level * last.level);
-            for filters in &mut bank {
-                filters.loosen(last.level, drift as f32, 0.0);
-                filters.stock *= left_after(self.periods.len() - 1 - last.period, filters.carry());
+/// Standard normal values in pairs of opposite sign, so that their mean is zero.
+fn normals(seed: usize, count: usize) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(!(seed as u64));
+    (0..count / 2).map(|_| rng.sample(StandardNormal)).flat_map(|normal: f64| [normal, -normal]).collect()
+}
+
+impl<'a> Conclusion<'a> {
+    pub fn new(panel: &'a Panel<'a>, conditions: &'a Conditions, draws: usize, coupled: f64) -> Self {
+        Self { panel, conditions, draws, coupled }
+    }
+
+    /// `log_factors` are those on the effects of spend at each point.
+    pub fn unit(
+        &self,
+        course: &Course,
+        terms: Vec<Term>,
+        levels: Vec<f32>,
+        log_factors: &[f64],
+    ) -> (Outcome, Vec<Lever>) {
+        let (track, (passing, _)) = (&course.track, course.noise.motion());
+        let white = course.noise.scatter();
+        let is_condition = |index: &usize| !self.panel.regressors[*index].is_stand_in();
+        let later = |(place, demand): (usize, &f64)| {
+            let term =
+                |index: usize| course.coefficients[index].mean * track.columns[index].later.get(place).unwrap_or(&0.0);
+            (demand + (0..track.columns.len()).filter(is_condition).map(term).sum::<f64>()).clamp(-9.0, 9.0).exp()
+        };
+        let mut outcome = Outcome {
+            levers: track.lever_indices.clone(),
+            scale: track.scale,
+            levels,
+            terms,
+            scatter: Scatter { relative: white.relative + passing * (1.0 - PASSING_KEEP * PASSING_KEEP), ..white },
+            pricing: self.pricing(course),
+            later: course.demand.later.iter().enumerate().map(later).collect(),
+            past: self.past(course, log_factors),
+        };
+        self.allow_for_surprise(course, &mut outcome);
+        let lever = |(channel, spending): (usize, &Spending)| Lever {
+            usual_spend: spending.usual,
+            flow: spending.flow.clone(),
+            total_spend: self.panel.members[track.index]
+                .series
+                .map_or(0.0, |series| series.of_channel(channel).iter().map(|row| row.spend).sum()),
+            outcome: track.index,
+            terms: Vec::new(),
+            delivery: spending.delivery.clone(),
+            is_informed: self.elasticity_error(course, channel) < TELLING_ERROR,
+        };
+        (outcome, track.levers.iter().enumerate().map(lever).collect())
+    }
+
+    /// An outlier in the latest period may be the start of a change. In that share of the draws, it is.
+    fn allow_for_surprise(&self, course: &Course, outcome: &mut Outcome) {
+        if !course.events.contains(&Event::Outlier(0)) {
+            return;
+        }
+        let (rates, ratio) = (self.conditions.rates, course.track.points[0].sales / course.fitted[0]);
+        let factor = ratio.clamp(1.0 / LARGEST_SURPRISE, LARGEST_SURPRISE) as f32;
+        let lasting = (rates.jump / (rates.jump + rates.outlier) * self.draws as f64) as usize;
+        for draw in (0..lasting).map(|count| (count * 37 + course.track.index) % self.draws) {
+            outcome.levels[draw] *= factor;
+            for response in outcome.terms.iter_mut().map(|term| &mut term.draws[draw]) {
+                (response.size, response.tilt) = (response.size * factor, response.tilt * factor);
             }
         }
-        let shared = self.demand.outlook;
-        let season = Outlook {
-            mean: track.log_demand(shared.mean, self.timeline.planned),
-            variance: shared.variance * (1.0 + track.season_loading).powi(2) + self.unseen_weekday(),
+        let overall = 1.0 + (factor - 1.0) * lasting as f32 / self.draws as f32;
+        outcome
+            .terms
+            .iter_mut()
+            .flat_map(|term| term.mean.sizes.iter_mut().chain(&mut term.mean.tilts))
+            .for_each(|value| *value *= overall);
+    }
+
+    fn past(&self, course: &Course, log_factors: &[f64]) -> Past {
+        let (track, periods) = (&course.track, self.panel.lesson.history.periods());
+        let is_control =
+            |index: usize| matches!(self.panel.regressors[index], Regressor::Control { .. } | Regressor::Price);
+        let usual = (0..track.columns.len()).filter(|&index| is_control(index));
+        let usual: f64 = usual.map(|index| course.coefficients[index].mean * track.columns[index].usual).sum();
+        let rows = || (0..track.points.len()).rev();
+        let seen = |row: usize| Seen {
+            period: track.points[row].period as u32,
+            sales: track.points[row].sales as f32,
+            factor: log_factors[row].exp() as f32,
+            fitted: (course.fitted[row] / course.reported[row]) as f32,
+            controlled: (course.terms(row, is_control) - usual).clamp(-12.0, 12.0).exp() as f32,
+            surprise: course.surprises[row] as f32,
         };
-        // The unit's cycle was fitted to its errors, so they flatter it, and its own error adds to a forecast's.
-        let inflation = (1.0 + track.cycle_leverage) / (1.0 - track.cycle_leverage);
-        let now = track.scale * season.mean.exp() * track.points.last().map_or(1.0, |last| last.level);
-        let change =
-            |pair: &[Point]| Change { period: self.periods[pair[1].period], factor: pair[1].level / pair[0].level };
-        Belief {
-            usual_spend: track.usual_spend,
-            scale: track.scale,
-            season,
-            bank,
-            standing,
-            shape_prior,
-            noise: Noise { variance: inflation * track.noise.variance, ..track.noise },
-            surprise: track.surprise(self.rates),
-            outlier_rate: self.rates.outlier,
-            elasticity_error: self.elasticity_error(track),
-            adjusted_sales: track.points.iter().map(|point| point.sales * now / (point.demand * point.level)).collect(),
-            changes: track.points.windows(2).filter(|pair| pair[1].jump > 0.0).map(change).collect(),
-            outliers: track
-                .points
-                .iter()
-                .filter(|p| !p.is_ordinary())
-                .map(|point| self.periods[point.period])
-                .collect(),
+        let change = |row: usize| Change {
+            period: periods[track.points[row - 1].period],
+            factor: (course.levels[row - 1] - course.levels[row]).exp(),
+        };
+        let is_odd = |&row: &usize| track.points[row].is_outage || course.events.contains(&Event::Outlier(row));
+        let adjusted =
+            |row: usize| track.scale * track.points[row].sales / course.reported[row] / log_factors[row].exp();
+        Past {
+            seen: rows().map(seen).collect(),
+            adjusted_sales: rows().map(adjusted).collect(),
+            changes: rows().filter(|&row| course.events.contains(&Event::Jump(row))).map(change).collect(),
+            outliers: rows().filter(is_odd).map(|row| periods[track.points[row].period]).collect(),
+            drifts: course.noise.dynamics.drift > 0.25 * course.noise.dynamics.white,
+            misfit: 1.0,
         }
     }
 
-    /// In the first days of a daily history, the planned weekday may be unlike any seen.
-    fn unseen_weekday(&self) -> f64 {
-        const SPREAD: f64 = 0.25;
-        if self.timeline.cycles == [7] && self.periods.len() < 9 { SPREAD * SPREAD } else { 0.0 }
+    /// The standard error of an elasticity from the lever's own changes in spend, less those that the whole budget made
+    /// and those that may have followed demand.
+    fn elasticity_error(&self, course: &Course, channel: usize) -> f64 {
+        let (track, lever) = (&course.track, &course.track.levers[channel]);
+        let wobble =
+            |row: usize| if self.coupled > 0.5 { lever.wobble.values.get(row).copied().unwrap_or(0.0) } else { 0.0 };
+        let log = |(row, point): (usize, &Point)| log_spend(lever.flow.at(point.period) * (-wobble(row)).exp());
+        let logs: Vec<f64> = track.points.iter().enumerate().map(log).collect();
+        let mut spread = variance(logs.iter().copied());
+        if let Some(index) = self.panel.find(Regressor::Budget) {
+            let (budget, known) = (&track.columns[index].past, course.priors[index].variance);
+            let whole = variance(logs.iter().zip(budget).map(|(own, all)| own + all));
+            let (own, shared) =
+                (variance(budget.iter().copied()), 0.5 * (whole - spread - variance(budget.iter().copied())));
+            // Where other units show what went with the budget, spend that moved with it tells after all.
+            spread -= shared * shared / (own + course.noise.relative_variance() / (known * logs.len() as f64) + 1e-12);
+        }
+        (course.noise.relative_variance() / (spread * logs.len() as f64).max(1e-12)).sqrt()
     }
 
-    /// The standard error of an elasticity from the unit's own changes in spend, less those that the whole budget made.
-    fn elasticity_error(&self, track: &Track) -> f64 {
-        let ordinary = || track.points.iter().filter(|point| point.is_ordinary());
-        let pairs = || ordinary().map(|point| (log_spend(point.spend), self.demand.budget.logs[point.period]));
-        let centre = (mean(pairs().map(|pair| pair.0)).unwrap_or(0.0), mean(pairs().map(|pair| pair.1)).unwrap_or(0.0));
-        let [mut own, mut shared, mut budget] = [0.0, 0.0, 1e-9];
-        for (x, b) in pairs().map(|(x, b)| (x - centre.0, b - centre.1)) {
-            (own, shared, budget) = (own + x * x, shared + x * b, budget + b * b);
+    fn pricing(&self, course: &Course) -> Option<Pricing> {
+        let index = self.panel.find(Regressor::Price)?;
+        let (Normal { mean, variance }, prior) = (course.coefficients[index], course.priors[index].variance);
+        // As far as the elasticity rests on the portfolio's, its error is one that all units share.
+        let shared = (self.conditions.coefficients.means[index].variance * (variance / prior).powi(2)).min(variance);
+        let draws = normals(usize::MAX, self.draws).into_iter().zip(normals(course.track.index, self.draws));
+        let draws =
+            draws.map(|(all, own)| (mean + all * shared.sqrt() + own * (variance - shared).sqrt()).clamp(-12.0, 0.0));
+        Some(Pricing {
+            last: course.track.last_price?,
+            elasticities: draws.collect(),
+            usual: course.track.columns[index].usual,
+            is_informed: 1.0 / variance - 1.0 / prior > TELLING_PRICE_ERROR.powi(-2),
+        })
+    }
+
+    pub fn beliefs(&self, units: Vec<(Outcome, Vec<Lever>)>) -> Beliefs {
+        let (outcomes, levers): (Vec<Outcome>, Vec<Vec<Lever>>) = units.into_iter().unzip();
+        let mut levers: Vec<Lever> = levers.into_iter().flatten().collect();
+        for (index, outcome) in outcomes.iter().enumerate() {
+            outcome.terms.iter().enumerate().for_each(|(place, term)| levers[term.lever].terms.push((index, place)));
         }
-        (track.noise.relative_variance() / (own - shared * shared / budget).max(1e-12)).sqrt()
+        let (series, periods) = (&self.conditions.demand.series, self.panel.lesson.history.periods());
+        let mut remarks = self.panel.controls.remarks.clone();
+        remarks.extend(self.looks_late());
+        remarks.extend(series.odd_last_year.map(|period| Finding::OddLastYear(periods[period]).remark()));
+        Beliefs {
+            draws: self.draws,
+            levers,
+            outcomes,
+            synergies: Vec::new(),
+            demand: series.values.iter().map(|log| (log - series.outlook[0]).exp()).collect(),
+            demand_variance: series.variance,
+            outlier_rate: self.conditions.rates.outlier,
+            controls: self.controls(),
+            remarks,
+        }
+    }
+
+    fn controls(&self) -> Vec<ControlEffect> {
+        let effect = |(regressor, found): (&Regressor, &Normal)| {
+            let Regressor::Control { index, .. } = *regressor else { return None };
+            let (scale, reach) = (self.panel.controls.scales[index], Z_95 * found.variance.sqrt());
+            let factor =
+                Estimate { mean: found.mean.exp(), low: (found.mean - reach).exp(), high: (found.mean + reach).exp() };
+            Some(ControlEffect {
+                control: self.panel.lesson.history.controls()[scale.control].name(),
+                rise: scale.rise,
+                factor,
+            })
+        };
+        self.panel.regressors.iter().zip(&self.conditions.coefficients.means).filter_map(effect).collect()
+    }
+
+    /// Sales that are still coming in make the latest periods fall away in all units, further than they ever have.
+    fn looks_late(&self) -> Option<Remark> {
+        const LEAST_FALL: f64 = 0.12;
+        if self.panel.lag.is_some() || self.panel.is_unfinished {
+            return None;
+        }
+        let readings = &self.conditions.demand.readings;
+        let seasonal = &self.conditions.demand.series.seasonal;
+        let values: Vec<f64> = readings
+            .iter()
+            .zip(seasonal)
+            .filter_map(|(reading, seasonal)| Some(reading.as_ref()?.value - seasonal))
+            .collect();
+        let (earlier, &[.., before, latest]) =
+            values.split_at(values.len().checked_sub(3).filter(|&count| count >= 4)?)
+        else {
+            return None;
+        };
+        let least = LEAST_FALL.max(3.0 * (2.0 * variance_from_changes(earlier)?).sqrt());
+        let usual =
+            median(earlier.iter().rev().take(5).copied())?.min(mean(earlier.iter().rev().take(2).copied())? + least);
+        (before - latest > least && usual - latest > least).then(|| Finding::LooksLate.remark())
     }
 }

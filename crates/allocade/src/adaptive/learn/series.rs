@@ -1,188 +1,277 @@
-//! Smooths and forecasts one noisy series: a cycle, a level with a damped trend, and passing shocks.
+//! Smooths and forecasts one series that the whole portfolio shares.
+//!
+//! It is the sum of cycles, a level with a damped trend, shocks that pass, and now and then a spike or a jump.
 
-use super::cycle::Cycle;
-use super::timeline::Timeline;
-use crate::adaptive::statistics::normalise_logs;
+use std::f64::consts::TAU;
 
-/// Standard deviations per period to choose from. Each list starts with "none".
-const PASSING: [f64; 6] = [0.0, 0.02, 0.045, 0.1, 0.2, 0.45];
-const WANDERING: [f64; 5] = [0.0, 0.01, 0.025, 0.06, 0.16];
-const TURNING: [f64; 4] = [0.0, 0.003, 0.01, 0.03];
-const DAMPING: f64 = 0.92;
+use super::events::{Event, Rates, fit_with_events};
+use super::filter::{Filter, Step};
+use super::panel::Timeline;
+use super::priors::{CYCLE_SIZES, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP};
+use super::regression::Regression;
+use crate::history::Cadence;
+use crate::statistics::variance_from_changes;
 
-/// A surprise beyond this many standard deviations counts for less.
-const OUTLYING: f64 = 3.0;
+/// A yearly season is this many waves. They are too smooth for one odd week to become part of it.
+const HARMONICS: usize = 3;
 
 /// A measured value with the variance of its error.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reading {
-    pub time: i64,
     pub value: f64,
     pub variance: f64,
 }
 
-/// A logarithm's forecast for the planned period.
-#[derive(Debug, Clone, Copy, Default)]
-pub(in crate::adaptive) struct Outlook {
-    pub mean: f64,
+/// A short pattern with an effect for each phase, such as the days of the week.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Cycle {
+    pub length: usize,
+    variance: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Series {
+    /// For each period of the history.
+    pub values: Vec<f64>,
+    /// The share of a reading's error that its value has taken over.
+    pub leverages: Vec<f64>,
+    /// The part of each value that cycles explain.
+    pub seasonal: Vec<f64>,
+    /// For the planned period and the later ones.
+    pub outlook: Vec<f64>,
+    /// That of the planned period's.
     pub variance: f64,
+    pub cycle: Option<Cycle>,
+    /// The period a year before the planned one, if it stood out then and in no earlier year.
+    pub odd_last_year: Option<usize>,
+    year_variance: Option<f64>,
+    sizes: Sizes,
 }
 
-#[derive(Debug, Clone)]
-pub(super) struct Analysis {
-    pub smoothed: Vec<f64>,
-    /// For each reading, the share of its error that the smoothed value has taken over.
-    pub leverage: Vec<f64>,
-    pub outlook: Outlook,
-    /// The length of the cycle that was found.
-    pub cycle: Option<usize>,
+/// An index in each list of [`SHARED_SIZES`]: white shocks, shocks that pass slowly, wandering, and turns of the trend.
+type Sizes = [usize; 4];
+
+/// The readings, and after them the periods to come.
+struct Problem<'a> {
+    times: Vec<i64>,
+    readings: Vec<Option<Reading>>,
+    timeline: &'a Timeline,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Dynamics {
-    passing: f64,
-    wandering: f64,
-    turning: f64,
-}
-
-/// The level and trend with their covariance.
-#[derive(Debug, Clone, Copy)]
-struct State {
-    mean: [f64; 2],
-    covariance: [f64; 3],
-}
-
-/// How far the trend moves the level in this many periods, and how much of the trend is left.
-fn transition(periods: i64) -> (f64, f64) {
-    let left = if periods == 1 { DAMPING } else { DAMPING.powi(periods.min(1000) as i32) };
-    ((1.0 - left) / (1.0 - DAMPING), left)
-}
-
-struct Update {
-    gain: [f64; 2],
-    surprise: f64,
-    precision: f64,
-    /// The squared surprise over its expected variance.
-    excess: f64,
-}
-
-impl Dynamics {
-    fn advance(self, State { mean: [level, trend], covariance: [ll, lt, tt] }: State, periods: i64) -> State {
-        let ((reach, left), count) = (transition(periods), periods as f64);
-        let covariance = [
-            ll + reach * (2.0 * lt + reach * tt)
-                + self.wandering * count
-                + self.turning * reach * reach * (count - 1.0).max(0.0) / 3.0,
-            left * (lt + reach * tt),
-            left * left * tt + self.turning * (1.0 - left * left) / (1.0 - DAMPING * DAMPING),
-        ];
-        State { mean: [level + reach * trend, left * trend], covariance }
-    }
-
-    /// The log likelihood and the state at `until`.
-    fn filter(self, readings: &[Reading], until: i64, mut record: impl FnMut(Update)) -> (f64, State) {
-        let mut state = State { mean: [0.0; 2], covariance: [10.0, 0.0, self.turning / (1.0 - DAMPING * DAMPING)] };
-        let (mut squares, mut logs, mut product, mut was_outlying) = (0.0, 0.0, 1.0, 0.0);
-        for (index, reading) in readings.iter().enumerate() {
-            let surprise = reading.value - state.mean[0];
-            let variance = state.covariance[0] + self.passing + reading.variance;
-            let excess = surprise * surprise / (variance * OUTLYING * OUTLYING);
-            squares += OUTLYING * OUTLYING * if excess > 1.0 { 1.0 + 0.7 * excess.ln() } else { excess };
-            product *= variance;
-            if index % 8 == 7 {
-                (logs, product) = (logs + product.ln(), 1.0);
+impl Problem<'_> {
+    fn steps(&self, sizes: Sizes, events: &[Event]) -> Vec<Step> {
+        let [white, passing, wandering, turning] = [0, 1, 2, 3].map(|part| SHARED_SIZES[part][sizes[part]].powi(2));
+        let step = |row: usize| {
+            let gap = if row == 0 { 1000 } else { (self.times[row] - self.times[row - 1]).min(1000) as i32 };
+            let keep = if gap == 1 {
+                [TREND_KEEP, PASSING_KEEP]
+            } else {
+                [TREND_KEEP.powi(gap), PASSING_KEEP.powi(gap.min(60))]
+            };
+            let reach = (1.0 - keep[0]) / (1.0 - TREND_KEEP);
+            let level = if row == 0 {
+                4.0
+            } else {
+                wandering * f64::from(gap) + turning * reach * reach * f64::from(gap - 1) / 3.0
+            };
+            let trend = turning * (1.0 - keep[0] * keep[0]) / (1.0 - TREND_KEEP * TREND_KEEP);
+            let noise = self.readings[row].map_or(f64::INFINITY, |reading| reading.variance + white);
+            Step {
+                reach,
+                keep,
+                shock: [level, trend, passing * (1.0 - keep[1] * keep[1])],
+                load: [1.0, 0.0, 1.0],
+                noise,
             }
-            // One outlying reading is set aside. A second on the same side moves the level.
-            let repeats = excess > 1.0 && was_outlying * surprise > 0.0 && self.wandering + self.turning > 0.0;
-            let jump = if repeats { surprise * surprise } else { 0.0 };
-            was_outlying = if excess > 1.0 && !repeats { surprise } else { 0.0 };
-            let precision = 1.0 / if repeats { variance + jump } else { variance * excess.max(1.0) };
-            let [ll, lt, tt] = state.covariance;
-            let gain = [(ll + jump) * precision, lt * precision];
-            record(Update { gain, surprise, precision, excess: surprise * surprise / variance });
-            state.mean = [state.mean[0] + gain[0] * surprise, state.mean[1] + gain[1] * surprise];
-            state.covariance = [(ll + jump) * (1.0 - gain[0]), lt * (1.0 - gain[0]), tt - gain[1] * lt];
-            state = self.advance(state, readings.get(index + 1).map_or(until, |next| next.time) - reading.time);
+        };
+        let mut steps: Vec<Step> = (0..self.times.len()).map(step).collect();
+        events.iter().for_each(|event| event.apply(&mut steps));
+        steps
+    }
+
+    fn values(&self) -> Vec<f64> {
+        self.readings.iter().map(|reading| reading.map_or(0.0, |reading| reading.value)).collect()
+    }
+
+    fn columns(&self, cycle: Option<Cycle>, year_variance: Option<f64>) -> (Vec<Vec<f64>>, Vec<f64>) {
+        let column = |value: &dyn Fn(i64) -> f64| Vec::from_iter(self.times.iter().map(|&time| value(time)));
+        let mut columns = Vec::new();
+        if let Some(Cycle { length, variance }) = cycle {
+            columns.extend(
+                (0..length).map(|phase| (column(&|time| f64::from(time as usize % length == phase)), variance)),
+            );
         }
-        (-0.5 * (squares + logs + product.ln()), state)
-    }
-
-    /// The factor by which recent surprises, outlying ones too, have exceeded the variance expected. At least 1.
-    fn turbulence(self, readings: &[Reading], until: i64) -> f64 {
-        let (mut recent, mut overall) = (1.0_f64, 1.0);
-        self.filter(readings, until, |Update { excess, .. }| {
-            recent += 0.25 * (excess.min(25.0) - recent);
-            overall += 0.03 * (excess.min(25.0) - overall);
-        });
-        recent.midpoint(overall).max(1.0)
-    }
-
-    /// Each reading's smoothed value and leverage.
-    fn smooth(self, readings: &[Reading], until: i64) -> Vec<(f64, f64)> {
-        let mut updates = Vec::with_capacity(readings.len());
-        self.filter(readings, until, |update| updates.push(update));
-        let (mut pull, mut information, mut later) = ([0.0; 2], [0.0; 3], until);
-        let mut smoothed = vec![(0.0, 0.0); readings.len()];
-        for (index, (reading, &Update { gain, surprise, precision, .. })) in
-            readings.iter().zip(&updates).enumerate().rev()
-        {
-            let (reach, left) = transition(later - reading.time);
-            let [a, b, c] = information;
-            let [a, b, c] = [a, reach * a + left * b, reach * (reach * a + 2.0 * left * b) + left * left * c];
-            let carried = [pull[0], reach * pull[0] + left * pull[1]];
-            let spread = [a * gain[0] + b * gain[1], b * gain[0] + c * gain[1]];
-            let error = surprise * precision - gain[0] * carried[0] - gain[1] * carried[1];
-            let error_precision = precision + gain[0] * spread[0] + gain[1] * spread[1];
-            smoothed[index] =
-                (reading.value - reading.variance * error, (1.0 - reading.variance * error_precision).clamp(0.0, 1.0));
-            (pull, later) = ([carried[0] + error, carried[1]], reading.time);
-            information = [a + error_precision - 2.0 * spread[0], b - spread[1], c];
+        if let Some((year, variance)) = self.timeline.year().zip(year_variance) {
+            for harmonic in (1..=HARMONICS.min(year as usize / 3)).map(|harmonic| harmonic as f64) {
+                let wave = |shift: f64| {
+                    (column(&|time| (TAU * (harmonic * time as f64 / year + shift)).sin()), variance / harmonic.powi(2))
+                };
+                columns.extend([wave(0.0), wave(0.25)]);
+            }
         }
-        smoothed
+        columns.into_iter().unzip()
     }
-}
 
-/// With `cycle_only`, nothing but a cycle is modelled.
-pub(super) fn analyse(readings: &[Reading], timeline: &Timeline, cycle_only: bool) -> Analysis {
-    let (until, cycle) = (timeline.planned, Cycle::best(readings, timeline.cycles));
-    let seasonal = |time: i64| cycle.as_ref().map_or(0.0, |cycle| cycle.effects[time as usize % cycle.effects.len()]);
-    let adjusted: Vec<Reading> = readings.iter().map(|r| Reading { value: r.value - seasonal(r.time), ..*r }).collect();
+    fn log_likelihood(
+        &self,
+        steps: Vec<Step>,
+        (columns, variances): &(Vec<Vec<f64>>, Vec<f64>),
+        values: &[f64],
+    ) -> f64 {
+        let regression = Regression::new(Filter::new(steps), columns.clone(), variances);
+        -0.5 * (regression.log_determinant(variances) + regression.fit(values.to_vec()).misfit)
+    }
 
-    let (mut candidates, mut weights) = (Vec::new(), Vec::new());
-    // Each part is absent with a chance of two in three.
-    let options = |sizes: &'static [f64]| {
-        sizes
+    /// The cycles that the readings show. Each candidate gets the white noise that suits it best.
+    fn find_cycles(&self) -> (Option<Cycle>, Option<f64>) {
+        let (values, span) = (self.values(), self.timeline.times.last().map_or(0, |last| last + 1) as usize);
+        let evidence = |cycle: Option<Cycle>, year: Option<f64>| {
+            let columns = self.columns(cycle, year);
+            let fit = |white: usize| self.log_likelihood(self.steps([white, 0, 2, 0], &[]), &columns, &values);
+            [0, 2, 4].map(fit).into_iter().fold(f64::NEG_INFINITY, f64::max)
+        };
+        // Weekdays on a calendar are expected. Anything else needs odds of twenty to one, and to have come round twice.
+        let (lengths, needed): (&[usize], f64) = match self.timeline.cadence {
+            Cadence::Days(1) => (&[7], 0.5),
+            Cadence::Months(1) => (&[12], 3.0),
+            Cadence::Months(3) => (&[4], 3.0),
+            Cadence::Numbers(_) => (&[4, 7, 12], 3.0),
+            _ => (&[], 0.0),
+        };
+        let has_come_round = |&&length: &&usize| span >= if needed < 1.0 { length + 2 } else { 2 * length };
+        let cycles = lengths
             .iter()
-            .take(if cycle_only { 1 } else { sizes.len() })
-            .map(move |&size| (size * size, if size == 0.0 { 0.0 } else { -(sizes.len() as f64 - 1.0).ln() - 0.7 }))
-    };
-    for (passing, a) in options(&PASSING) {
-        for (wandering, b) in options(&WANDERING) {
-            for (turning, c) in options(&TURNING) {
-                let dynamics = Dynamics { passing, wandering, turning };
-                let (likelihood, state) = dynamics.filter(&adjusted, until, |_| ());
-                candidates.push((dynamics, state.mean[0], state.covariance[0] + passing));
-                weights.push(likelihood + a + b + c);
+            .filter(has_come_round)
+            .flat_map(|&length| CYCLE_SIZES.map(|size| Cycle { length, variance: size * size }));
+        let plain = evidence(None, None);
+        let best = cycles.map(|cycle| (evidence(Some(cycle), None) - needed, Some(cycle)));
+        let (found, cycle) = best.fold((plain, None), |best, next| if next.0 > best.0 { next } else { best });
+        let found = found + cycle.map_or(0.0, |_| needed);
+        let has_year = self.timeline.year().is_some_and(|year| span as f64 > 1.1 * year)
+            && cycle.is_none_or(|cycle| cycle.length == 7);
+        let years = CYCLE_SIZES
+            .iter()
+            .filter(|_| has_year)
+            .map(|size| (evidence(cycle, Some(size * size)) - 2.0, Some(size * size)));
+        (cycle, years.fold((found, None), |best, next| if next.0 > best.0 { next } else { best }).1)
+    }
+
+    /// Climbs from these sizes to the likeliest. Each part is absent with a prior chance of about two in three.
+    fn find_sizes(&self, mut sizes: Sizes, events: &[Event], values: &[f64]) -> Sizes {
+        let merit = |sizes: Sizes| {
+            let parts = sizes.iter().filter(|&&size| size > 0).count() as f64;
+            self.log_likelihood(self.steps(sizes, events), &(Vec::new(), Vec::new()), values) - 1.5 * parts
+        };
+        let mut best = merit(sizes);
+        for _ in 0..4 {
+            let before = sizes;
+            for part in [2, 0, 3, 1] {
+                let now = sizes[part];
+                let near = [0, now.saturating_sub(1), now + 1, if now == 0 { 3 } else { 0 }];
+                for (place, &size) in near.iter().enumerate() {
+                    let mut other = sizes;
+                    other[part] = size;
+                    if size != now && size < SHARED_SIZES[part].len() && !near[..place].contains(&size) {
+                        let merit = merit(other);
+                        (best, sizes) = if merit > best { (merit, other) } else { (best, sizes) };
+                    }
+                }
+            }
+            if sizes == before {
+                break;
+            }
+        }
+        sizes
+    }
+}
+
+impl Series {
+    /// `earlier` is an analysis of much the same readings, whose cycles are kept. `is_cycle_only` leaves out all else.
+    pub fn of(readings: &[Option<Reading>], timeline: &Timeline, earlier: Option<&Self>, is_cycle_only: bool) -> Self {
+        let times: Vec<i64> = timeline.times.iter().copied().chain(timeline.coming()).collect();
+        let problem = Problem {
+            readings: (0..times.len()).map(|row| readings.get(row).copied().flatten()).collect(),
+            times,
+            timeline,
+        };
+        let (cycle, year_variance) =
+            earlier.map_or_else(|| problem.find_cycles(), |earlier| (earlier.cycle, earlier.year_variance));
+        let ((columns, variances), values) = (problem.columns(cycle, year_variance), problem.values());
+        let seasonal_of = |coefficients: &[f64]| {
+            Vec::from_iter(
+                (0..values.len())
+                    .map(|row| columns.iter().zip(coefficients).map(|(column, c)| c * column[row]).sum::<f64>()),
+            )
+        };
+        let rates = Rates { freedom: readings.len() as f64 + 4.0, ..SHARED_RATES };
+        let fit = |sizes: Sizes| {
+            let mut steps = problem.steps(sizes, &[]);
+            fit_with_events(&mut steps, (&columns, &variances), &values, rates)
+        };
+        let mut sizes = earlier.map_or([2, 0, 3, 0], |earlier| earlier.sizes);
+        let (_, first, events) = fit(sizes);
+        let adjusted: Vec<f64> =
+            values.iter().zip(seasonal_of(&first.coefficients)).map(|(value, seasonal)| value - seasonal).collect();
+        sizes = problem.find_sizes(sizes, &events, &adjusted);
+        let (regression, fit, _) = fit(sizes);
+
+        let (filter, seasonal, periods) = (&regression.filter, seasonal_of(&fit.coefficients), readings.len());
+        let lasting: Vec<f64> = filter
+            .smooth(&fit.residuals)
+            .iter()
+            .zip(&seasonal)
+            .map(|(state, seasonal)| state[0] + state[2] + seasonal)
+            .collect();
+        let (scores, information) = (filter.scores(&fit.residuals), regression.information());
+        let smoothed = |row: usize| match readings[row] {
+            _ if is_cycle_only => (seasonal[row], 0.0),
+            Some(Reading { value, variance }) => {
+                (value - variance * scores[row].noise, (1.0 - variance * information[row].noise).clamp(0.0, 1.0))
+            }
+            None => (lasting[row], 0.0),
+        };
+        let (smoothed, leverages): (Vec<f64>, Vec<f64>) = (0..periods).map(smoothed).unzip();
+        let mut series = Self { values: smoothed, leverages, cycle, year_variance, sizes, ..Self::default() };
+        series.outlook = if is_cycle_only { &seasonal } else { &lasting }[periods..].to_vec();
+        if !is_cycle_only {
+            // The cycles' own error adds to the forecast's.
+            let of_cycles = 1.0 + columns.len() as f64 / (periods as f64 + 1.0);
+            let expected = filter.rows[periods].doubt + SHARED_SIZES[0][sizes[0]].powi(2);
+            series.variance = expected.min(1.0) * of_cycles * turbulence(filter, &fit.residuals, readings);
+            series.recall_spikes(&Vec::from_iter((0..periods).map(|row| series.values[row] - lasting[row])), timeline);
+        }
+        series.seasonal = seasonal[..periods].to_vec();
+        series
+    }
+
+    /// Expects a spike again where the same period had one in each of the last two years.
+    fn recall_spikes(&mut self, spikes: &[f64], timeline: &Timeline) {
+        let Some(year) = timeline.year().map(|year| if year > 300.0 { 364 } else { year.round() as i64 }) else {
+            return;
+        };
+        let least = (3.0 * variance_from_changes(spikes).unwrap_or(0.0).sqrt()).max(0.1);
+        for (place, time) in timeline.coming().enumerate() {
+            let row = |years: i64| timeline.times.binary_search(&(time - years * year)).ok();
+            let [last, before] = [1, 2].map(|years| row(years).map_or(0.0, |row| spikes[row]));
+            if last.abs() > least && before * last.signum() > least {
+                self.outlook[place] += last.signum() * last.abs().min(before.abs());
+            } else if last.abs() > 2.0 * least && place == 0 {
+                self.odd_last_year = row(1);
             }
         }
     }
-    normalise_logs(&mut weights);
-    let weighted = || candidates.iter().zip(&weights);
-    let forecast: f64 = weighted().map(|((_, mean, _), weight)| weight * mean).sum();
-    let variance: f64 = weighted().map(|((_, mean, variance), w)| w * (variance + (mean - forecast).powi(2))).sum();
-    let best = weighted().max_by(|a, b| a.1.total_cmp(b.1)).map(|(candidate, _)| candidate.0);
-    let smoothed = best.map_or_else(Vec::new, |dynamics| dynamics.smooth(&adjusted, until));
-    let turbulence = best.map_or(1.0, |dynamics| dynamics.turbulence(&adjusted, until));
-    let cycle_leverage = cycle.as_ref().map_or(0.0, |cycle| cycle.effects.len() as f64 / readings.len() as f64);
-    // The cycle was fitted to these readings, so they flatter it, and its own error adds to the forecast's.
-    let inflation = turbulence * (1.0 + cycle_leverage) / (1.0 - cycle_leverage).max(0.3);
-    Analysis {
-        leverage: smoothed.iter().map(|(_, leverage)| leverage + (1.0 - leverage) * cycle_leverage).collect(),
-        smoothed: smoothed.iter().zip(readings).map(|((value, _), reading)| value + seasonal(reading.time)).collect(),
-        outlook: Outlook {
-            mean: forecast + seasonal(until),
-            variance: if cycle_only { 0.0 } else { variance * inflation },
-        },
-        cycle: cycle.map(|cycle| cycle.effects.len()),
+}
+
+/// The factor by which recent surprises have exceeded the variance expected. At least 1.
+fn turbulence(filter: &Filter, surprises: &[f64], readings: &[Option<Reading>]) -> f64 {
+    /// What a spike counts for.
+    const LARGEST: f64 = 25.0;
+    let (mut recent, mut overall) = (1.0_f64, 1.0);
+    for ((row, surprise), _) in filter.rows.iter().zip(surprises).zip(readings).filter(|(_, reading)| reading.is_some())
+    {
+        let excess = if row.sharpness > 0.0 { surprise.powi(2).min(LARGEST) } else { LARGEST };
+        recent += 0.25 * (excess - recent);
+        overall += 0.03 * (excess - overall);
     }
+    recent.midpoint(overall).max(1.0)
 }

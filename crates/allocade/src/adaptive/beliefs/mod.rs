@@ -1,0 +1,251 @@
+//! What is believed about how sales respond to the plan. Both learners give this, and all else works from it alone.
+//!
+//! A **lever** is an amount that the plan sets, and an **outcome** is a series of sales. The beliefs are equally likely
+//! draws of the whole response. Draws with the same index belong together, so doubt that units share stays shared.
+
+pub(super) mod combined;
+mod delivery;
+mod past;
+
+use std::ops::Range;
+
+pub(super) use delivery::{Ceiling, Delivery};
+pub use past::Change;
+pub(super) use past::{Otherwise, Past, Seen, Shift};
+
+use super::curves::{Blend, LIBRARY, Place};
+use super::memory::{Flow, Memory};
+use crate::effects::ControlEffect;
+use crate::remark::Remark;
+use crate::statistics::mean;
+
+/// One draw of what a lever does to an outcome, in the outcome's scale.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Response {
+    pub curve: u8,
+    pub memory: Memory,
+    /// The effect at the usual spend.
+    pub size: f32,
+    pub tilt: f32,
+    /// What is left in the planned period of the spend so far, in multiples of the usual.
+    pub held: f32,
+}
+
+impl Response {
+    pub fn add_to(&self, blend: &mut Blend, weight: f32) {
+        blend.sizes[usize::from(self.curve)] += weight * self.size;
+        blend.tilts[usize::from(self.curve)] += weight * self.tilt;
+    }
+
+    #[inline(always)]
+    pub fn at(&self, place: Place) -> f32 {
+        LIBRARY.height(usize::from(self.curve), place) * (self.size + self.tilt * place.lean)
+    }
+}
+
+/// What one lever does to one outcome.
+#[derive(Debug, Clone)]
+pub(super) struct Term {
+    pub lever: usize,
+    pub draws: Vec<Response>,
+    /// The expected effect, which a learner may know more exactly than its draws show.
+    pub mean: Blend,
+    /// For each draw, or for none.
+    pub shifts: Vec<Shift>,
+    /// The chance that the lever has any effect here.
+    pub chance: f64,
+    /// Whether it is the unit's own lever, or one that the user linked to it.
+    pub is_named: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Lever {
+    pub usual_spend: f64,
+    pub flow: Flow,
+    pub total_spend: f64,
+    /// The outcome of its own unit.
+    pub outcome: usize,
+    /// Each outcome that it moves, with the index of its term there.
+    pub terms: Vec<(usize, usize)>,
+    /// Known where the history has planned amounts.
+    pub delivery: Option<Delivery>,
+    /// Whether its own spend has varied enough to show its effect.
+    pub is_informed: bool,
+}
+
+/// How observed sales scatter about their expected value, in the outcome's scale.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Scatter {
+    /// The variance is `fixed + linear · sales + relative · sales²`.
+    pub fixed: f64,
+    pub linear: f64,
+    pub relative: f64,
+    /// The number of observations that this rests on.
+    pub freedom: f64,
+}
+
+impl Scatter {
+    pub fn variance(&self, sales: f64) -> f64 {
+        let sales = sales.max(0.0);
+        self.fixed + sales * (self.linear + sales * self.relative)
+    }
+}
+
+/// How a unit's quantity responds to its price.
+#[derive(Debug, Clone)]
+pub(super) struct Pricing {
+    /// The latest price, at which the outcome's level holds.
+    pub last: f64,
+    pub elasticities: Vec<f64>,
+    /// The mean logarithm of the prices so far, against the latest.
+    pub usual: f64,
+    pub is_informed: bool,
+}
+
+impl Pricing {
+    pub fn factor(&self, draw: usize, price: f64) -> f64 {
+        (price / self.last).powf(self.elasticities[draw])
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Outcome {
+    /// The levers of its own unit.
+    pub levers: Range<usize>,
+    /// The sales that count as 1.
+    pub scale: f64,
+    /// Per draw, the planned period's sales with every lever at its usual spend.
+    pub levels: Vec<f32>,
+    pub terms: Vec<Term>,
+    pub scatter: Scatter,
+    pub pricing: Option<Pricing>,
+    /// The factor on sales in each period after the planned one that was asked for.
+    pub later: Vec<f64>,
+    pub past: Past,
+}
+
+/// How long an amount has been set for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kept {
+    /// This many periods, from the planned one on.
+    For(u8),
+    /// Until all of its effect has come.
+    Up,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Beliefs {
+    pub draws: usize,
+    /// The planned ones come first, in the order of the plan's rows. So do their outcomes.
+    pub levers: Vec<Lever>,
+    pub outcomes: Vec<Outcome>,
+    /// For each draw, or for none.
+    pub synergies: Vec<f64>,
+    /// The factor that all units share in each period, against the planned one.
+    pub demand: Vec<f64>,
+    /// The variance of the logarithm of the planned period's.
+    pub demand_variance: f64,
+    pub outlier_rate: f64,
+    pub controls: Vec<ControlEffect>,
+    /// What the learner has to say, whatever is asked of the beliefs.
+    pub remarks: Vec<Remark>,
+}
+
+impl Beliefs {
+    pub fn synergy(&self, draw: usize) -> f64 {
+        self.synergies.get(draw).copied().unwrap_or(0.0)
+    }
+
+    /// Whether some outcome has more than one lever.
+    pub fn shares_outcomes(&self) -> bool {
+        self.outcomes.iter().any(|outcome| outcome.terms.len() > 1)
+    }
+
+    pub fn expected_spend(&self, lever: usize, amount: f64) -> f64 {
+        let Lever { usual_spend, delivery, .. } = &self.levers[lever];
+        delivery.as_ref().map_or(amount, |delivery| usual_spend * delivery.expected(amount / usual_spend))
+    }
+
+    /// The expected effect of a blend of curves when this amount is set for the lever.
+    #[inline(always)]
+    pub fn expected_effect(&self, lever: usize, blend: &Blend, amount: f64) -> f64 {
+        let Lever { usual_spend, delivery, .. } = &self.levers[lever];
+        let Some(delivery) = delivery else { return blend.at(amount / usual_spend) };
+        delivery.outcomes(amount / usual_spend).map(|(chance, spend)| chance * blend.at(spend)).sum()
+    }
+
+    /// Per draw, a term's excess over its effect at the usual spend.
+    pub fn excess(&self, term: &Term, amount: f64, kept: Kept) -> Vec<f64> {
+        let lever = &self.levers[term.lever];
+        let spend = amount.max(0.0) / lever.usual_spend;
+        let spends = lever.delivery.as_ref().map(|delivery| delivery.draws(spend, self.draws, term.lever));
+        let settled = Place::of(spend);
+        let excess = |(draw, response): (usize, &Response)| {
+            let spend = spends.as_ref().map_or(spend, |spends| spends[draw]);
+            let place = match kept {
+                Kept::For(periods) if response.memory != Memory::default() => {
+                    let prompt = response.memory.prompt();
+                    let first = f64::from(response.held) + prompt * spend;
+                    Place::of(spend + (first - spend) * (1.0 - prompt).powi(i32::from(periods) - 1))
+                }
+                _ if spends.is_some() => Place::of(spend),
+                _ => settled,
+            };
+            f64::from(response.at(place) - response.size)
+        };
+        term.draws.iter().enumerate().map(excess).collect()
+    }
+
+    /// As [`Beliefs::excess`], moved so that the draws' own error in the mean is gone.
+    pub fn centred_excess(&self, term: &Term, amount: f64, kept: Kept) -> Vec<f64> {
+        let mut excess = self.excess(term, amount, kept);
+        let usual = self.levers[term.lever].usual_spend;
+        let in_effect = |draw: &Response| f64::from(draw.held) * usual + draw.memory.prompt() * amount;
+        let (amount, drawn) = match kept {
+            Kept::Up => (amount, mean(excess.iter().copied())),
+            Kept::For(_) => {
+                let amount = mean(term.draws.iter().map(in_effect)).unwrap_or(amount);
+                (amount, mean(self.excess(term, amount, Kept::Up)))
+            }
+        };
+        let exact = self.expected_effect(term.lever, &term.mean, amount.max(0.0)) - term.mean.at(1.0);
+        excess.iter_mut().for_each(|value| *value += exact - drawn.unwrap_or(0.0));
+        excess
+    }
+
+    /// Per draw, an outcome's expected sales at its latest price, given each lever's amount.
+    pub fn sales(&self, outcome: &Outcome, amount: impl Fn(usize) -> f64, kept: Kept) -> Vec<f64> {
+        let mut parts = vec![(0.0, 1.0); self.draws];
+        for term in &outcome.terms {
+            for ((sum, product), excess) in parts.iter_mut().zip(self.centred_excess(term, amount(term.lever), kept)) {
+                (*sum, *product) = (*sum + excess, *product * combined::part(excess));
+            }
+        }
+        let sales = |(draw, (sum, product)): (usize, (f64, f64))| {
+            outcome.scale * (f64::from(outcome.levels[draw]) + combined::excess(self.synergy(draw), sum, product))
+        };
+        parts.into_iter().enumerate().map(sales).collect()
+    }
+
+    /// The mean of [`Beliefs::sales`] once the amounts are kept up.
+    pub fn expected_sales(&self, outcome: &Outcome, amount: impl Fn(usize) -> f64) -> f64 {
+        if !self.synergies.is_empty() {
+            return mean(self.sales(outcome, amount, Kept::Up)).unwrap_or(0.0);
+        }
+        let excess = |term: &Term| self.expected_effect(term.lever, &term.mean, amount(term.lever)) - term.mean.at(1.0);
+        let level = mean(outcome.levels.iter().map(|&level| f64::from(level))).unwrap_or(0.0);
+        outcome.scale * (level + outcome.terms.iter().map(excess).sum::<f64>())
+    }
+
+    /// Per draw, what the excess of one of an outcome's terms counts for while the others have these amounts.
+    pub fn leverage(&self, outcome: &Outcome, place: usize, amount: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut products = vec![1.0; self.draws];
+        for (_, term) in
+            outcome.terms.iter().enumerate().filter(|(other, _)| *other != place && !self.synergies.is_empty())
+        {
+            let excess = self.excess(term, amount(term.lever), Kept::Up);
+            products.iter_mut().zip(excess).for_each(|(product, excess)| *product *= combined::part(excess));
+        }
+        products.iter().enumerate().map(|(draw, &others)| combined::leverage(self.synergy(draw), others)).collect()
+    }
+}

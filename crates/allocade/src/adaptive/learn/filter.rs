@@ -1,0 +1,191 @@
+//! The one Kalman filter. It knows nothing of sales.
+//!
+//! Its gains do not depend on the values observed, so they are worked out once and then applied to many columns at a
+//! time: the data, the regressors and every candidate curve (de Jong 1991).
+
+pub(super) const STATES: usize = 3;
+
+type Vector = [f64; STATES];
+type Matrix = [Vector; STATES];
+
+/// The move to one row from the one before, and that row's observation. All states start at zero.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Step {
+    /// The first state stays, and gains this much of the second.
+    pub reach: f64,
+    /// The shares of the second and the third state that are left.
+    pub keep: [f64; 2],
+    /// The variance that each state then gains.
+    pub shock: Vector,
+    /// The observation's factor on each state.
+    pub load: Vector,
+    /// The variance of its noise. Infinite for a row that was not observed.
+    pub noise: f64,
+}
+
+impl Step {
+    #[inline(always)]
+    fn forward(&self, [a, b, c]: Vector) -> Vector {
+        [a + self.reach * b, self.keep[0] * b, self.keep[1] * c]
+    }
+
+    #[inline(always)]
+    fn backward(&self, [a, b, c]: Vector) -> Vector {
+        [a, self.reach * a + self.keep[0] * b, self.keep[1] * c]
+    }
+}
+
+#[inline(always)]
+fn inner(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+/// A linear map applied to both sides of a symmetric matrix.
+#[inline(always)]
+fn both_sides(matrix: Matrix, map: impl Fn(Vector) -> Vector) -> Matrix {
+    let half = [map(matrix[0]), map(matrix[1]), map(matrix[2])];
+    let column = |j: usize| map([half[0][j], half[1][j], half[2][j]]);
+    [column(0), column(1), column(2)]
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Row {
+    pub step: Step,
+    gain: Vector,
+    /// One over the standard deviation of the row's surprise; zero if it was not observed.
+    pub sharpness: f64,
+    /// The variance that the states contribute to that surprise.
+    pub doubt: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Filter {
+    pub rows: Vec<Row>,
+    /// The logarithm of the determinant of the observations' covariance.
+    pub log_determinant: f64,
+    pub observed: usize,
+}
+
+/// What all rows say about a disturbance at one of them: in its observation, and in the step to its first state.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Disturbances<T> {
+    pub noise: T,
+    pub level: T,
+}
+
+impl Filter {
+    pub fn new(steps: impl IntoIterator<Item = Step>) -> Self {
+        let mut covariance: Matrix = Default::default();
+        let (mut log_determinant, mut product, mut observed) = (0.0, 1.0_f64, 0);
+        let row = |step: Step| {
+            covariance = both_sides(covariance, |vector| step.forward(vector));
+            (0..STATES).for_each(|i| covariance[i][i] += step.shock[i]);
+            let shared = [0, 1, 2].map(|i| inner(covariance[i], step.load));
+            let doubt = inner(shared, step.load).max(0.0);
+            let precision = 1.0 / (doubt + step.noise);
+            let gain = shared.map(|value| value * precision);
+            for (row, gain) in covariance.iter_mut().zip(gain) {
+                *row = [row[0] - gain * shared[0], row[1] - gain * shared[1], row[2] - gain * shared[2]];
+            }
+            if precision > 0.0 {
+                (product, observed) = (product * precision, observed + 1);
+            }
+            if !(1e-100..1e100).contains(&product) {
+                (log_determinant, product) = (log_determinant - product.ln(), 1.0);
+            }
+            Row { step, gain, sharpness: precision.sqrt(), doubt }
+        };
+        let rows = steps.into_iter().map(row).collect();
+        Self { rows, log_determinant: log_determinant - product.ln(), observed }
+    }
+
+    /// Replaces each column by its standardised surprises, which are independent if the model holds.
+    pub fn whiten(&self, columns: &mut [Vec<f64>]) {
+        let (fours, rest) = columns.as_chunks_mut::<4>();
+        fours.iter_mut().for_each(|four| self.whiten_together(four));
+        rest.iter_mut().for_each(|column| self.whiten_together(std::array::from_mut(column)));
+    }
+
+    fn whiten_together<const N: usize>(&self, columns: &mut [Vec<f64>; N]) {
+        let mut means = Means::<N>::new();
+        for (index, row) in self.rows.iter().enumerate() {
+            let white = means.whiten(row, &std::array::from_fn(|lane| columns[lane][index]));
+            (0..N).for_each(|lane| columns[lane][index] = white[lane]);
+        }
+    }
+
+    /// Goes back over whitened values, with each row's index, the score of its noise and those of its states' shocks.
+    #[inline(always)]
+    fn look_back(&self, white: &[f64], mut visit: impl FnMut(usize, f64, Vector)) {
+        let mut pull = Vector::default();
+        for (index, (row, white)) in self.rows.iter().zip(white).enumerate().rev() {
+            let noise = white * row.sharpness - inner(row.gain, pull);
+            pull = [0, 1, 2].map(|i| pull[i] + row.step.load[i] * noise);
+            visit(index, noise, pull);
+            pull = row.step.backward(pull);
+        }
+    }
+
+    /// The slope of the log likelihood in each disturbance (de Jong and Penzer 1998).
+    ///
+    /// Those of the noise are the inverse of the covariance times the values before whitening.
+    pub fn scores(&self, white: &[f64]) -> Vec<Disturbances<f64>> {
+        let mut scores = vec![Disturbances::default(); white.len()];
+        self.look_back(white, |index, noise, pull| scores[index] = Disturbances { noise, level: pull[0] });
+        scores
+    }
+
+    /// The variances of those scores.
+    pub fn information(&self) -> Vec<Disturbances<f64>> {
+        let mut information = vec![Disturbances::default(); self.rows.len()];
+        let mut known: Matrix = Default::default();
+        for (found, row) in information.iter_mut().zip(&self.rows).rev() {
+            let (spread, load) = (known.map(|line| inner(line, row.gain)), row.step.load);
+            let noise = row.sharpness * row.sharpness + inner(spread, row.gain);
+            for (i, line) in known.iter_mut().enumerate() {
+                *line = [0, 1, 2].map(|j| line[j] + load[i] * (noise * load[j] - spread[j]) - spread[i] * load[j]);
+            }
+            *found = Disturbances { noise, level: known[0][0] };
+            known = both_sides(known, |vector| row.step.backward(vector));
+        }
+        information
+    }
+
+    /// The expected states at each row, given all rows.
+    pub fn smooth(&self, white: &[f64]) -> Vec<Vector> {
+        let mut states = vec![Vector::default(); white.len()];
+        self.look_back(white, |index, _, pull| states[index] = pull);
+        let mut state = Vector::default();
+        for (found, Row { step, .. }) in states.iter_mut().zip(&self.rows) {
+            let moved = step.forward(state);
+            state = [0, 1, 2].map(|i| moved[i] + step.shock[i] * found[i]);
+            *found = state;
+        }
+        states
+    }
+}
+
+/// The running means of the states for `N` columns.
+pub(super) struct Means<const N: usize>([[f64; N]; STATES]);
+
+impl<const N: usize> Means<N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([[0.0; N]; STATES])
+    }
+
+    /// Takes in one row, and returns its standardised surprises.
+    #[inline(always)]
+    pub fn whiten(&mut self, row: &Row, values: &[f64; N]) -> [f64; N] {
+        let ([first, second, third], mut white) = (&mut self.0, [0.0; N]);
+        for lane in 0..N {
+            let state = row.step.forward([first[lane], second[lane], third[lane]]);
+            let surprise = values[lane] - inner(state, row.step.load);
+            first[lane] = state[0] + row.gain[0] * surprise;
+            second[lane] = state[1] + row.gain[1] * surprise;
+            third[lane] = state[2] + row.gain[2] * surprise;
+            white[lane] = surprise * row.sharpness;
+        }
+        white
+    }
+}

@@ -1,0 +1,75 @@
+//! A unit's sales as a linear model around its fitted course, with the curve left open. Both learners start from this.
+
+use super::conditions::Course;
+use super::filter::Step;
+use super::panel::{Panel, Regressor};
+use super::priors::PASSING_KEEP;
+use super::small_matrix::add_to;
+
+pub(super) struct Frame {
+    /// The level is zero in the planned period, so a curve's size is the one that holds there.
+    pub steps: Vec<Step>,
+    /// For each point, the factor that conditions put on the curve, against the planned period's.
+    pub factors: Vec<f64>,
+    /// The sales, with what the fitted conditions added to their priors put back for the filter to find again.
+    pub sales: Vec<f64>,
+    /// The conditions' effects, and the prior variances of their coefficients.
+    pub columns: Vec<Vec<f64>>,
+    pub variances: Vec<f64>,
+}
+
+/// The logarithm of the factor on the curve at each point, before late reports.
+pub(super) fn log_factors(panel: &Panel, course: &Course) -> Vec<f64> {
+    let is_condition =
+        |index: usize| !panel.regressors[index].is_stand_in() && panel.regressors[index] != Regressor::Lag;
+    let log =
+        |row: usize| course.demand.past[row] + course.levels[row] - course.level() + course.terms(row, is_condition);
+    (0..course.levels.len()).map(|row| log(row).clamp(-12.0, 12.0)).collect()
+}
+
+impl Frame {
+    pub fn new(panel: &Panel, course: &Course) -> Self {
+        let points = &course.track.points;
+        let mut departures: Vec<f64> = course.levels.iter().map(|level| level - course.level()).collect();
+        let (mut columns, mut variances) = (Vec::new(), Vec::new());
+        for index in (0..panel.regressors.len()).filter(|&index| !panel.regressors[index].is_stand_in()) {
+            let (column, prior) = (&course.track.columns[index], course.priors[index]);
+            add_to(&mut departures, course.coefficients[index].mean - prior.mean, &column.past);
+            columns.push(course.loaded(column));
+            variances.push(prior.variance);
+        }
+        // What is left in the planned period of the latest passing demand belongs to the level there.
+        let mut steps = course.eventful_steps(&course.noise, 0.0);
+        if let Some(first) = steps.first_mut().filter(|first| first.shock[1] > 0.0) {
+            variances.push(std::mem::take(&mut first.shock[1]));
+            let (ahead, mut left) = (PASSING_KEEP.powf(points[0].gap.min(60.0)), 1.0);
+            let share = |(row, step): (usize, &Step)| {
+                left = if row == 0 {
+                    1.0
+                } else if left < 1e-9 {
+                    0.0
+                } else {
+                    left * step.keep[0]
+                };
+                step.load[0] * (left - ahead)
+            };
+            columns.push(steps.iter().enumerate().map(share).collect());
+        }
+        Self {
+            factors: log_factors(panel, course)
+                .iter()
+                .zip(&course.reported)
+                .map(|(log, reported)| log.exp() * reported)
+                .collect(),
+            sales: points
+                .iter()
+                .zip(&course.fitted)
+                .zip(departures)
+                .map(|((point, fitted), log)| point.sales + fitted * log)
+                .collect(),
+            steps,
+            columns,
+            variances,
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! What a learner is given.
+
+use crate::account::Account;
+use crate::history::{History, Period};
+use crate::unit::Unit;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lesson<'a> {
+    pub history: &'a History,
+    /// The levers to plan.
+    pub units: &'a [Unit<'a>],
+    pub account: Account<'a>,
+    /// The period to plan, and the number of those after it that are asked about too.
+    pub period: Period,
+    pub later: usize,
+    /// The periods that passed between the history's last and the reading of its sales. Backtests have some.
+    pub maturity: f64,
+    pub budget: Option<f64>,
+    /// The range that the user states for all elasticities.
+    pub elasticity: Option<(f64, f64)>,
+}
+
+impl<'a> Lesson<'a> {
+    /// For the period after the history's last.
+    pub fn new(history: &'a History, units: &'a [Unit<'a>], account: Account<'a>, budget: Option<f64>) -> Self {
+        Self {
+            history,
+            units,
+            account,
+            period: history.next_period(),
+            later: 0,
+            maturity: 0.0,
+            budget,
+            elasticity: None,
+        }
+    }
+
+    /// Whether some series of sales may have more than one lever.
+    pub fn shares_outcomes(&self) -> bool {
+        !self.history.channels().is_empty() || !self.account.links.is_empty() || self.account.spillover
+    }
+}

@@ -1,0 +1,165 @@
+//! The posterior of each shape under one carry-over and one coupling, from the evidence's products.
+//!
+//! A shape's level has a log-normal prior, and is integrated out by Laplace's method. The error in its organic share,
+//! its tilt and the unit's own coupling are normal, and are integrated out exactly.
+
+use super::evidence::{Evidence, FLAT, Products, SALES, TILTED, WOBBLE};
+use super::shapes::{ORGANIC, PerShape, SHAPES};
+use crate::adaptive::curves::CURVES;
+use crate::adaptive::lanes::ln;
+use crate::adaptive::learn::priors::COUPLING_SPREAD;
+use crate::adaptive::learn::regression::Normal;
+
+/// The noise is an estimate worth this many observations, so a shape that fits badly may claim that it is larger.
+const NOISE_WORTH: f64 = 6.0;
+
+/// What is expected of a unit's level.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Expected {
+    /// The prior of its logarithm.
+    pub prior: Normal,
+    /// About what it is.
+    pub level: f64,
+}
+
+/// Products with the coupling and the tilt integrated out.
+pub(super) struct Sheet {
+    common: [[f64; 4]; 4],
+    with: [[f64; CURVES]; 3],
+    squares: [f64; CURVES],
+    /// The tilt's products with the sales and the flat column, and its precision.
+    tilt: [f64; 3],
+    log_weight: f32,
+    count: f64,
+    expected: Expected,
+    /// One over the level's prior median.
+    rate: f64,
+}
+
+/// One shape's posterior.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Candidate {
+    /// The most likely level, and the variance of its logarithm.
+    pub level: f64,
+    pub variance: f64,
+    /// The misfit there, and the factor by which the priors were wider than the posteriors are.
+    misfit: f64,
+    narrowing: f64,
+    /// The sales that move from the curve to the organic part: `(pull − coupling · level) · doubt`.
+    shift: [f64; 3],
+    /// The factor on the noise that this shape needs.
+    pub noise: f64,
+}
+
+impl Sheet {
+    #[inline(always)]
+    pub fn new(evidence: &Evidence, products: &Products, coupling: f64, expected: Expected) -> Self {
+        let (mut common, mut with, mut squares) = (evidence.common, products.with, products.squares);
+        let wobble = common[WOBBLE];
+        (0..4).for_each(|j| common[SALES][j] -= coupling * wobble[j]);
+        (0..4).for_each(|i| common[i][SALES] -= coupling * common[i][WOBBLE]);
+        for curve in 0..CURVES {
+            with[SALES][curve] -= coupling * with[WOBBLE][curve];
+        }
+        let (mut narrowing, mut tilt) = (1.0, [0.0; 3]);
+        for (column, variance) in [(WOBBLE, (knob!(COUPLING_SPREAD) * coupling).powi(2)), (TILTED, 1.0)] {
+            let (own, of_curves) = (common[column], with[column]);
+            let doubt = variance / (1.0 + variance * own[column]);
+            narrowing *= 1.0 + variance * own[column];
+            tilt = [own[SALES], own[FLAT], 1.0 + own[TILTED]];
+            for i in 0..column {
+                (0..column).for_each(|j| common[i][j] -= own[i] * own[j] * doubt);
+                for curve in 0..CURVES {
+                    with[i][curve] -= own[i] * of_curves[curve] * doubt;
+                }
+            }
+            for curve in 0..CURVES {
+                squares[curve] -= of_curves[curve] * of_curves[curve] * doubt;
+            }
+        }
+        let (log_weight, rate) = (-0.5 * narrowing.ln() as f32, (-expected.prior.mean).exp());
+        Self {
+            common,
+            with: [with[0], with[1], with[2]],
+            squares,
+            tilt,
+            log_weight,
+            count: evidence.count,
+            expected,
+            rate,
+        }
+    }
+
+    #[inline(always)]
+    pub fn candidate(&self, share: usize, curve: usize) -> Candidate {
+        let ((organic, spread), [[sales, flat_sales, ..], [_, flat, ..], ..]) = (ORGANIC[share], self.common);
+        let (own, with_sales, with_flat, rest) =
+            (self.squares[curve], self.with[SALES][curve], self.with[FLAT][curve], 1.0 - organic);
+        let (gap, spread) = (flat - 2.0 * with_flat + own, (spread * self.expected.level).powi(2));
+        let (pull, coupling) = (flat_sales - with_sales, organic * (flat - with_flat) + rest * (with_flat - own));
+        let widening = 1.0 + spread * gap.max(0.0);
+        let doubt = spread / widening;
+        let size = (organic * (organic * flat + 2.0 * rest * with_flat) + rest * rest * own
+            - coupling * coupling * doubt)
+            .max(1e-12);
+        let fit = organic * flat_sales + rest * with_sales - coupling * pull * doubt;
+        let whole = sales - pull * pull * doubt;
+        let noise = (NOISE_WORTH + (whole - fit.max(0.0) * fit / size).max(0.0)) / (NOISE_WORTH + self.count);
+        // The mode under a gamma prior like the log-normal one has a closed form.
+        let weight = noise / self.expected.prior.variance;
+        let half = 0.5 * (fit - weight * self.rate);
+        let root = (half * half + size * weight).sqrt() + half.abs();
+        let level = (if half > 0.0 { root } else { weight }) / (if half > 0.0 { size } else { root });
+        let narrowing = 1.0 + size * level * level / weight;
+        Candidate {
+            level,
+            variance: self.expected.prior.variance / narrowing,
+            misfit: (whole + level * (size * level - 2.0 * fit)).max(0.0),
+            narrowing: narrowing * widening,
+            shift: [pull, coupling, doubt],
+            noise,
+        }
+    }
+
+    /// Each shape's log likelihood.
+    #[inline(always)]
+    pub fn log_likelihoods(&self) -> PerShape {
+        let mut logs = [0.0; SHAPES];
+        let (power, centre) = ((0.5 * (self.count + NOISE_WORTH)) as f32, self.expected.prior.mean as f32);
+        let precision = (0.5 / self.expected.prior.variance) as f32;
+        for (share, logs) in logs.as_chunks_mut::<CURVES>().0.iter_mut().enumerate() {
+            let [mut levels, mut misfits, mut narrowings] = [[0.0_f32; CURVES]; 3];
+            for curve in 0..CURVES {
+                let candidate = self.candidate(share, curve);
+                (levels[curve], narrowings[curve]) =
+                    (candidate.level.max(1e-30) as f32, candidate.narrowing.min(1e30) as f32);
+                misfits[curve] = (1.0 + candidate.misfit / NOISE_WORTH).min(1e30) as f32;
+            }
+            for curve in 0..CURVES {
+                let distance = ln(levels[curve]) - centre;
+                logs[curve] = self.log_weight
+                    - power * ln(misfits[curve])
+                    - 0.5 * ln(narrowings[curve])
+                    - precision * distance * distance;
+            }
+        }
+        logs
+    }
+
+    /// A shape's level, the size of its effect, and its tilt in prior deviations, at three standard normal values.
+    ///
+    /// The level is log-normal about its mean, so without such values it is that mean.
+    pub fn realise(&self, shape: usize, normals: Option<[f64; 3]>) -> [f64; 3] {
+        let (share, curve) = (shape / CURVES, shape % CURVES);
+        let Candidate { level, variance, shift: [pull, coupling, doubt], noise, .. } = self.candidate(share, curve);
+        // The mode lies below the mean as far as the prior, and not the data, decides it.
+        let skew = 0.5 * variance * variance / self.expected.prior.variance;
+        let level = level * (skew + normals.map_or(0.0, |normals| normals[0] * variance.sqrt() - 0.5 * variance)).exp();
+        let [_, second, third] = normals.unwrap_or_default();
+        let shift = (pull - coupling * level) * doubt + second * (doubt * noise).sqrt();
+        let size = ((1.0 - ORGANIC[share].0) * level - shift).clamp(0.0, level);
+        let [with_sales, with_flat, precision] = self.tilt;
+        let tilt = (with_sales - (level - size) * with_flat - size * self.with[TILTED][curve]) / precision;
+        [level, size, (tilt + third * (noise / precision).sqrt()).clamp(-6.0, 6.0)]
+    }
+}

@@ -1,0 +1,184 @@
+//! Makes one unit's track. Tracks are made when they are needed, since all of them at once would fill the memory.
+
+use super::ceilings::Attempt;
+use super::outages::mark_outages;
+use super::regressors::{Regressor, log_spend};
+use super::track::{Column, Point, Spending, Track};
+use super::wobble::Wobble;
+use super::{Member, Panel};
+use crate::adaptive::learn::priors::PASSING_KEEP;
+use crate::adaptive::memory::{Flow, LARGEST_RATIO, Memory};
+use crate::statistics::{canonical, mean};
+
+/// With fewer periods of free spend than this, a fixed total marks no change in how spend was set.
+const FEWEST_FREE: usize = 6;
+
+impl Panel<'_> {
+    /// A channel's usual spend is its mean, flights and pauses alike, so that its effect there is a typical one.
+    fn usual_spend(&self, member: &Member, channel: usize) -> f64 {
+        let whole = self.typical.usual_spend(member.usual);
+        if self.lesson.history.channels().is_empty() {
+            return whole;
+        }
+        let rows = member.series.map_or(&[][..], |series| series.of_channel(channel));
+        let since_start = rows.iter().map(|row| row.spend).skip_while(|&spend| spend == 0.0);
+        mean(since_start).unwrap_or(0.5 * whole / member.levers.len() as f64)
+    }
+
+    /// Latest first.
+    pub(super) fn attempts(&self, index: usize, channel: usize) -> Vec<Option<Attempt>> {
+        let member = &self.members[index];
+        let (Some(series), usual) = (member.series, self.usual_spend(member, channel)) else { return Vec::new() };
+        let attempt = |row: usize| {
+            let is_over = !self.is_unfinished || series.observations()[row].period + 1 < self.timeline.times.len();
+            let planned = series.planned(row, channel).filter(|&planned| planned > 1e-4 * usual && is_over)?;
+            Some((
+                canonical((planned / usual).min(LARGEST_RATIO)),
+                canonical((series.channel_spend(row, channel) / usual).min(LARGEST_RATIO)),
+            ))
+        };
+        (0..series.observations().len()).rev().map(attempt).collect()
+    }
+
+    fn flow(&self, index: usize, channel: usize) -> Flow {
+        let member = &self.members[index];
+        let rows = member.series.map_or(&[][..], |series| series.of_channel(channel));
+        Flow::of(rows, self.usual_spend(member, channel), self.timeline.times.len())
+    }
+
+    /// The lever, and its pacing at each point.
+    fn spending(&self, index: usize, channel: usize, points: &[Point]) -> (Spending, Vec<f64>) {
+        let member = &self.members[index];
+        let usual = self.usual_spend(member, channel);
+        let flow = self.flow(index, channel);
+        let has_free_periods = self.is_total_fixed.iter().filter(|&&is_fixed| !is_fixed).count() >= FEWEST_FREE;
+        let mut free = Vec::with_capacity(points.len());
+        for (point, series) in points.iter().zip(member.series.into_iter().cycle()) {
+            let is_set =
+                series.planned(point.row, channel).is_some() || has_free_periods && self.is_total_fixed[point.period];
+            free.push((!is_set && !point.is_unfinished).then_some(flow.at(point.period)));
+        }
+        let (delivery, pacing) = self.platform.map(|platform| platform.deliver(&self.attempts(index, channel))).unzip();
+        let stated = self.lesson.units.get(member.levers.start + channel).and_then(|unit| unit.stated_elasticity());
+        let spending =
+            Spending { usual, flow, wobble: Wobble::of(&free), delivery, stated: stated.or(self.lesson.elasticity) };
+        (spending, pacing.unwrap_or_default())
+    }
+
+    pub(in crate::adaptive::learn) fn track(&self, index: usize) -> Track {
+        let (member, times) = (&self.members[index], &self.timeline.times);
+        let (observations, usual_spend) = (member.observations(), self.typical.usual_spend(member.usual));
+        let expected = usual_spend * self.typical.sales_per_spend;
+        let funded = observations.iter().filter(|row| row.spend > 0.0).count();
+        let scale = member.usual.sales.unwrap_or(expected / (1.0 + funded as f64));
+        // No curve goes below zero, so a unit that only ever lost counts as one without sales.
+        let least_sales = if member.usual.sales.is_some() { -LARGEST_RATIO } else { 0.0 };
+        let mut later = self.timeline.planned;
+        let point = |row: usize| {
+            let (seen, time) = (observations[row], times[observations[row].period]);
+            Point {
+                period: seen.period,
+                row,
+                gap: (std::mem::replace(&mut later, time) - time) as f64,
+                age: (times[times.len() - 1] - time + 1) as f64 + self.lesson.maturity,
+                spend: canonical((seen.spend / usual_spend).min(LARGEST_RATIO)),
+                sales: canonical((seen.sales / scale).clamp(least_sales, LARGEST_RATIO)),
+                is_outage: false,
+                is_unfinished: self.is_unfinished && seen.period + 1 == times.len(),
+            }
+        };
+        let mut points: Vec<Point> = (0..observations.len()).rev().map(point).collect();
+        let events = || self.controls.scales.iter().filter(|scale| scale.is_event);
+        let is_on = |point: &Point, control: usize| {
+            member.series.and_then(|series| series.control(point.row, control)) > Some(0.0)
+        };
+        mark_outages(&mut points, |point| events().any(|scale| is_on(point, scale.control)));
+
+        let (levers, pacings): (Vec<Spending>, Vec<Vec<f64>>) =
+            (0..member.levers.len()).map(|channel| self.spending(index, channel, &points)).unzip();
+        let total: f64 = levers.iter().map(|lever| lever.usual).sum();
+        let pacing = |place: usize| {
+            levers
+                .iter()
+                .zip(&pacings)
+                .map(|(lever, pacing)| canonical(lever.usual / total) * pacing.get(place).unwrap_or(&0.0))
+                .sum()
+        };
+        let pacing: Vec<f64> = (0..points.len()).map(pacing).collect();
+        let mut track = Track {
+            index,
+            lever_indices: member.levers.clone(),
+            scale,
+            expected_level: canonical((expected / scale).clamp(1e-3, 1e3)),
+            has_spend: member.usual.spend.is_some(),
+            has_sales: member.usual.sales.is_some(),
+            last_price: points.iter().find_map(|point| member.series?.price(point.row)),
+            points,
+            levers,
+            columns: Vec::new(),
+        };
+        track.columns = self.regressors.iter().map(|&regressor| self.column(regressor, &track, &pacing)).collect();
+        track
+    }
+
+    /// The columns of the season and the lag depend on what has been learnt, and are filled in then.
+    fn column(&self, regressor: Regressor, track: &Track, pacing: &[f64]) -> Column {
+        let (member, points, timeline) = (&self.members[track.index], &track.points, &self.timeline);
+        let of = |value: &dyn Fn(&Point) -> f64| Column::new(points.iter().map(value), []);
+        // Far from the usual spend the bends grow no further.
+        let reach = |point: &Point| 1.5 * (log_spend(point.spend) / 1.5).tanh();
+        let stocks = |channel: usize, carry: usize| Memory::decaying(carry).stocks(&track.levers[channel].flow);
+        match regressor {
+            Regressor::Spend => of(&|point| log_spend(point.spend)),
+            Regressor::Bend => of(&|point| reach(point).powi(2)),
+            Regressor::Twist => of(&|point| reach(point).powi(3)),
+            Regressor::Off => of(&|point| -1.0 / (1.0 + 30.0 * point.spend).powi(2)),
+            Regressor::Carried(carry) => {
+                let stocks = stocks(0, carry);
+                of(&|point| log_spend(stocks.at(point.period)) - log_spend(point.spend))
+            }
+            Regressor::Channel(channel, carry) => {
+                let stocks = stocks(channel, carry);
+                of(&|point| 3.0 * stocks.at(point.period) / (stocks.at(point.period) + 2.0) - 1.0)
+            }
+            Regressor::Wobble => {
+                let values = &track.levers[0].wobble.values;
+                Column::new((0..points.len()).map(|place| values.get(place).copied().unwrap_or(0.0)), [])
+            }
+            Regressor::Budget => self.budget.as_ref().map_or_else(Column::default, |budget| {
+                Column::new(points.iter().map(|point| budget.values[point.period]), budget.outlook.iter().copied())
+            }),
+            Regressor::Phase(phase) => {
+                let length = self.first_look.cycle.map_or(1, |cycle| cycle.length);
+                let is_in = |time: i64| f64::from(time as usize % length == phase);
+                Column::new(
+                    points.iter().map(|point| is_in(timeline.times[point.period])),
+                    timeline.coming().map(is_in),
+                )
+            }
+            Regressor::Control { index, .. } => {
+                self.controls.column(&self.controls.scales[index], member.name, member.series)
+            }
+            Regressor::Pacing => Column::new(pacing.iter().copied(), []),
+            Regressor::Echo => {
+                let (mut echoes, mut echo) = (vec![0.0; points.len()], 0.0);
+                for (place, point) in points.iter().enumerate().rev() {
+                    echoes[place] = echo;
+                    echo = (0.5 * PASSING_KEEP * echo + pacing[place]) * PASSING_KEEP.powf(point.gap - 1.0);
+                }
+                Column::new(echoes, timeline.coming().map(|time| if time == timeline.planned { echo } else { 0.0 }))
+            }
+            Regressor::Price => {
+                let last = track.last_price.unwrap_or(1.0);
+                let mut price = last;
+                let mut log = |point: &Point| {
+                    price = member.series.and_then(|series| series.price(point.row)).unwrap_or(price);
+                    canonical(price / last).clamp(0.01, 100.0).ln()
+                };
+                let past: Vec<f64> = points.iter().map(&mut log).collect();
+                Column { usual: mean(past.iter().copied()).unwrap_or(0.0), past, later: Vec::new() }
+            }
+            Regressor::Season | Regressor::Lag => of(&|_| 0.0),
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! The history as the learners need it: each unit in its own scale, with its regressors. Nothing is learnt of sales yet.
+
+mod build;
+mod ceilings;
+mod controls;
+mod outages;
+mod regressors;
+mod scales;
+mod timeline;
+mod track;
+mod wobble;
+
+use std::ops::Range;
+
+use ceilings::Platform;
+use controls::Controls;
+use rayon::prelude::*;
+pub(super) use regressors::{Regressor, log_spend};
+use scales::{Beginning, Typical, Usual};
+pub(super) use timeline::Timeline;
+pub(super) use track::{Column, Point, Spending, Track};
+
+use super::Lesson;
+use super::priors::WITNESSES;
+use super::series::{Cycle, Reading, Series as Smoothed};
+use crate::error::Result;
+use crate::history::{Observation, Series};
+use crate::statistics::{canonical, mean, median, variance};
+
+/// The carry-overs that stand in for all: a short one and a long one.
+const CARRIED: [usize; 2] = [2, 6];
+
+/// One unit, planned or not.
+#[derive(Debug, Clone)]
+pub(super) struct Member<'a> {
+    pub name: &'a str,
+    pub series: Option<&'a Series>,
+    pub levers: Range<usize>,
+    usual: Usual,
+}
+
+impl<'a> Member<'a> {
+    pub fn observations(&self) -> &'a [Observation] {
+        self.series.map_or(&[], Series::observations)
+    }
+}
+
+pub(super) struct Panel<'a> {
+    pub lesson: &'a Lesson<'a>,
+    pub timeline: Timeline,
+    /// The planned units, and then the others, which still teach them.
+    pub members: Vec<Member<'a>>,
+    pub planned: usize,
+    /// The members that the portfolio's own properties are learnt from, in order: all, unless there are very many.
+    pub witnesses: Vec<usize>,
+    pub regressors: Vec<Regressor>,
+    pub controls: Controls<'a>,
+    /// The mean lag in periods.
+    pub lag: Option<f64>,
+    /// Whether the first split reflects somebody's judgement.
+    pub has_owner: bool,
+    /// Whether all sales are whole numbers.
+    pub has_counts: bool,
+    /// Per period, whether its total was evidently set in advance.
+    pub is_total_fixed: Vec<bool>,
+    /// The demand as a first look at the sales shows it.
+    pub first_look: Smoothed,
+    /// The logarithm of total spend, if it varies.
+    budget: Option<Smoothed>,
+    typical: Typical,
+    platform: Option<Platform>,
+    /// Whether the latest period was evidently not over.
+    pub is_unfinished: bool,
+}
+
+impl<'a> Panel<'a> {
+    /// `None` if no unit has sold anything yet, so that nothing gives sales a scale.
+    pub fn new(lesson: &'a Lesson<'a>) -> Result<Option<Self>> {
+        let history = lesson.history;
+        let timeline = Timeline::new(history, lesson.period, lesson.later);
+        let lag = timeline.lag(lesson.account.lag)?;
+        let mut names: Vec<&str> = lesson.units.iter().map(|unit| unit.name).collect();
+        names.dedup();
+        let (controls, planned) = (Controls::new(history, lesson.account.future, &timeline, &names)?, names.len());
+        let others: Vec<&str> =
+            history.units().iter().map(Series::name).filter(|name| names.binary_search(name).is_err()).collect();
+        names.extend(others);
+
+        let observations: Vec<&[Observation]> =
+            names.iter().map(|name| history.unit(name).map_or(&[][..], Series::observations)).collect();
+        let Beginning { has_owner, settled_until } = Beginning::of(&observations);
+        let usual: Vec<Usual> = observations.par_iter().map(|unit| Usual::of(unit, settled_until)).collect();
+        let Some(typical) = Typical::of(&usual, lesson.budget) else { return Ok(None) };
+        let width = history.channels().len().max(1);
+        let member = |(index, (name, usual)): (usize, (&'a str, Usual))| Member {
+            name,
+            series: history.unit(name),
+            levers: index * width..(index + 1) * width,
+            usual,
+        };
+        let members: Vec<Member> = names.into_iter().zip(usual).enumerate().map(member).collect();
+        let witnesses = witnesses(&members, lesson);
+        let mut panel = Self {
+            first_look: first_look(&members, &witnesses, &timeline),
+            budget: budget_path(&members, typical, &timeline),
+            is_total_fixed: fixed_totals(&observations, timeline.times.len()),
+            has_counts: observations.iter().copied().flatten().all(|row| row.sales.fract() == 0.0),
+            is_unfinished: lesson.maturity == 0.0 && history.is_unfinished(),
+            regressors: Vec::new(),
+            platform: None,
+            lesson,
+            timeline,
+            members,
+            planned,
+            witnesses,
+            controls,
+            lag,
+            has_owner,
+            typical,
+        };
+        panel.platform = history.has_planned().then(|| {
+            let levers = panel.witnesses.iter().flat_map(|&index| (0..width).map(move |channel| (index, channel)));
+            Platform::learn(&Vec::from_iter(levers.map(|(index, channel)| panel.attempts(index, channel))))
+        });
+        panel.regressors = panel.choose_regressors();
+        Ok(Some(panel))
+    }
+
+    fn choose_regressors(&self) -> Vec<Regressor> {
+        let history = self.lesson.history;
+        let mut regressors = match history.channels().len() {
+            0 => [Regressor::Spend, Regressor::Bend, Regressor::Twist, Regressor::Wobble]
+                .into_iter()
+                .chain(CARRIED.map(Regressor::Carried))
+                .collect(),
+            count => Vec::from_iter(
+                (0..count).flat_map(|channel| [0, CARRIED[0] + 1].map(|carry| Regressor::Channel(channel, carry))),
+            ),
+        };
+        let rows = || {
+            self.witnesses
+                .iter()
+                .flat_map(|&index| self.members[index].observations().iter().map(move |row| (index, row)))
+        };
+        let is_ever_off = rows().any(|(index, row)| row.spend < 0.1 * self.members[index].usual.spend.unwrap_or(0.0));
+        let (is_alone, has_channels) = (self.members.len() == 1, !history.channels().is_empty());
+        let optional = [
+            (Regressor::Off, is_ever_off && !has_channels),
+            (Regressor::Budget, self.budget.is_some() && !has_channels),
+            (Regressor::Season, !is_alone),
+            (Regressor::Pacing, self.platform.is_some()),
+            (Regressor::Echo, self.platform.is_some()),
+            (Regressor::Price, history.has_prices()),
+            (Regressor::Lag, self.lag.is_some()),
+        ];
+        regressors.extend(optional.into_iter().filter(|option| option.1).map(|option| option.0));
+        if let (Some(Cycle { length, .. }), false) = (self.first_look.cycle, is_alone) {
+            regressors.extend((0..length).map(Regressor::Phase));
+        }
+        let control =
+            |(index, scale): (usize, &controls::Scale)| Regressor::Control { index, is_event: scale.is_event };
+        regressors.extend(self.controls.scales.iter().enumerate().map(control));
+        regressors
+    }
+
+    /// The index of a regressor, if the panel has it.
+    pub fn find(&self, regressor: Regressor) -> Option<usize> {
+        self.regressors.iter().position(|&own| own == regressor)
+    }
+}
+
+/// In a very large portfolio: units spread evenly over the sizes, and those that were tested.
+fn witnesses(members: &[Member], lesson: &Lesson) -> Vec<usize> {
+    let mut all = Vec::from_iter(0..members.len());
+    if members.len() <= WITNESSES || lesson.shares_outcomes() {
+        return all;
+    }
+    all.retain(|&index| !members[index].observations().is_empty());
+    all.sort_by(|&a, &b| members[b].usual.sales.unwrap_or(0.0).total_cmp(&members[a].usual.sales.unwrap_or(0.0)));
+    let mut chosen: Vec<usize> = (0..WITNESSES).map(|place| all[place * all.len() / WITNESSES]).collect();
+    let is_tested =
+        |&index: &usize| lesson.account.tests.iter().any(|test| test.unit.as_deref() == Some(members[index].name));
+    chosen.extend(all.into_iter().filter(is_tested));
+    chosen.sort_unstable();
+    chosen.dedup();
+    chosen
+}
+
+/// Each period's typical sales against the units' own means, with a usual elasticity taken out.
+fn first_look(members: &[Member], witnesses: &[usize], timeline: &Timeline) -> Smoothed {
+    let mut votes = vec![Vec::new(); timeline.times.len()];
+    for member in witnesses.iter().map(|&index| &members[index]) {
+        let Some(scale) = member.usual.sales else { continue };
+        let spend = |row: &Observation| member.usual.spend.map_or(0.0, |usual| log_spend(canonical(row.spend / usual)));
+        let log = |row: &Observation| (canonical(row.sales / scale).max(0.0) + 0.1).ln() - 0.2 * spend(row);
+        let centre = median(member.observations().iter().map(log)).unwrap_or(0.0);
+        member.observations().iter().for_each(|row| votes[row.period].push(log(row) - centre));
+    }
+    let reading = |votes: &Vec<f64>| {
+        let spread = if votes.len() > 2 { variance(votes.iter().copied()) } else { 0.02 };
+        median(votes.iter().copied())
+            .map(|value| Reading { value, variance: 1.5 * (spread + 1e-3) / votes.len() as f64 })
+    };
+    Smoothed::of(&Vec::from_iter(votes.iter().map(reading)), timeline, None, witnesses.len() < 2)
+}
+
+/// Comparing with the usual spend of the units present keeps new and closed units out of the path.
+fn budget_path(members: &[Member], typical: Typical, timeline: &Timeline) -> Option<Smoothed> {
+    let mut totals = vec![(0.0, 0.0); timeline.times.len()];
+    for member in members {
+        let usual = typical.usual_spend(member.usual);
+        for row in member.observations() {
+            totals[row.period] = (totals[row.period].0 + row.spend, totals[row.period].1 + usual);
+        }
+    }
+    let logs: Vec<f64> = totals.iter().map(|(spent, usual)| log_spend(canonical(spent / usual))).collect();
+    let centre = mean(logs.iter().copied())?;
+    let readings: Vec<_> = logs.iter().map(|log| Some(Reading { value: log - centre, variance: 1e-5 })).collect();
+    logs.iter().any(|log| (log - centre).abs() > 0.01).then(|| Smoothed::of(&readings, timeline, None, false))
+}
+
+/// Spend that a platform paces never adds up to the same total twice running.
+fn fixed_totals(units: &[&[Observation]], periods: usize) -> Vec<bool> {
+    let mut totals = vec![0.0; periods];
+    units.iter().copied().flatten().for_each(|row| totals[row.period] += row.spend);
+    let repeats = |a: usize, b: usize| totals.get(b).is_some_and(|other| (totals[a] - other).abs() < 2e-6 * other);
+    (0..periods).map(|period| repeats(period, period + 1) || repeats(period, period.wrapping_sub(1))).collect()
+}

@@ -1,0 +1,84 @@
+//! The part of spend that may have followed demand: all that is not planned, a lasting step, or a switch on or off.
+
+use crate::statistics::{mean, median, variance, variance_from_changes, weighted_mean};
+
+/// A step is judged by this many periods on each side, and needs at least `FEWEST` of them.
+const WINDOW: usize = 6;
+const FEWEST: usize = 3;
+/// It comes at once and stays: both by this many standard deviations of the changes between periods.
+const ABRUPT: f64 = 3.5;
+/// Demand has no tails that would explain a wobble beyond this many standard deviations.
+const FURTHEST: f64 = 3.5;
+
+/// One lever's wobble.
+#[derive(Debug, Clone, Default)]
+pub(in crate::adaptive) struct Wobble {
+    /// The logarithm of spend over its lasting level, for each row. Empty if there is none.
+    pub values: Vec<f64>,
+    /// What the latest value foretells for the next period.
+    pub ahead: f64,
+}
+
+impl Wobble {
+    /// `spends` has each row's spend, latest first, or `None` where it was fixed before the period began.
+    pub fn of(spends: &[Option<f64>]) -> Self {
+        let is_free = |&row: &usize| spends[row].is_some_and(|spend| spend > 0.0);
+        let rows: Vec<usize> = (0..spends.len()).filter(is_free).collect();
+        let mut logs: Vec<f64> = rows.iter().filter_map(|&row| spends[row]).map(f64::ln).collect();
+        for stretch in steps(&logs).windows(2) {
+            let stretch = &mut logs[stretch[0]..stretch[1]];
+            let level = mean(stretch.iter().copied()).unwrap_or(0.0);
+            stretch.iter_mut().for_each(|log| *log -= level);
+        }
+        let reach = FURTHEST * variance(logs.iter().copied()).sqrt();
+        if reach < 1e-3 {
+            return Self::default();
+        }
+        let mut values = vec![0.0; spends.len()];
+        rows.iter().zip(&logs).for_each(|(&row, log)| values[row] = log.clamp(-reach, reach).clamp(-1.5, 1.5));
+        let carried = logs.windows(2).filter(|pair| pair[1] != 0.0).map(|pair| (pair[0] / pair[1], pair[1] * pair[1]));
+        Self { ahead: weighted_mean(carried).unwrap_or(0.0).clamp(0.0, 0.9) * values[0], values }
+    }
+
+    /// The mean square where there is any.
+    pub fn variance(&self) -> Option<f64> {
+        mean(self.values.iter().filter(|&&value| value != 0.0).map(|value| value * value))
+    }
+}
+
+/// The places at which a lasting level begins, and the end.
+fn steps(logs: &[f64]) -> Vec<usize> {
+    let least = ABRUPT * (2.0 * variance_from_changes(logs).unwrap_or(0.0)).sqrt() + 0.01;
+    let mut places = vec![0];
+    for place in FEWEST..(logs.len() + 1).saturating_sub(FEWEST) {
+        let (change, start) = (logs[place] - logs[place - 1], places[places.len() - 1]);
+        if change.abs() < least || place < start + FEWEST {
+            continue;
+        }
+        let level = |values: &[f64]| median(values.iter().copied()).unwrap_or(0.0);
+        let before = level(&logs[place.saturating_sub(WINDOW).max(start)..place]);
+        if (level(&logs[place..logs.len().min(place + WINDOW)]) - before) * change.signum() > least {
+            places.push(place);
+        }
+    }
+    places.push(logs.len());
+    places
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_switches_and_planned_amounts_are_no_wobble_but_a_spike_is() {
+        let spend = |row: usize| match row {
+            3 => None,
+            5 | 6 => Some(0.0),
+            30 => Some(1.5),
+            _ => Some(if row < 20 { 2.0 } else { 1.0 } * (1.0 + 0.03 * (row as f64 * 2.3).sin())),
+        };
+        let values = Wobble::of(&Vec::from_iter((0..40).map(spend))).values;
+        assert_eq!([values[3], values[5], values[6]], [0.0; 3]);
+        assert!((0..40).all(|row| (values[row].abs() > 0.07) == (row == 30)), "{values:?}");
+    }
+}

@@ -1,0 +1,165 @@
+//! A linear regression whose errors follow the filter's model, with normal priors on its coefficients.
+
+use super::filter::{Disturbances, Filter};
+use super::small_matrix::{Root, add_to, dot};
+
+/// A normal distribution.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Normal {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+/// The whitened regressors, ready for any response.
+#[derive(Debug, Clone)]
+pub(super) struct Regression {
+    pub filter: Filter,
+    pub columns: Vec<Vec<f64>>,
+    /// The lower triangle of their products.
+    pub products: Vec<Vec<f64>>,
+    root: Root,
+}
+
+/// A response fitted by a regression. Its coefficients have a prior mean of zero.
+#[derive(Debug, Clone)]
+pub(super) struct Fit {
+    pub coefficients: Vec<f64>,
+    /// Whitened.
+    pub residuals: Vec<f64>,
+    /// The response's squared length under the inverse of its covariance, the coefficients' share included.
+    pub misfit: f64,
+}
+
+impl Regression {
+    pub fn new(filter: Filter, mut columns: Vec<Vec<f64>>, variances: &[f64]) -> Self {
+        filter.whiten(&mut columns);
+        let row = |i: usize| (0..=i).map(|j| dot(&columns[i], &columns[j])).collect();
+        let products: Vec<Vec<f64>> = (0..columns.len()).map(row).collect();
+        let root = Root::of(columns.len(), |i, j| products[i][j] + if i == j { 1.0 / variances[i] } else { 0.0 });
+        Self { filter, columns, products, root }
+    }
+
+    pub fn fit(&self, response: Vec<f64>) -> Fit {
+        let mut response = [response];
+        self.filter.whiten(&mut response);
+        let [mut residuals] = response;
+        let with: Vec<f64> = self.columns.iter().map(|column| dot(column, &residuals)).collect();
+        let coefficients = self.root.solve(with.clone());
+        let misfit = (dot(&residuals, &residuals) - dot(&with, &coefficients)).max(0.0);
+        self.columns.iter().zip(&coefficients).for_each(|(column, value)| add_to(&mut residuals, -value, column));
+        Fit { coefficients, residuals, misfit }
+    }
+
+    /// The logarithm of the determinant of the response's covariance.
+    pub fn log_determinant(&self, variances: &[f64]) -> f64 {
+        self.filter.log_determinant + self.root.log_determinant() + variances.iter().map(|v| v.ln()).sum::<f64>()
+    }
+
+    /// The posterior covariance of the coefficients.
+    pub fn covariance(&self) -> Vec<Vec<f64>> {
+        self.root.inverse()
+    }
+
+    /// Whitened columns such that the regressors explain the sum of the squares of a response's products with them.
+    pub fn directions(&self) -> Vec<Vec<f64>> {
+        let mut directions: Vec<Vec<f64>> = Vec::with_capacity(self.columns.len());
+        for (i, column) in self.columns.iter().enumerate() {
+            let (mut direction, row) = (column.clone(), self.root.row(i));
+            directions.iter().zip(row).for_each(|(earlier, factor)| add_to(&mut direction, -factor, earlier));
+            direction.iter_mut().for_each(|value| *value /= row[i]);
+            directions.push(direction);
+        }
+        directions
+    }
+
+    /// The filter's information on each disturbance, less what the regressors could explain as well.
+    pub fn information(&self) -> Vec<Disturbances<f64>> {
+        let mut information = self.filter.information();
+        for direction in self.directions() {
+            for (left, score) in information.iter_mut().zip(self.filter.scores(&direction)) {
+                left.noise = (left.noise - score.noise * score.noise).max(0.0);
+                left.level = (left.level - score.level * score.level).max(0.0);
+            }
+        }
+        information
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::linalg::solvers::DenseSolveCore;
+    use faer::{Mat, Side};
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::super::filter::Step;
+    use super::*;
+
+    /// Each state at each row as a combination of independent standard shocks, three a row.
+    fn states_from_shocks(steps: &[Step]) -> Vec<Mat<f64>> {
+        let mut state = Mat::<f64>::zeros(3, 3 * steps.len());
+        let advance = |(row, step): (usize, &Step)| {
+            let moves = faer::mat![[1.0, step.reach, 0.0], [0.0, step.keep[0], 0.0], [0.0, 0.0, step.keep[1]]];
+            state = &moves * &state;
+            (0..3).for_each(|i| state[(i, 3 * row + i)] = step.shock[i].sqrt());
+            state.clone()
+        };
+        steps.iter().enumerate().map(advance).collect()
+    }
+
+    #[test]
+    fn the_filter_and_the_regression_agree_with_dense_gaussian_algebra() {
+        const ROWS: usize = 14;
+        const VARIANCES: [f64; 5] = [0.5, 2.0, 0.1, 1.0, 3.0];
+        let near =
+            |found: f64, exact: f64| assert!((found - exact).abs() < 1e-7 * (1.0 + exact.abs()), "{found} {exact}");
+        for seed in 0..20 {
+            let mut rng = ChaCha8Rng::seed_from_u64(seed);
+            let mut draw = || rng.random_range(0.05..1.0);
+            let mut step = |row: usize| Step {
+                reach: draw(),
+                keep: [draw(), draw()],
+                shock: [draw(), draw(), draw()],
+                load: [draw(), draw() - 0.5, draw()],
+                noise: if row % 5 == 3 { f64::INFINITY } else { draw() },
+            };
+            let steps: Vec<Step> = (0..ROWS).map(&mut step).collect();
+            let mut columns: Vec<Vec<f64>> = (0..6).map(|_| (0..ROWS).map(|_| 4.0 * draw() - 2.0).collect()).collect();
+            let response = columns.pop().unwrap();
+            let regression = Regression::new(Filter::new(steps.clone()), columns.clone(), &VARIANCES);
+            let fit = regression.fit(response.clone());
+
+            let seen: Vec<usize> = (0..ROWS).filter(|&row| steps[row].noise.is_finite()).collect();
+            let states = states_from_shocks(&steps);
+            let loaded =
+                |i: usize, k: usize| (0..3).map(|s| steps[seen[i]].load[s] * states[seen[i]][(s, k)]).sum::<f64>();
+            let of_shocks = Mat::from_fn(seen.len(), 3 * ROWS, loaded);
+            let design = Mat::from_fn(seen.len(), 5, |i, j| columns[j][seen[i]] * VARIANCES[j].sqrt());
+            let mut covariance = &of_shocks * of_shocks.transpose() + &design * design.transpose();
+            (0..seen.len()).for_each(|i| covariance[(i, i)] += steps[seen[i]].noise);
+            let precision = covariance.llt(Side::Lower).unwrap().inverse();
+            let values = Mat::from_fn(seen.len(), 1, |i, _| response[seen[i]]);
+            let weighted = &precision * &values;
+
+            near(fit.misfit, (values.transpose() * &weighted)[(0, 0)]);
+            near(regression.log_determinant(&VARIANCES), covariance.determinant().ln());
+            (0..5).for_each(|j| {
+                near(fit.coefficients[j], (design.transpose() * &weighted)[(j, 0)] * VARIANCES[j].sqrt())
+            });
+            let explained = design.transpose() * &precision * &design;
+            (0..5).for_each(|j| near(regression.covariance()[j][j], VARIANCES[j] * (1.0 - explained[(j, j)])));
+            let shocks = of_shocks.transpose() * &weighted;
+            for (found, exact) in regression.filter.smooth(&fit.residuals).iter().zip(&states) {
+                (0..3).for_each(|state| near(found[state], (exact * &shocks)[(state, 0)]));
+            }
+            let (scores, information) = (regression.filter.scores(&fit.residuals), regression.information());
+            let of_breaks = of_shocks.transpose() * &precision * &of_shocks;
+            for (i, &row) in seen.iter().enumerate() {
+                near(scores[row].noise, weighted[(i, 0)]);
+                near(information[row].noise, precision[(i, i)]);
+                near(scores[row].level, shocks[(3 * row, 0)] / steps[row].shock[0].sqrt());
+                near(information[row].level, of_breaks[(3 * row, 3 * row)] / steps[row].shock[0]);
+            }
+        }
+    }
+}

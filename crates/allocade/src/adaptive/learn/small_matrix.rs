@@ -1,0 +1,66 @@
+//! Algebra on the handful of coefficients that one unit has. It is done millions of times, on matrices too small to
+//! repay a library's set-up.
+
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a_fours.iter().zip(b_fours) {
+        sums = [0, 1, 2, 3].map(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// Adds a multiple of one vector to another.
+pub(super) fn add_to(sum: &mut [f64], factor: f64, values: &[f64]) {
+    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
+
+/// The lower Cholesky factor of a positive definite matrix.
+#[derive(Debug, Clone)]
+pub(super) struct Root {
+    size: usize,
+    values: Vec<f64>,
+}
+
+impl Root {
+    /// `entry` is asked for the lower triangle.
+    pub fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut values = vec![0.0; size * size];
+        for i in 0..size {
+            for j in 0..=i {
+                let whole = entry(i, j);
+                let rest = whole - dot(&values[i * size..i * size + j], &values[j * size..j * size + j]);
+                // Rounding must not take a pivot to zero or below.
+                values[i * size + j] =
+                    if i == j { rest.max(1e-13 * whole.abs()).max(1e-200).sqrt() } else { rest / values[j * size + j] };
+            }
+        }
+        Self { size, values }
+    }
+
+    pub fn row(&self, i: usize) -> &[f64] {
+        &self.values[i * self.size..=i * self.size + i]
+    }
+
+    pub fn log_determinant(&self) -> f64 {
+        2.0 * (0..self.size).map(|i| self.row(i)[i].ln()).sum::<f64>()
+    }
+
+    /// The matrix's inverse times these values.
+    pub fn solve(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for i in 0..self.size {
+            values[i] = (values[i] - dot(&self.row(i)[..i], &values[..i])) / self.row(i)[i];
+        }
+        for i in (0..self.size).rev() {
+            values[i] /= self.row(i)[i];
+            let value = values[i];
+            add_to(&mut values[..i], -value, self.row(i));
+        }
+        values
+    }
+
+    /// The matrix's inverse, row by row.
+    pub fn inverse(&self) -> Vec<Vec<f64>> {
+        (0..self.size).map(|i| self.solve((0..self.size).map(|j| f64::from(i == j)).collect())).collect()
+    }
+}

@@ -1,0 +1,41 @@
+//! Checks the beliefs against the history that they came from, before any gain is claimed.
+//!
+//! Each limit is one that simulated markets within the model pass in about 99 plans of 100.
+
+use crate::adaptive::beliefs::{Beliefs, Outcome};
+use crate::finding::Misfit;
+use crate::statistics::{mean, weighted_mean};
+
+/// Fewer observations than this can show no fault.
+const FEWEST: usize = 30;
+/// The correlation between one-step errors that follow each other, beyond three of its standard errors.
+const MOST_CORRELATION: f64 = 0.2;
+/// The squared errors under the curves, over those under a flexible fit.
+const MOST_MISFIT: f64 = 1.7;
+/// The share of an effect that comes later, near the most that any candidate has.
+const MOST_CARRIED: f64 = 0.945;
+const MOST_OUTLIERS: f64 = 0.12;
+
+pub(super) fn misfit(beliefs: &Beliefs) -> Option<Misfit> {
+    let (outcomes, rows) = (&beliefs.outcomes, |outcome: &Outcome| outcome.past.seen.len() as f64);
+    let count: f64 = outcomes.iter().map(rows).sum();
+    if count < FEWEST as f64 {
+        return None;
+    }
+    let (mut products, mut squares) = (0.0, 1.0);
+    for pair in outcomes.iter().flat_map(|outcome| outcome.past.seen.windows(2)) {
+        (products, squares) =
+            (products + f64::from(pair[0].surprise * pair[1].surprise), squares + f64::from(pair[0].surprise.powi(2)));
+    }
+    let misfit = weighted_mean(outcomes.iter().map(|outcome| (outcome.past.misfit.ln(), rows(outcome))))?.exp();
+    let responses = outcomes.iter().flat_map(|outcome| &outcome.terms).flat_map(|term| &term.draws);
+    let carried = mean(responses.map(|response| response.memory.carry()))?;
+    let outliers = outcomes.iter().map(|outcome| outcome.past.outliers.len() as f64).sum::<f64>() / count;
+    let faults = [
+        (Misfit::EffectsLast, carried > MOST_CARRIED),
+        (Misfit::Curves, misfit > MOST_MISFIT),
+        (Misfit::ErrorsRun, products / squares > MOST_CORRELATION + 3.0 / count.sqrt()),
+        (Misfit::ManyOutliers, outliers > MOST_OUTLIERS + 1.0 / count.sqrt()),
+    ];
+    faults.into_iter().find(|fault| fault.1).map(|fault| fault.0)
+}

@@ -1,0 +1,164 @@
+//! What the beliefs say that spend caused over the history.
+
+use rayon::prelude::*;
+
+use super::Model;
+use super::unit::rising;
+use crate::adaptive::beliefs::{Beliefs, Otherwise, Outcome};
+use crate::adaptive::interval::{Moments, symmetric};
+use crate::effects::{Causes, Effect, Effects, LinkEffect, PriceEffect};
+use crate::estimate::Estimate;
+use crate::finding::Finding;
+use crate::remark::Level;
+
+/// The marginal return is that of this share more spend in every period.
+const NUDGE: f64 = 0.04;
+/// A history's curves are known near the spend that it had, and guessed down to zero. That error is this share.
+const MISFIT: f64 = 0.05;
+/// A link that was looked for is reported from this chance on.
+const FOUND: f64 = 0.5;
+
+/// What one term caused.
+#[derive(Debug, Clone, Default)]
+struct Caused {
+    draws: Vec<f64>,
+    /// The mean in each period that its outcome was observed in.
+    by_row: Vec<f64>,
+    /// What more spend would have added.
+    nudged: f64,
+}
+
+fn caused(beliefs: &Beliefs, outcome: &Outcome) -> Vec<Caused> {
+    let empty = Caused { draws: vec![0.0; beliefs.draws], by_row: vec![0.0; outcome.past.seen.len()], nudged: 0.0 };
+    let (mut terms, share) = (vec![empty; outcome.terms.len()], 1.0 / beliefs.draws as f64);
+    let always = |factor: f64| Otherwise { periods: 0..usize::MAX, factor };
+    beliefs.caused(outcome, (|_| true, &always(0.0)), |term, draw, caused| {
+        terms[term].draws[draw] = caused.iter().sum();
+        terms[term].by_row.iter_mut().zip(caused).for_each(|(mean, caused)| *mean += share * caused);
+    });
+    beliefs.caused(outcome, (|_| true, &always(1.0 + NUDGE)), |term, _, lost| {
+        terms[term].nudged -= share * lost.iter().sum::<f64>()
+    });
+    terms
+}
+
+impl Model {
+    /// What spend caused over the history, in the units that it was learnt for. Empty in a blank model.
+    pub fn effects(&self) -> Effects {
+        let Some(beliefs) = self.beliefs() else { return Effects::default() };
+        let outcomes =
+            &beliefs.outcomes[..beliefs.outcomes.partition_point(|outcome| outcome.levers.start < self.units.len())];
+        let all: Vec<Vec<Caused>> = outcomes.par_iter().map(|outcome| caused(beliefs, outcome)).collect();
+        let effect = |levers: &mut dyn Iterator<Item = usize>, unit: Option<&str>, channel: Option<&str>| {
+            let (mut draws, mut nudged, mut spend) = (vec![0.0; beliefs.draws], 0.0, 0.0);
+            for lever in levers.map(|lever| &beliefs.levers[lever]) {
+                spend += lever.total_spend;
+                for caused in lever.terms.iter().filter_map(|&(outcome, term)| Some(&all.get(outcome)?[term])) {
+                    draws.iter_mut().zip(&caused.draws).for_each(|(sum, value)| *sum += value);
+                    nudged += caused.nudged;
+                }
+            }
+            let contribution = self.estimate(&draws);
+            let [return_on_spend, marginal_return] =
+                [contribution.mean, nudged / NUDGE].map(|sales| (spend > 0.0).then(|| sales / spend));
+            Effect {
+                unit: unit.map(str::to_owned),
+                channel: channel.map(str::to_owned),
+                spend,
+                contribution,
+                return_on_spend,
+                marginal_return,
+            }
+        };
+        let (count, width) = (self.units.len(), outcomes[0].levers.len());
+        let channels =
+            self.units[..width].iter().enumerate().filter_map(|(index, unit)| Some((index, unit.channel()?)));
+        let totals = channels.map(|(index, channel)| effect(&mut (index..count).step_by(width), None, Some(channel)));
+        let named =
+            self.units.iter().enumerate().filter(|(_, unit)| unit.channel().is_none() || !unit.name().is_empty());
+        let mut remarks = self.remarks.clone();
+        // What concerns the periods to come does not bear on the past.
+        remarks.retain(|remark| remark.level == Level::Warning);
+        remarks.extend(
+            Finding::CannotTell.about(
+                self.units
+                    .iter()
+                    .filter(|unit| !unit.is_informed() && unit.spend_seen().is_some_and(|seen| seen.1 > 0.0))
+                    .map(|unit| unit.label()),
+            ),
+        );
+        remarks.extend(self.losses.clone());
+        Effects {
+            rows: totals
+                .chain(named.map(|(lever, unit)| effect(&mut (lever..=lever), Some(unit.name()), unit.channel())))
+                .collect(),
+            total: effect(&mut (0..count), None, None),
+            periods: self.causes(outcomes, &all),
+            controls: beliefs.controls.clone(),
+            links: self.links(outcomes, &all),
+            prices: self.prices(outcomes),
+            remarks,
+        }
+    }
+
+    fn estimate(&self, draws: &[f64]) -> Estimate {
+        rising(Moments::of(draws).blurred(if self.fits() { MISFIT * MISFIT } else { 1.0 }))
+    }
+
+    fn causes(&self, outcomes: &[Outcome], all: &[Vec<Caused>]) -> Vec<Causes> {
+        let width = outcomes[0].levers.len();
+        let channels = vec![0.0; if self.units[0].channel().is_some() { width } else { 0 }];
+        let empty = |&period| Causes {
+            period,
+            sales: 0.0,
+            baseline: 0.0,
+            controls: 0.0,
+            spend: 0.0,
+            channels: channels.clone(),
+        };
+        let mut periods: Vec<Causes> = self.periods.iter().map(empty).collect();
+        for (outcome, terms) in outcomes.iter().zip(all) {
+            for (row, seen) in outcome.past.seen.iter().enumerate() {
+                let causes = &mut periods[seen.period as usize];
+                let spend: f64 = terms.iter().map(|caused| caused.by_row[row]).sum();
+                let rest = (outcome.scale * f64::from(seen.fitted) - spend).max(0.0);
+                let baseline = rest / f64::from(seen.controlled);
+                causes.sales += outcome.scale * f64::from(seen.sales);
+                (causes.baseline, causes.controls, causes.spend) =
+                    (causes.baseline + baseline, causes.controls + rest - baseline, causes.spend + spend);
+                for (term, caused) in outcome.terms.iter().zip(terms).filter(|_| !channels.is_empty()) {
+                    causes.channels[term.lever % width] += caused.by_row[row];
+                }
+            }
+        }
+        periods
+    }
+
+    fn links(&self, outcomes: &[Outcome], all: &[Vec<Caused>]) -> Vec<LinkEffect> {
+        let mut links = Vec::new();
+        for (outcome, terms) in outcomes.iter().zip(all) {
+            let foreign = outcome.terms.iter().zip(terms).filter(|(term, _)| !outcome.levers.contains(&term.lever));
+            for (term, caused) in foreign.filter(|(term, _)| term.is_named || term.chance >= FOUND) {
+                let Some(from) = self.units.get(term.lever) else { continue };
+                let (contribution, to) =
+                    (symmetric(Moments::of(&caused.draws)), self.units[outcome.levers.start].name().to_owned());
+                links.push(LinkEffect { from: from.label(), to, contribution, chance: term.chance });
+            }
+        }
+        links.sort_by(|a, b| (&a.from, &a.to).cmp(&(&b.from, &b.to)));
+        links
+    }
+
+    fn prices(&self, outcomes: &[Outcome]) -> Vec<PriceEffect> {
+        let effect = |outcome: &Outcome| {
+            let (pricing, unit) = (outcome.pricing.as_ref()?, self.units[outcome.levers.start].name().to_owned());
+            let elasticity = symmetric(Moments::of(&pricing.elasticities));
+            Some(PriceEffect {
+                unit,
+                elasticity: Estimate { high: elasticity.high.min(0.0), ..elasticity },
+                is_informed: pricing.is_informed,
+            })
+        };
+        outcomes.iter().filter_map(effect).collect()
+    }
+}

@@ -1,0 +1,113 @@
+//! The adaptive policy's beliefs, open to questions.
+
+mod check;
+mod effects;
+mod totals;
+mod unit;
+
+use std::sync::Arc;
+
+pub use unit::UnitModel;
+
+use super::beliefs::Beliefs;
+use super::learn::{Lesson, learn};
+use super::settings::Adaptive;
+use crate::error::Result;
+use crate::finding::{Finding, Misfit};
+use crate::history::Period;
+use crate::remark::Remark;
+use crate::unit::Unit;
+
+/// What the adaptive policy has learnt from a history.
+#[derive(Debug, Clone)]
+pub struct Model {
+    units: Vec<UnitModel>,
+    known: Option<Arc<Known>>,
+    periods: Vec<Period>,
+    demand: Vec<f64>,
+    /// The warning about units whose sales are often negative.
+    losses: Option<Remark>,
+    misfit: Option<Misfit>,
+    remarks: Vec<Remark>,
+}
+
+/// What a model shares with its units.
+#[derive(Debug)]
+struct Known {
+    beliefs: Beliefs,
+    /// Each planned lever's latest amount, at which it stays while a question is about another.
+    latest: Vec<f64>,
+}
+
+impl Known {
+    /// Levers that are not planned get nothing.
+    fn amount(split: &[f64]) -> impl Fn(usize) -> f64 + Copy {
+        |lever| split.get(lever).map_or(0.0, |amount| amount.max(0.0))
+    }
+}
+
+impl Model {
+    pub(crate) fn new(lesson: Lesson<'_>, settings: &Adaptive) -> Result<Self> {
+        settings.validate()?;
+        let Lesson { history, units, .. } = lesson;
+        let mut beliefs = learn(&Lesson { elasticity: settings.elasticity, ..lesson })?;
+        if lesson.maturity > 0.0 {
+            // A backtest is told what was spent, not what was set.
+            beliefs.iter_mut().flat_map(|beliefs| &mut beliefs.levers).for_each(|lever| lever.delivery = None);
+        }
+        let latest =
+            |unit: &Unit<'_>| unit.last_amount().or(unit.observations.last().map(|row| row.spend)).unwrap_or(0.0);
+        let known = beliefs.map(|beliefs| Arc::new(Known { beliefs, latest: units.iter().map(latest).collect() }));
+        let beliefs = known.as_ref().map(|known| &known.beliefs);
+        let misfit = beliefs.and_then(check::misfit);
+        let learnt = beliefs.into_iter().flat_map(|beliefs| beliefs.remarks.clone());
+        Ok(Self {
+            units: units.iter().enumerate().map(|(lever, unit)| UnitModel::new(unit, lever, known.clone())).collect(),
+            periods: history.periods().to_vec(),
+            demand: beliefs.map_or_else(|| vec![1.0; history.periods().len()], |beliefs| beliefs.demand.clone()),
+            losses: Finding::NegativeSales.about(units.iter().filter(|unit| unit.often_loses()).map(Unit::label)),
+            remarks: misfit.map(|misfit| Finding::DoesNotFit(misfit).remark()).into_iter().chain(learnt).collect(),
+            misfit,
+            known,
+        })
+    }
+
+    pub(super) fn beliefs(&self) -> Option<&Beliefs> {
+        self.known.as_ref().map(|known| &known.beliefs)
+    }
+
+    /// Whether no unit has sold anything yet. The model then knows nothing.
+    pub fn is_blank(&self) -> bool {
+        self.known.is_none()
+    }
+
+    /// Whether some unit's sales are often negative. No curve is, so totals and gains are then unsound.
+    pub fn has_losses(&self) -> bool {
+        self.losses.is_some()
+    }
+
+    /// Whether it passed its check against the history. If not, a remark says why, and no gain's interval excludes zero.
+    pub fn fits(&self) -> bool {
+        self.misfit.is_none()
+    }
+
+    /// What it found in the history that bears on any use of it.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
+    /// The planned units, sorted by name as in a plan. With channels there is one for each unit and channel.
+    pub fn units(&self) -> &[UnitModel] {
+        &self.units
+    }
+
+    /// The unit of exactly this name. With channels, its first.
+    pub fn unit(&self, name: &str) -> Option<&UnitModel> {
+        self.units.get(self.units.partition_point(|unit| unit.name() < name)).filter(|unit| unit.name() == name)
+    }
+
+    /// The season and trend that the units share: a factor for each period of the history, 1 being the planned one.
+    pub fn demand(&self) -> &[f64] {
+        &self.demand
+    }
+}

@@ -1,0 +1,146 @@
+//! Sums over the planned units. Draws are added up one by one, so doubt that the units share does not average out.
+
+use rayon::prelude::*;
+
+use super::unit::rising;
+use super::{Known, Model, UnitModel};
+use crate::adaptive::beliefs::{Beliefs, Kept, Outcome};
+use crate::adaptive::interval::{Moments, Z_95, positive, symmetric};
+use crate::estimate::Estimate;
+
+/// No true curve is exactly one of the candidates. That error is this share of a gain.
+const MISFIT: f64 = 0.12;
+
+/// The sum of the parts' draws, and the sum of the squares of their means.
+fn add_up(draws: usize, parts: impl IndexedParallelIterator<Item = Vec<f64>>) -> (Moments, f64) {
+    let add = |(mut sums, squares): (Vec<f64>, f64), (part, square): (Vec<f64>, f64)| {
+        sums.iter_mut().zip(part).for_each(|(sum, value)| *sum += value);
+        (sums, squares + square)
+    };
+    let with_square = |part: Vec<f64>| {
+        let mean = Moments::of(&part).mean;
+        (part, mean * mean)
+    };
+    // Fixed blocks keep the order of the sum the same at any thread count.
+    let blocks: Vec<_> = parts.map(with_square).fold_chunks(64, || (vec![0.0; draws], 0.0), add).collect();
+    let (sums, squares) = blocks.into_iter().fold((vec![0.0; draws], 0.0), add);
+    (Moments::of(&sums), squares)
+}
+
+impl Model {
+    /// The planned outcomes, each with its first row.
+    fn outcomes<'a>(
+        &'a self,
+        beliefs: &'a Beliefs,
+    ) -> impl IndexedParallelIterator<Item = (&'a Outcome, &'a UnitModel)> {
+        let planned = beliefs.outcomes.partition_point(|outcome| outcome.levers.start < self.units.len());
+        beliefs.outcomes[..planned].par_iter().map(|outcome| (outcome, &self.units[outcome.levers.start]))
+    }
+
+    /// The total of the units' sales at one amount for each of [`Model::units`], once those are kept up.
+    pub fn total_sales(&self, split: &[f64]) -> Estimate {
+        self.total(split, |_| 1.0)
+    }
+
+    /// The same, with each unit's sales times its margin.
+    pub fn total_contribution(&self, split: &[f64]) -> Estimate {
+        self.total(split, UnitModel::margin)
+    }
+
+    /// The total sales that will be observed in the planned period, noise and all.
+    pub fn total_forecast(&self, split: &[f64]) -> Estimate {
+        let Some(beliefs) = self.beliefs() else { return Estimate::default() };
+        let sales = |outcome: &Outcome| beliefs.sales(outcome, Known::amount(split), Kept::For(1));
+        let noise = |(outcome, _): (&Outcome, _)| {
+            outcome.scale.powi(2) * outcome.scatter.variance(Moments::of(&sales(outcome)).mean / outcome.scale)
+        };
+        let mut total = add_up(beliefs.draws, self.outcomes(beliefs).map(|(outcome, _)| sales(outcome)))
+            .0
+            .blurred(beliefs.demand_variance);
+        total.variance += self.outcomes(beliefs).map(noise).collect::<Vec<f64>>().iter().sum::<f64>();
+        positive(total, Z_95, 1.0)
+    }
+
+    /// The sales that will be observed of one planned outcome, at these amounts and this price.
+    pub(crate) fn forecast(&self, outcome: usize, split: &[f64], price: Option<f64>) -> Estimate {
+        let Some((beliefs, outcome)) = self.beliefs().map(|beliefs| (beliefs, &beliefs.outcomes[outcome])) else {
+            return Estimate::default();
+        };
+        let mut sales = beliefs.sales(outcome, Known::amount(split), Kept::For(1));
+        if let Some((price, pricing)) = price.zip(outcome.pricing.as_ref()) {
+            sales.iter_mut().enumerate().for_each(|(draw, sales)| *sales *= pricing.factor(draw, price));
+        }
+        beliefs.observed(outcome, &sales)
+    }
+
+    /// The sales that a channel causes if it gets this total, split over the units as it usually is.
+    pub fn channel_contribution(&self, channel: &str, total_spend: f64) -> Estimate {
+        let Some(Known { beliefs, latest }) = self.known.as_deref() else { return Estimate::default() };
+        let levers: Vec<usize> =
+            (0..self.units.len()).filter(|&lever| self.units[lever].channel() == Some(channel)).collect();
+        let growth = total_spend / levers.iter().map(|&lever| beliefs.levers[lever].usual_spend).sum::<f64>();
+        let caused = |&lever: &usize| {
+            beliefs.difference(lever, [0.0, growth * beliefs.levers[lever].usual_spend], latest, |_| 1.0)
+        };
+        rising(add_up(beliefs.draws, levers.par_iter().map(caused)).0)
+    }
+
+    /// The mean of [`Model::total_sales`], without the work of its interval.
+    pub(crate) fn expected_sales(&self, split: &[f64]) -> f64 {
+        self.expected_total(split, |_| 1.0)
+    }
+
+    /// The same for [`Model::total_contribution`].
+    pub(crate) fn expected_contribution(&self, split: &[f64]) -> f64 {
+        self.expected_total(split, UnitModel::margin)
+    }
+
+    fn expected_total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> f64 {
+        let Some(beliefs) = self.beliefs() else { return 0.0 };
+        let sales = |(outcome, unit): (&Outcome, &UnitModel)| {
+            weight(unit) * beliefs.expected_sales(outcome, Known::amount(split))
+        };
+        self.outcomes(beliefs).map(sales).collect::<Vec<f64>>().iter().sum::<f64>().max(0.0)
+    }
+
+    /// What going from one split to another, and staying there, adds to the total contribution per period.
+    pub fn gain(&self, from: &[f64], to: &[f64]) -> Estimate {
+        self.gain_with(from, to, |_, unit, _| [unit.margin(); 2])
+    }
+
+    /// `worth` gives what one unit of an outcome's sales contributes in a draw, before and after.
+    pub(in crate::adaptive) fn gain_with(
+        &self,
+        from: &[f64],
+        to: &[f64],
+        worth: impl Fn(&Outcome, &UnitModel, usize) -> [f64; 2] + Sync,
+    ) -> Estimate {
+        let Some(beliefs) = self.beliefs() else { return Estimate::default() };
+        let gain = |(outcome, unit): (&Outcome, &UnitModel)| {
+            let [before, after] = [from, to].map(|split| beliefs.sales(outcome, Known::amount(split), Kept::Up));
+            let gain = |draw: usize| {
+                let worth = worth(outcome, unit, draw);
+                worth[1] * after[draw] - worth[0] * before[draw]
+            };
+            (0..beliefs.draws).map(gain).collect()
+        };
+        let (mut total, squares) = add_up(beliefs.draws, self.outcomes(beliefs).map(gain));
+        // The curves' errors may be shared or independent; the wider case counts.
+        total.variance += knob!(MISFIT).powi(2) * (total.mean * total.mean).max(squares);
+        // A model that does not fit may be wrong by all that it claims.
+        total.variance += if self.fits() { 0.0 } else { total.mean * total.mean };
+        symmetric(total.blurred(beliefs.demand_variance))
+    }
+
+    fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {
+        let Some(Known { beliefs, latest }) = self.known.as_deref() else { return Estimate::default() };
+        let sales = |(outcome, unit): (&Outcome, &UnitModel)| {
+            Vec::from_iter(
+                beliefs.sales(outcome, Known::amount(split), Kept::Up).iter().map(|sales| weight(unit) * sales),
+            )
+        };
+        let mut total = add_up(beliefs.draws, self.outcomes(beliefs).map(sales)).0;
+        total.variance += (MISFIT * (total.mean - self.expected_total(latest, &weight))).powi(2);
+        positive(total.blurred(beliefs.demand_variance), Z_95, 1.0)
+    }
+}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ._options import BacktestOptions, OptimizeOptions, PlanOptions, ReadOptions, WhatIfOptions
-from ._results import Backtest, History, Plan, WhatIf
+from ._options import BacktestOptions, EffectsOptions, OptimizeOptions, PlanOptions, ReadOptions, WhatIfOptions
+from ._results import Backtest, Effects, History, Plan, WhatIf
 from ._run import run
 
 if TYPE_CHECKING:
@@ -24,9 +24,11 @@ def next_plan(
 
     Every other flag is a keyword. The usual ones:
 
-    - `units`, `groups`: tables of limits; `units` may also be a list of names.
+    - `units`, `limits`, `groups`: tables of limits; `units` may also be a list of names.
     - `max_change` (in percent), `step`: limits for all units.
     - `period`, `unit`, `spend`, `sales`, `by`, `every`: how to read the history.
+    - `planned`, `control`, `future`, `lag`, `tests`: more about the account.
+    - `channel`, `price`, `links`, `spillover`: levers that share an outcome.
     - `explore`, `horizon`, `elasticity`: the adaptive policy's settings.
     - `output`, `report`, `fill_in`: files to write.
     """
@@ -47,6 +49,11 @@ def optimize(curves: object, budget: float, **options: Unpack[OptimizeOptions]) 
 def read(history: object, **options: Unpack[ReadOptions]) -> History:
     """A history as it is understood, as `allocade read` gives it: period, unit, spend and sales."""
     return History(run("read", {"history": history, **options}))
+
+
+def effects(history: object, **options: Unpack[EffectsOptions]) -> Effects:
+    """What spend caused over the whole history, with 90% intervals, as `allocade effects` gives it."""
+    return Effects(run("effects", {"history": history, **options}))
 
 
 def backtest(history: object, **options: Unpack[BacktestOptions]) -> Backtest:

@@ -91,6 +91,10 @@ class WhatIfOptions(PlanningOptions, total=False):
     margin: float | None
 
 
+class EffectsOptions(LearningOptions, total=False):
+    pass
+
+
 class BacktestOptions(LearningOptions, total=False):
     last: int | None
     forecasts: FilePath | None

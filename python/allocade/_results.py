@@ -132,6 +132,10 @@ class WhatIf(Reported):
     """A row for each budget of the range, then one for each answer."""
 
 
+class Effects(Reported):
+    """A row for each unit. With channels, each channel's total comes first, with an empty `unit`."""
+
+
 class Backtest(Reported):
     """A row of scores for all units together, whose `unit` is empty, then one for each unit."""
 

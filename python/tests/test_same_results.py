@@ -31,6 +31,7 @@ CASES = [
     ("next --units examples/units.csv --budget 5e4", lambda: allocade.next_plan(units=LIMITS["units"], budget=5e4)),
     ("optimize examples/curves.csv --budget 60000", lambda: allocade.optimize("examples/curves.csv", 60_000)),
     (f"read {HISTORY}", lambda: allocade.read(Path(HISTORY))),
+    (f"effects {HISTORY} --lag 2d", lambda: allocade.effects(HISTORY, lag="2d")),
     (f"backtest {HISTORY} --last 3", lambda: allocade.backtest(HISTORY, last=3)),
     (f"what-if {HISTORY} --from 30000 --margin 0.4", lambda: allocade.what_if(HISTORY, from_=30_000, margin=0.4)),
 ]
@@ -58,6 +59,7 @@ def test_the_rows_and_messages_are_the_commands(command, line, call):
         ("next", _options.PlanOptions, {"budget", "policy"}),
         ("optimize", _options.OptimizeOptions, {"budget"}),
         ("read", _options.ReadOptions, set()),
+        ("effects", _options.EffectsOptions, set()),
         ("backtest", _options.BacktestOptions, set()),
         ("what-if", _options.WhatIfOptions, {"budget"}),
     ],

@@ -81,6 +81,6 @@ def test_it_prints_on_a_few_pages(blank: Page, reports: dict[str, Path], name: s
 def test_each_link_leads_to_a_section(blank: Page, reports: dict[str, Path]) -> None:
     blank.goto(reports["next"].as_uri())
     targets = [link.get_attribute("href") for link in blank.get_by_role("link").all()]
-    assert len(targets) == 6
+    assert len(targets) == 7
     for target in targets:
         expect(blank.locator(f"section{target}")).to_have_count(1)

@@ -6,6 +6,7 @@ use allocade_report::Report;
 use allocade_tables::{Format, Histories, Table, history_table, write_history};
 
 use crate::backtest::Backtests;
+use crate::effects::AllEffects;
 use crate::error::Error;
 use crate::files;
 use crate::messages::Messages;
@@ -24,6 +25,8 @@ pub enum Answer {
     Backtests(Backtests),
     /// Of `what-if`.
     Outlooks(Outlooks),
+    /// Of `effects`.
+    Effects(AllEffects),
 }
 
 impl Answer {
@@ -38,6 +41,7 @@ impl Answer {
             Self::Plans(plans) => plans.messages(),
             Self::Backtests(backtests) => backtests.messages.clone(),
             Self::Outlooks(outlooks) => outlooks.messages(),
+            Self::Effects(effects) => effects.messages(),
         }
     }
 
@@ -48,6 +52,7 @@ impl Answer {
             Self::Plans(plans) => plans.rows(),
             Self::Backtests(backtests) => backtests.rows(),
             Self::Outlooks(outlooks) => outlooks.rows(),
+            Self::Effects(effects) => effects.rows(),
         }
     }
 
@@ -58,6 +63,7 @@ impl Answer {
             Self::Plans(plans) => plans.table_within(width),
             Self::Backtests(backtests) => backtests.table_within(width),
             Self::Outlooks(outlooks) => outlooks.table_within(width),
+            Self::Effects(effects) => effects.table_within(width),
         }
     }
 
@@ -78,6 +84,7 @@ impl Answer {
             Self::Plans(plans) => Ok(plans.report()),
             Self::Backtests(backtests) => Ok(backtests.report()),
             Self::Outlooks(outlooks) => Ok(outlooks.report()),
+            Self::Effects(effects) => Ok(effects.report()),
         }
     }
 

@@ -11,6 +11,8 @@ pub enum Command {
     WhatIf,
     /// Each period forecast from the earlier ones.
     Backtest,
+    /// What spend caused over the history.
+    Effects,
     /// The best split for known curves.
     Optimize,
     /// A history as it was understood.
@@ -19,7 +21,7 @@ pub enum Command {
 
 impl Command {
     /// All of them, the most used first.
-    pub const ALL: &[Self] = &[Self::Next, Self::WhatIf, Self::Backtest, Self::Optimize, Self::Read];
+    pub const ALL: &[Self] = &[Self::Next, Self::WhatIf, Self::Effects, Self::Backtest, Self::Optimize, Self::Read];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -27,6 +29,7 @@ impl Command {
             Self::Next => "next",
             Self::WhatIf => "what-if",
             Self::Backtest => "backtest",
+            Self::Effects => "effects",
             Self::Optimize => "optimize",
             Self::Read => "read",
         }

@@ -1,7 +1,7 @@
 //! The jobs that end in a plan: `next` and `optimize`.
 
 use allocade::{History, Plan, Request};
-use allocade_report::{PlanInput, Report, text};
+use allocade_report::{PlanInput, Report, Terms, text};
 use allocade_tables::{Format, Source, Table, terminal_text};
 
 use crate::error::Error;
@@ -20,6 +20,7 @@ pub struct Plans {
     pub portfolios: Vec<PlannedPortfolio>,
     /// What reading the files had to say. [`Plans::messages`] adds what the plans say.
     pub reading: Messages,
+    terms: Terms,
 }
 
 /// A plan, and what it was made from.
@@ -38,12 +39,12 @@ pub struct PlannedPortfolio {
 impl Job {
     /// The next period's plan for each portfolio, as `allocade next` gives it.
     pub fn next_plans(&self) -> Result<Plans, Error> {
-        let Done { by, portfolios, reading } = self.for_each(|Task { name, history, request, remarks }| {
+        let Done { by, portfolios, reading, terms } = self.for_each(|Task { name, history, request, remarks }| {
             let mut plan = allocade::next_plan(&history, &request)?;
             plan.put_first(remarks);
             Ok(PlannedPortfolio { name, history, request, plan })
         })?;
-        Ok(Plans { by, portfolios, reading })
+        Ok(Plans { by, portfolios, reading, terms })
     }
 
     /// The best split for known curves, as `allocade optimize` gives it.
@@ -57,7 +58,12 @@ impl Job {
         let remarks = LimitFiles::read(self, &mut reading)?.add_to(&mut request.limits, None, &history);
         let mut plan = allocade::optimize(&known.curves, budget, &request.limits)?;
         plan.put_first(remarks);
-        Ok(Plans { by: None, portfolios: vec![PlannedPortfolio { name: None, history, request, plan }], reading })
+        Ok(Plans {
+            by: None,
+            portfolios: vec![PlannedPortfolio { name: None, history, request, plan }],
+            reading,
+            terms: Terms::default(),
+        })
     }
 }
 
@@ -109,7 +115,7 @@ impl Plans {
         let inputs = self
             .portfolios
             .iter()
-            .map(|one| PlanInput::new(one.name.as_deref(), &one.history, &one.request, &one.plan));
+            .map(|one| PlanInput::new(one.name.as_deref(), &one.history, &one.request, &one.plan).terms(&self.terms));
         Report::of_plans(&Vec::from_iter(inputs)).with_messages(&self.reading.notes, &self.reading.warnings)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use allocade::{History, Limits, Remark, Request};
+use allocade_report::Terms;
 use allocade_tables::{Histories, Portfolio, Units};
 use rayon::prelude::*;
 
@@ -29,6 +30,7 @@ pub struct Done<T> {
     pub by: Option<String>,
     pub portfolios: Vec<T>,
     pub reading: Messages,
+    pub terms: Terms,
 }
 
 impl Job {
@@ -42,6 +44,7 @@ impl Job {
         let files = LimitFiles::read(self, &mut reading)?;
         let histories = self.histories(&files, &mut reading)?;
         let account = AccountFiles::read(self, &histories, &mut reading)?;
+        let terms = Terms::default();
         let attempt = |Portfolio { name, history, .. }| {
             self.check_stop()?;
             let mut request = account.add_to(request.clone(), name.as_deref());
@@ -61,7 +64,7 @@ impl Job {
                 Err(error) => return Err(error),
             }
         }
-        Ok(Done { by: histories.by, portfolios, reading })
+        Ok(Done { by: histories.by, portfolios, reading, terms })
     }
 
     /// What the options ask of every portfolio.

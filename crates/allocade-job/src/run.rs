@@ -78,6 +78,7 @@ impl Run {
             Command::Next => Answer::Plans(job.next_plans()?),
             Command::WhatIf => Answer::Outlooks(job.what_if()?),
             Command::Backtest => Answer::Backtests(job.backtest()?),
+            Command::Effects => Answer::Effects(job.effects()?),
             Command::Optimize => {
                 let missing = || Error::Missing("no curves were given: name a table with `unit` and `form`".into());
                 Answer::Plans(job.optimize(self.curves.as_ref().ok_or_else(missing)?)?)

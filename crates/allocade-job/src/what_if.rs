@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use allocade::{Estimate, Goal, History, Limits, Model, Reach, Scenario, Series, UnitLimits, WhatIf};
-use allocade_report::{Outlook, Report, Span, text};
+use allocade_report::{Outlook, Report, Span, Terms, text};
 use allocade_tables::{Format, Table, Value, terminal_text};
 
 use crate::error::Error;
@@ -22,6 +22,7 @@ pub struct Outlooks {
     pub portfolios: Vec<PortfolioOutlook>,
     /// What reading the files had to say. [`Outlooks::messages`] adds what the outlooks say.
     pub reading: Messages,
+    terms: Terms,
 }
 
 /// One portfolio's outlook.
@@ -46,19 +47,20 @@ impl Job {
             questions.target_return.map(Goal::ReturnOnSpend),
         ];
         self.require_history()?;
-        let Done { by, portfolios, reading } = self.for_each(|Task { name, history, mut request, remarks }| {
-            if let Some(margin) = questions.margin {
-                give_margin(&history, &mut request.limits, margin);
-            }
-            let model = Model::learn(&history, &request)?;
-            let what_if = WhatIf::new(&model, &history, &request)?;
-            let profit = what_if.has_margins().then_some(Goal::MostProfit);
-            let mut outlook =
-                Outlook::new(&what_if, &Vec::from_iter(targets.into_iter().flatten().chain(profit)), span)?;
-            outlook.put_first(remarks);
-            Ok(PortfolioOutlook { name, history, outlook })
-        })?;
-        Ok(Outlooks { by, portfolios, reading })
+        let Done { by, portfolios, reading, terms } =
+            self.for_each(|Task { name, history, mut request, remarks }| {
+                if let Some(margin) = questions.margin {
+                    give_margin(&history, &mut request.limits, margin);
+                }
+                let model = Model::learn(&history, &request)?;
+                let what_if = WhatIf::new(&model, &history, &request)?;
+                let profit = what_if.has_margins().then_some(Goal::MostProfit);
+                let mut outlook =
+                    Outlook::new(&what_if, &Vec::from_iter(targets.into_iter().flatten().chain(profit)), span)?;
+                outlook.put_first(remarks);
+                Ok(PortfolioOutlook { name, history, outlook })
+            })?;
+        Ok(Outlooks { by, portfolios, reading, terms })
     }
 }
 
@@ -135,7 +137,7 @@ impl Outlooks {
     pub fn report(&self) -> Report {
         let parts: Vec<_> =
             self.portfolios.iter().map(|one| (one.name.as_deref(), &one.history, &one.outlook)).collect();
-        Report::of_outlooks(&parts).with_messages(&self.reading.notes, &self.reading.warnings)
+        Report::of_outlooks_in(&parts, &self.terms).with_messages(&self.reading.notes, &self.reading.warnings)
     }
 }
 

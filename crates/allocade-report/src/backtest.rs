@@ -18,6 +18,8 @@ const MOST_NAMED: usize = 8;
 const TIE: f64 = 0.02;
 /// Coverage in this range counts as close to 90%.
 const GOOD_COVERAGE: std::ops::RangeInclusive<f64> = 0.85..=0.95;
+/// With fewer forecasts, honest intervals often miss that range by chance.
+const FEWEST_TO_JUDGE: usize = 30;
 
 fn share(value: Option<f64>) -> Option<String> {
     value.map(|value| percent(value, 1))
@@ -52,16 +54,25 @@ pub(crate) fn verdict(result: &BacktestResult) -> String {
     }
 }
 
-pub(crate) fn findings(result: &BacktestResult) -> Vec<String> {
-    let coverage = result.scores.model.coverage.map(|coverage| {
+pub(crate) fn coverage_finding(result: &BacktestResult) -> Option<String> {
+    result.scores.model.coverage.map(|coverage| {
         let judgement = match coverage {
+            _ if result.scores.forecasts < FEWEST_TO_JUDGE => "from too few forecasts to judge them by",
             _ if GOOD_COVERAGE.contains(&coverage) => "close to what they should",
             ..0.9 => "so they are too narrow here",
             _ => "so they are wider than they need be",
         };
         format!("Its 90% intervals held {} of the sales, {judgement}.", percent(coverage, 1))
-    });
-    let flat: Vec<&str> = result.units.iter().filter(|unit| !unit.informed).map(|unit| &*unit.unit).collect();
+    })
+}
+
+/// One total for the whole business is a unit with no name.
+fn name(unit: &UnitBacktest) -> &str {
+    if unit.unit.is_empty() { "all channels" } else { &unit.unit }
+}
+
+pub(crate) fn findings(result: &BacktestResult) -> Vec<String> {
+    let flat: Vec<&str> = result.units.iter().filter(|unit| !unit.informed).map(name).collect();
     let named = flat.iter().take(MOST_NAMED).map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(", ");
     let variation = match flat.len() {
         0 => "Every unit's spend has varied enough to learn from.".to_owned(),
@@ -71,7 +82,7 @@ pub(crate) fn findings(result: &BacktestResult) -> Vec<String> {
             all - MOST_NAMED
         ),
     };
-    coverage.into_iter().chain([variation]).collect()
+    coverage_finding(result).into_iter().chain([variation]).collect()
 }
 
 pub(crate) fn summary_listing(result: &BacktestResult) -> Listing {
@@ -88,7 +99,7 @@ pub(crate) fn summary_listing(result: &BacktestResult) -> Listing {
 
 pub(crate) fn unit_listing(result: &BacktestResult, units: &[&UnitBacktest]) -> Listing {
     let listing = Listing::default()
-        .text("unit", units.iter().map(|unit| &unit.unit))
+        .text("unit", units.iter().map(|unit| name(unit)))
         .numbers("forecasts", units.iter().map(|unit| unit.scores.forecasts.to_string()))
         .numbers("model error", units.iter().map(|unit| share(unit.scores.model.error)));
     let with_naive = result.naive.iter().enumerate().fold(listing, |listing, (place, naive)| {
@@ -139,14 +150,14 @@ fn tiles(result: &BacktestResult) -> Vec<Tile> {
 fn figure(result: &BacktestResult, unit: &UnitBacktest) -> Figure {
     let rows = || unit.forecasts.iter().enumerate().map(|(place, row)| (place as f64, row));
     let time = Axis::sequence("", period_labels(unit.forecasts.iter().map(|row| row.period)));
-    let chart = Chart::new(format!("Forecasts and sales of {}", unit.unit), time, Axis::numbers(""))
+    let chart = Chart::new(format!("Forecasts and sales of {}", name(unit)), time, Axis::numbers(""))
         .with(Series::band("90% interval", rows().map(|(place, row)| (place, row.model.low, row.model.high))))
         .with(Series::line("Forecast", rows().map(|(place, row)| (place, row.model.mean))))
         .with(Series::points("Sales", rows().map(|(place, row)| (place, row.sales))).color(Color::Ink));
     let errors = share(unit.scores.model.error).zip(best_naive(result, &unit.scores));
     let caption = errors.map(|(error, (naive, other))| format!("Off by {error}; {naive} by {}.", percent(other, 1)));
     Figure {
-        title: unit.unit.clone(),
+        title: name(unit).to_owned(),
         chart: chart.height(140).without_legend(),
         caption: caption.unwrap_or_default(),
         flag: (!unit.informed).then_some("little variation"),

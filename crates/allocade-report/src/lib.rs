@@ -2,17 +2,21 @@
 
 mod backtest;
 pub mod chart;
+mod effects;
 mod listing;
 pub mod number;
 mod page;
 mod plan;
+mod rows;
 pub mod study;
+mod terms;
 pub mod text;
 mod what_if;
 mod words;
 
 pub use page::Report;
 pub use plan::PlanInput;
+pub use terms::Terms;
 pub use what_if::{Outlook, Span};
 
 /// The style sheet of every page: light, dark and print.

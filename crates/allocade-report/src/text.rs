@@ -1,13 +1,14 @@
 //! Results as aligned text, in the words of the pages. With a `width`, columns that do not fit go under their row.
 
-use allocade::{BacktestResult, History, Plan};
+use allocade::{BacktestResult, Effects, History, Plan, UnitPlan};
 
-use crate::backtest;
 pub use crate::listing::Clean;
 use crate::listing::Listing;
 use crate::number::{count, decimals_of, estimate, fixed, signed};
+use crate::terms::PLAIN;
 use crate::what_if::Outlook;
-use crate::words::amount;
+use crate::words::{amount, interval};
+use crate::{backtest, effects, rows};
 
 /// Beyond this, the rounding error of sums would show as digits.
 const MOST_DECIMALS: usize = 6;
@@ -15,13 +16,28 @@ const MOST_DECIMALS: usize = 6;
 /// A plan, with its stage and expected gain.
 pub fn plan(plan: &Plan, clean: Clean, width: Option<usize>) -> String {
     let period = plan.period.map(|period| format!(" for period {period}")).unwrap_or_default();
-    let (budget, units) = (amount(plan.budget, plan.step), count(plan.units.len(), "unit"));
-    let listing = crate::plan::unit_listing(plan, &Vec::from_iter(0..plan.units.len())).aligned(clean, width);
+    let noun = match plan.units.first().and_then(|row| row.channel.as_ref()) {
+        None => "unit",
+        Some(_) if rows::one_total(plan).is_some() => "channel",
+        Some(_) => "budget line",
+    };
+    let (budget, units) = (amount(plan.budget, plan.step), count(plan.units.len(), noun));
+    let listing = rows::listing(plan, &Vec::from_iter(0..plan.units.len()), &PLAIN).aligned(clean, width);
     let (policy, stage) = (clean(&plan.policy), clean(&plan.stage));
     let mut text = format!("Plan{period}: {budget} over {units} ({policy})\n\n{listing}\nStage: {stage}\n");
+    if let Some(UnitPlan { expected_sales: Some(mean), sales_low: Some(low), sales_high: Some(high), .. }) =
+        rows::one_total(plan)
+    {
+        text += &format!("Expected sales: {} (90% interval: {})\n", estimate(*mean), interval(*low, *high));
+    }
     if let Some(gain) = &plan.gain {
         let [mean, low, high] = [gain.mean, gain.low, gain.high].map(|value| signed(estimate(value)));
-        text += &format!("Expected gain over keeping today's split: {mean} a period (90% interval: {low} to {high})\n");
+        let over = if plan.units.iter().any(|row| row.price.is_some()) {
+            "in contribution over keeping today's split and prices"
+        } else {
+            "over keeping today's split"
+        };
+        text += &format!("Expected gain {over}: {mean} a period (90% interval: {low} to {high})\n");
     }
     text
 }
@@ -53,8 +69,8 @@ fn with_amounts(listing: Listing, header: &str, values: Vec<f64>) -> Listing {
 pub fn outlook(outlook: &Outlook, clean: Clean, width: Option<usize>) -> String {
     let [low, high] = [outlook.spend_seen.0, outlook.spend_seen.1].map(estimate);
     let mut text = "What other budgets would bring a period, each split as well as the model can\n\n".to_owned();
-    text += &format!("{}\nTotal spend seen so far: {low} to {high}.\n", outlook.listing().aligned(clean, width));
-    for (verdict, detail) in outlook.answers.iter().map(|answer| outlook.describe(answer)) {
+    text += &format!("{}\nTotal spend seen so far: {low} to {high}.\n", outlook.listing(&PLAIN).aligned(clean, width));
+    for (verdict, detail) in outlook.answers.iter().map(|answer| outlook.describe(answer, &PLAIN)) {
         text += &format!("\n{verdict}\n{detail}\n");
     }
     text
@@ -67,4 +83,14 @@ pub fn backtest(result: &BacktestResult, clean: Clean, width: Option<usize>) -> 
     let findings: String = backtest::findings(result).iter().map(|finding| format!("{}\n", clean(finding))).collect();
     let (scope, verdict) = (backtest::scope(result), backtest::verdict(result));
     format!("Backtest: {scope}\n\n{units}\n{summary}\n{verdict}.\n{findings}{}\n", backtest::NO_UPLIFT)
+}
+
+/// What spend caused over a history, then the controls, links and prices if there are any.
+pub fn effects(effects: &Effects, clean: Clean, width: Option<usize>) -> String {
+    let listing = effects::spend_listing(effects, &Vec::from_iter(&effects.rows), &PLAIN).aligned(clean, width);
+    let mut text = format!("What spend caused over the history\n\n{listing}\n{}\n", effects::summary(effects, &PLAIN));
+    for (title, _, listing) in effects::other_listings(effects, &PLAIN, usize::MAX) {
+        text += &format!("\n{title}\n\n{}", listing.aligned(clean, width));
+    }
+    text + "\n" + effects::CAVEAT + "\n"
 }

@@ -5,8 +5,9 @@ use askama::Template;
 
 use crate::chart::{Axis, Chart, Color, Series};
 use crate::listing::Listing;
-use crate::number::{count, estimate, fixed};
+use crate::number::{estimate, fixed};
 use crate::page::{Anchors, Report};
+use crate::terms::{PLAIN, Terms};
 use crate::words::{about, capitalised, growth, interval, period_noun};
 
 /// By default, from half the budget to twice the budget in steps of a tenth.
@@ -85,16 +86,16 @@ impl Outlook {
         self.remarks.splice(0..0, remarks);
     }
 
-    pub(crate) fn listing(&self) -> Listing {
+    pub(crate) fn listing(&self, terms: &Terms) -> Listing {
         let rows = || self.scenarios.iter();
         let remark = |one: &Scenario| {
             let place = (one.budget == self.current.budget).then(|| "starting budget".to_owned());
-            place.into_iter().chain(beyond(one)).collect::<Vec<_>>().join("; ")
+            place.into_iter().chain(beyond(one, terms)).collect::<Vec<_>>().join("; ")
         };
         Listing::default()
             .numbers("budget", rows().map(|one| estimate(one.budget)))
             .numbers("%", rows().map(|one| growth(Some(self.current.budget), one.budget)))
-            .numbers("expected sales", rows().map(|one| estimate(one.sales.mean)))
+            .numbers(&format!("expected {}", terms.sales), rows().map(|one| estimate(one.sales.mean)))
             .numbers("90% interval", rows().map(|one| interval(one.sales.low, one.sales.high)))
             .numbers("marginal return", rows().map(|one| one.marginal_return.map(estimate)))
             .numbers("return on spend", rows().map(|one| one.return_on_spend.map(estimate)))
@@ -103,8 +104,8 @@ impl Outlook {
     }
 
     /// An answer in two parts: the budget, and what it would bring.
-    pub(crate) fn describe(&self, Answer { goal, reach, scenario, .. }: &Answer) -> (String, String) {
-        let budget = estimate(scenario.budget);
+    pub(crate) fn describe(&self, Answer { goal, reach, scenario, .. }: &Answer, terms: &Terms) -> (String, String) {
+        let budget = terms.money(estimate(scenario.budget));
         let verdict = match reach {
             Reach::AboveLimits => format!("For {goal}, spend {budget}, which is all that the limits allow."),
             Reach::AboveSearch => format!("For {goal}, the model would spend more than {budget}: too far out to say."),
@@ -113,35 +114,41 @@ impl Outlook {
         };
         let change = growth(Some(self.current.budget), scenario.budget);
         let mut detail = change
-            .map(|change| format!("That is {change} against {}. ", estimate(self.current.budget)))
+            .map(|change| format!("That is {change} against {}. ", terms.money(estimate(self.current.budget))))
             .unwrap_or_default();
         let range = |low, high| format!("90% interval: {} to {}", about(low), about(high));
         detail += &format!(
-            "Expected sales: {} ({}).",
-            about(scenario.sales.mean),
+            "Expected {}: {} ({}).",
+            terms.sales,
+            terms.sold(about(scenario.sales.mean)),
             range(scenario.sales.low, scenario.sales.high)
         );
         if let Some(profit) = scenario.profit {
-            detail += &format!(" Profit: {} ({}).", about(profit.mean), range(profit.low, profit.high));
+            detail += &format!(" Profit: {} ({}).", terms.money(about(profit.mean)), range(profit.low, profit.high));
         }
         if scenario.beyond_seen {
             let [low, high] = [self.spend_seen.0, self.spend_seen.1].map(estimate);
             detail += &format!(" This is beyond the spend seen so far ({low} to {high}), so go there in steps.");
-        } else if let Some(beyond) = beyond(scenario) {
+        } else if let Some(beyond) = beyond(scenario, terms) {
             detail += &format!(" It takes {beyond}.");
         }
         (verdict, detail)
     }
 
     /// What the next budget up and the next one down would change.
-    fn neighbours(&self) -> String {
+    fn neighbours(&self, terms: &Terms) -> String {
         let current = &self.current;
         let above = self.scenarios.iter().find(|one| one.budget > current.budget).map(|one| (one, "more"));
         let below = self.scenarios.iter().rfind(|one| one.budget < current.budget).map(|one| (one, "less"));
         let sentence = |(one, word): (&Scenario, &str)| {
             let (spend, sales) = (about((one.budget - current.budget).abs()), one.sales.mean - current.sales.mean);
             let verb = if sales < 0.0 { "loses" } else { "adds" };
-            format!("Spending {spend} {word} {verb} about {} in sales.", about(sales.abs()))
+            format!(
+                "Spending {} {word} {verb} about {} in {}.",
+                terms.money(spend),
+                terms.sold(about(sales.abs())),
+                terms.sales
+            )
         };
         above.into_iter().chain(below).map(sentence).collect::<Vec<_>>().join(" ")
     }
@@ -170,11 +177,11 @@ impl Outlook {
     }
 }
 
-fn beyond(scenario: &Scenario) -> Option<String> {
+fn beyond(scenario: &Scenario, terms: &Terms) -> Option<String> {
     match (scenario.beyond_seen, scenario.units_beyond_seen) {
         (true, _) => Some("beyond the spend seen".to_owned()),
         (false, 0) => None,
-        (false, units) => Some(format!("{} beyond the spend seen", count(units, "unit"))),
+        (false, units) => Some(format!("{} beyond the spend seen", terms.count(units))),
     }
 }
 
@@ -187,20 +194,24 @@ pub(crate) struct WhatIfSection {
     warnings: Vec<String>,
     /// Each answer's budget as it would be typed, its verdict and its detail.
     answers: Vec<(String, String, String)>,
-    charts: Vec<(&'static str, Chart)>,
+    charts: Vec<(String, Chart)>,
     listing: Listing,
 }
 
 impl WhatIfSection {
-    pub fn new(outlook: &Outlook, history: &History, anchors: Anchors) -> Self {
+    pub fn new(outlook: &Outlook, history: &History, terms: &Terms, anchors: Anchors) -> Self {
         let band = |ends: fn(&Scenario) -> Option<(f64, f64)>| {
             let points =
                 outlook.scenarios.iter().filter_map(|one| ends(one).map(|(low, high)| (one.budget, low, high)));
             Series::band("90% band", points)
         };
-        let chart = |title, band, figure: fn(&Scenario) -> Option<f64>| (title, outlook.chart(title, band, figure));
+        let chart = |title: &str, band, figure: fn(&Scenario) -> Option<f64>| {
+            (title.to_owned(), outlook.chart(title, band, figure))
+        };
         let mut charts = vec![
-            chart("Expected sales", band(|one| Some((one.sales.low, one.sales.high))), |one| Some(one.sales.mean)),
+            chart(&format!("Expected {}", terms.sales), band(|one| Some((one.sales.low, one.sales.high))), |one| {
+                Some(one.sales.mean)
+            }),
             chart("Marginal return", band(|one| one.marginal_return_range), |one| one.marginal_return),
         ];
         if outlook.current.profit.is_some() {
@@ -208,17 +219,17 @@ impl WhatIfSection {
             charts.push(chart("Profit", band, |one| one.profit.map(|profit| profit.mean)));
         }
         let answer = |answer: &Answer| {
-            let ((verdict, detail), budget) = (outlook.describe(answer), answer.scenario.budget);
+            let ((verdict, detail), budget) = (outlook.describe(answer, terms), answer.scenario.budget);
             (fixed(budget, crate::number::decimals_of(budget)), verdict, detail)
         };
         Self {
             anchors,
             period: period_noun(history),
-            neighbours: outlook.neighbours(),
+            neighbours: outlook.neighbours(terms),
             warnings: outlook.warnings.clone(),
             answers: outlook.answers.iter().map(answer).collect(),
             charts,
-            listing: outlook.listing(),
+            listing: outlook.listing(terms),
         }
     }
 }
@@ -226,8 +237,13 @@ impl WhatIfSection {
 impl Report {
     /// The report on other budgets, for each portfolio's name, history and outlook.
     pub fn of_outlooks(outlooks: &[(Option<&str>, &History, &Outlook)]) -> Self {
+        Self::of_outlooks_in(outlooks, &PLAIN)
+    }
+
+    /// As [`Report::of_outlooks`], worded as the history's file is.
+    pub fn of_outlooks_in(outlooks: &[(Option<&str>, &History, &Outlook)], terms: &Terms) -> Self {
         Self::new("What if", &[], outlooks, |_, &(name, history, outlook)| {
-            (name, WhatIfSection::new(outlook, history, Anchors(false)).to_string())
+            (name, WhatIfSection::new(outlook, history, &terms.for_rows_of(history), Anchors(false)).to_string())
         })
     }
 }

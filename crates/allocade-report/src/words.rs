@@ -83,3 +83,12 @@ pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
+
+/// A unit, a channel, or a channel in a unit.
+pub fn lever(unit: &str, channel: Option<&str>) -> String {
+    match channel {
+        Some(channel) if unit.is_empty() => channel.to_owned(),
+        Some(channel) => format!("{unit}: {channel}"),
+        None => unit.to_owned(),
+    }
+}

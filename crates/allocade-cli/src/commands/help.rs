@@ -9,6 +9,7 @@ pub fn of(command: Command) -> (&'static str, &'static str) {
         Command::WhatIf => {
             ("Show what other total budgets would bring, and find the one that reaches a target", WHAT_IF)
         }
+        Command::Effects => ("Show what spend caused over the whole history, with intervals", EFFECTS),
         Command::Backtest => {
             ("Check the model on a history: forecast each period from the earlier ones only", BACKTEST)
         }
@@ -24,6 +25,7 @@ Examples:
   allocade next history.csv --budget 50000 --max-change 20 --output plan.xlsx --report plan.html
   allocade next google.csv meta.csv --every week --units units.csv --groups groups.csv
   allocade next --units units.csv --budget 5000 --fill-in history.csv
+  allocade next total.csv --channel tv --channel search --control promotion --future future.csv
   allocade next visits.csv --by district --step 1 --policy gahler-hruschka --format csv
 
 It keeps no state. Each period, add the spend and sales to the history and run it again.";
@@ -36,6 +38,14 @@ Examples:
   allocade what-if history.csv --margin 0.45 --report budget.html
 
 With margins, from --margin or --units, it also finds the budget with the most profit.";
+
+const EFFECTS: &str = "\
+Examples:
+  allocade effects history.csv
+  allocade effects history.csv --control promotion --tests tests.csv --format csv
+  allocade effects total.csv --channel tv --channel search --channel social --report effects.html
+
+`return` is the sales caused by each 1 spent so far, and `marginal_return` what 1 more would have brought.";
 
 const BACKTEST: &str = "\
 Examples:

@@ -41,6 +41,7 @@ pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Resp
             backtests.messages = Messages::default();
             html(backtests.report().body())
         }
+        "effects.csv" => file(job.effects()?.rows().write(Format::Csv)?),
         "plan.csv" => file(plans(&job)?.write(Format::Csv)?),
         "plan.xlsx" => file(plans(&job)?.write(Format::Xlsx)?),
         "history.xlsx" => file(plans(&job)?.fill_in_sheet(Format::Xlsx)?),

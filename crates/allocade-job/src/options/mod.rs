@@ -13,15 +13,15 @@ pub use declaration::{Declaration, Kind, Section};
 pub use parse::MaxChange;
 pub use value::Value;
 
-use crate::command::Command::{self, Backtest, Next, Optimize, Read, WhatIf};
+use crate::command::Command::{self, Backtest, Effects, Next, Optimize, Read, WhatIf};
 use crate::error::Error;
 
-const WITH_HISTORY: &[Command] = &[Next, WhatIf, Backtest, Read];
-const LEARNING: &[Command] = &[Next, WhatIf, Backtest];
+const WITH_HISTORY: &[Command] = &[Next, WhatIf, Effects, Backtest, Read];
+const LEARNING: &[Command] = &[Next, WhatIf, Effects, Backtest];
 const SPLITTING: &[Command] = &[Next, WhatIf, Optimize];
-const WITH_UNITS: &[Command] = &[Next, WhatIf, Backtest, Optimize];
+const WITH_UNITS: &[Command] = &[Next, WhatIf, Effects, Backtest, Optimize];
 /// They learn, and plan nothing.
-const LOOKING_BACK: &[Command] = &[Backtest];
+const LOOKING_BACK: &[Command] = &[Effects, Backtest];
 
 const ADAPTIVE: &[&str] = &["adaptive"];
 const PAPER: &[&str] = &["gahler-hruschka"];
@@ -66,11 +66,12 @@ options! {
         .help_for(Optimize, "The amount to split");
     /// No unit moves further than this from its last spend; `off` lifts adaptive's own restraint of 50% too
     max_change: MaxChange = parse::max_change => text(Section::Limits, "PERCENT|off", &[Next, WhatIf])
-        .tolerated_by(&[Optimize, Backtest]);
+        .tolerated_by(&[Optimize, Effects, Backtest]);
     /// Every amount is a multiple of this; 1 for sales calls
     step: f64 = parse::above_zero => number(Section::Limits, "N", SPLITTING).default("0.01");
     /// The units to plan, new ones too: a table with `unit` and any of `min`, `max`, `margin`, `group`
     units: Source = parse::table => table(Section::Limits, WITH_UNITS)
+        .help_for(Effects, "Report on these units only: a table with `unit`")
         .help_for(Backtest, "Test these units only: a table with `unit`");
     /// As --units, but units that it does not list are planned as usual; with `channel`, it limits channels
     limits: Source = parse::table => table(Section::Limits, WITH_UNITS);

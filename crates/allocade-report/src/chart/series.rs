@@ -130,7 +130,7 @@ impl Series {
         self
     }
 
-    /// Makes points large and solid, to single them out.
+    /// Makes points large and solid, to single them out; and a band strong enough to be a layer of a stack.
     pub fn large(mut self) -> Self {
         self.large = true;
         self

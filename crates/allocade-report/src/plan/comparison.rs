@@ -4,7 +4,9 @@ use allocade::{Estimate, Model, UnitPlan};
 
 use super::PlanInput;
 use crate::chart::{Axis, Chart, Color, Series};
-use crate::number::{fixed, percent};
+use crate::number::percent;
+use crate::rows;
+use crate::words::capitalised;
 
 const MOST_UNITS: usize = 14;
 /// The upper ends of the classes of change, as a factor on last spend, with their names.
@@ -33,9 +35,9 @@ impl Comparison {
     pub fn new(input: PlanInput, model: Option<&Model>) -> Self {
         let (plan, places) = (input.plan, input.biggest_units(MOST_UNITS));
         let units: Vec<&UnitPlan> = places.iter().map(|&place| &plan.units[place]).collect();
-        let names = Axis::categories("", units.iter().map(|unit| &unit.unit));
+        let names = Axis::categories("", units.iter().map(|unit| rows::label(unit)));
         let before = format!("Last {}", input.period());
-        let last = Series::bars(&before, units.iter().map(|unit| unit.last_spend.unwrap_or(0.0))).color(Color::Muted);
+        let last = Series::bars(&before, units.iter().map(|unit| rows::last(unit).unwrap_or(0.0))).color(Color::Muted);
         let spend = Chart::new("Each unit's spend, last and planned", Axis::numbers("Spend"), names.clone())
             .with_all(input.has_last_spend().then_some(last))
             .with(Series::bars(if input.has_last_spend() { "Plan" } else { "" }, units.iter().map(|unit| unit.spend)));
@@ -48,12 +50,12 @@ impl Comparison {
             selection: is_partial.then(|| {
                 let share = percent(units.iter().map(|unit| unit.spend).sum::<f64>() / plan.budget, 0);
                 format!(
-                    "The {} largest of {} units, with {share} of the budget.",
+                    "The {} largest of {}, with {share} of the budget.",
                     units.len(),
-                    fixed(plan.units.len() as f64, 0)
+                    input.terms.count(plan.units.len())
                 )
             }),
-            overview: (is_partial && input.has_last_spend()).then(|| overview(&plan.units)),
+            overview: (is_partial && input.has_last_spend()).then(|| overview(&plan.units, input.terms.units)),
         }
     }
 }
@@ -71,7 +73,7 @@ fn returns(model: &Model, places: &[usize], units: &[&UnitPlan], names: Axis, be
         places.iter().zip(units).map(of_unit).collect()
     };
     // A curve can be all but vertical at zero, which would squeeze every other unit into a corner.
-    let last = at(|unit| unit.last_spend.filter(|&spend| spend > 0.0));
+    let last = at(|unit| rows::last(unit).filter(|&spend| spend > 0.0));
     let planned = at(|unit| Some(unit.spend));
     let highest = last.iter().chain(&planned).map(|value| value.1).fold(0.0, f64::max);
     let is_cut = last.iter().chain(&planned).any(|value| value.2 > 2.5 * highest);
@@ -86,15 +88,15 @@ fn returns(model: &Model, places: &[usize], units: &[&UnitPlan], names: Axis, be
         .with(Series::intervals("Plan", planned))
 }
 
-fn overview(units: &[UnitPlan]) -> Chart {
+fn overview(units: &[UnitPlan], noun: &str) -> Chart {
     let mut counts = [0.0; CLASSES.len()];
     for unit in units {
-        let last = unit.last_spend.unwrap_or(0.0);
+        let last = rows::last(unit).unwrap_or(0.0);
         let factor = if unit.spend == last { 1.0 } else { unit.spend / last };
         counts[CLASSES.iter().position(|class| factor <= class.0).unwrap_or(CLASSES.len() - 1)] += 1.0;
     }
     let classes = Axis::categories("Change in spend", CLASSES.map(|class| class.1));
-    Chart::new("The number of units by their change in spend", classes, Axis::numbers("Units"))
+    Chart::new("The number of units by their change in spend", classes, Axis::numbers(capitalised(noun)))
         .with(Series::bars("", counts))
         .height(130)
 }

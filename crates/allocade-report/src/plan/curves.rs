@@ -6,12 +6,15 @@ use super::PlanInput;
 use crate::chart::{Axis, Chart, Color, Series};
 use crate::number::{beside, count, percent};
 use crate::page::{Figure, largest};
+use crate::rows::last;
+use crate::words::capitalised;
 
-const MOST_UNITS: usize = 12;
+pub const MOST_UNITS: usize = 12;
 const MOST_OBSERVATIONS: usize = 200;
-const CURVE_POINTS: usize = 32;
+pub const CURVE_POINTS: usize = 32;
 
 pub struct Curves {
+    pub noun: &'static str,
     pub figures: Vec<Figure>,
     /// A chart with every series that any figure has.
     pub key: Chart,
@@ -22,11 +25,15 @@ impl Curves {
     pub fn new(input: PlanInput, model: &Model) -> Self {
         let units = &input.plan.units;
         let mut places = input.biggest_units(MOST_UNITS);
-        let mut remarks = Vec::new();
+        let sales = input.terms.sales;
+        let mut remarks = vec![format!(
+            "Each dot is a past period, adjusted to today's demand. A wide band means that the history says little there. \
+             Under each chart is what the next 1 spent on top of the plan brings in {sales}, with its 90% interval."
+        )];
         if units.len() > MOST_UNITS {
-            let moved = |&place: &usize| (units[place].spend - units[place].last_spend.unwrap_or(0.0)).abs();
+            let moved = |&place: &usize| (units[place].spend - last(&units[place]).unwrap_or(0.0)).abs();
             places = largest(0..units.len(), MOST_UNITS, moved);
-            remarks.push(format!("Shown are the {MOST_UNITS} largest moves among {}.", count(units.len(), "unit")));
+            remarks.push(format!("Shown are the {MOST_UNITS} largest moves among {}.", input.terms.count(units.len())));
         }
         if input.plan.policy != "adaptive" {
             remarks.push(format!(
@@ -41,8 +48,11 @@ impl Curves {
             let (series, widest) = series(input, unit, beliefs);
             key = key.with_all(series.clone());
             let description = format!("Sales by spend for {}", unit.unit);
-            let chart =
-                Chart::new(description, Axis::numbers("Spend").range(0.0, widest), Axis::numbers("Sales").with_zero());
+            let chart = Chart::new(
+                description,
+                Axis::numbers("Spend").range(0.0, widest),
+                Axis::numbers(capitalised(sales)).with_zero(),
+            );
             figures.push(Figure {
                 title: unit.unit.clone(),
                 chart: chart.with_all(series).height(150).without_legend(),
@@ -50,7 +60,7 @@ impl Curves {
                 flag: (!beliefs.is_informed()).then_some("little evidence"),
             });
         }
-        Self { figures, key, remarks }
+        Self { noun: input.terms.unit, figures, key, remarks }
     }
 }
 
@@ -76,7 +86,7 @@ fn series(input: PlanInput, unit: &UnitPlan, beliefs: &UnitModel) -> (Vec<Series
         Some(Series::points("Observed", dots(false)).color(Color::Muted)),
         (!outliers.is_empty()).then(|| Series::points("Set aside as an outlier", outliers).color(Color::Nth(1))),
         Some(Series::line("Learnt curve", curve.iter().map(|(spend, sales)| (*spend, sales.mean)))),
-        unit.last_spend.map(|last| mark(&format!("Last {}", input.period()), last).color(Color::Ink)),
+        last(unit).map(|last| mark(&format!("Last {}", input.period()), last).color(Color::Ink)),
         Some(mark("Plan", unit.spend)),
     ];
     (series.into_iter().flatten().collect(), widest)

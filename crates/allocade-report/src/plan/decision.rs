@@ -1,10 +1,12 @@
 //! The top of the report: what to do, what it should bring, and how sure that is.
 
-use allocade::{Basis, Estimate, Model, Plan, UnitPlan};
+use allocade::{Basis, Estimate, Model, UnitPlan};
 
-use super::{PlanInput, expected_sales, last_total};
+use super::PlanInput;
+use crate::listing::Listing;
 use crate::number::{count, estimate, percent, signed};
 use crate::page::{Tile, largest};
+use crate::rows::{label, last, last_total, price};
 use crate::words::{about, amount, capitalised, growth, period_name, signed_interval};
 
 const MOST_MOVES: usize = 8;
@@ -18,6 +20,7 @@ pub struct Decision {
     pub tiles: Vec<Tile>,
     pub moves: Vec<Move>,
     pub other_moves: Option<String>,
+    pub prices: Option<Listing>,
 }
 
 pub struct Move {
@@ -37,22 +40,23 @@ pub struct Move {
 impl Decision {
     pub fn new(input: PlanInput, model: Option<&Model>) -> Self {
         let plan = input.plan;
-        let gain = plan.gain.or_else(|| judged_gain(plan, model.filter(|model| !model.has_losses())?));
-        let is_move = |unit: &&UnitPlan| change(unit).abs() > SMALLEST_MOVE * unit.last_spend.unwrap_or(0.0);
+        let gain = plan.gain.or_else(|| judged_gain(input, model.filter(|model| !model.has_losses())?));
+        let is_move = |unit: &&UnitPlan| change(unit).abs() > SMALLEST_MOVE * last(unit).unwrap_or(0.0);
         let moving: Vec<&UnitPlan> = plan.units.iter().filter(is_move).filter(|_| input.has_last_spend()).collect();
         let shown = largest(moving.iter().copied(), MOST_MOVES, |unit| change(unit).abs());
         let period = plan.period.map(|period| format!(" for {}", period_name(period, input.history)));
         let flows = Flows::of(&plan.units);
         let shown_share = shown.iter().map(|unit| change(unit).abs()).sum::<f64>() / (flows.raised + flows.cut);
         Self {
-            context: format!("Plan{} · {}", period.unwrap_or_default(), count(plan.units.len(), "unit")),
+            context: format!("Plan{} · {}", period.unwrap_or_default(), input.terms.count(plan.units.len())),
             headline: headline(input, gain, flows, moving.is_empty()),
             verdict: verdict(input, gain),
             tiles: tiles(input, gain, flows),
             moves: shown.iter().map(|unit| Move::new(unit, change(shown[0]).abs(), plan.step)).collect(),
+            prices: price_moves(input),
             other_moves: (moving.len() > shown.len()).then(|| {
                 let (all, share) = (count(moving.len(), "move"), percent(shown_share, 0));
-                format!("The {} largest of {all}, with {share} of the change. All units are listed below.", shown.len())
+                format!("The {} largest of {all}, with {share} of the change. The full plan is below.", shown.len())
             }),
         }
     }
@@ -66,11 +70,11 @@ impl Move {
             _ => "",
         };
         Self {
-            unit: unit.unit.clone(),
-            last: unit.last_spend.map_or_else(|| "none".to_owned(), |last| amount(last, step)),
+            unit: label(unit),
+            last: last(unit).map_or_else(|| "none".to_owned(), |last| amount(last, step)),
             new: amount(unit.spend, step),
             change: signed(amount(change(unit), step)),
-            growth: growth(unit.last_spend, unit.spend).unwrap_or_default(),
+            growth: growth(last(unit), unit.spend).unwrap_or_default(),
             direction: if change(unit) > 0.0 { "up" } else { "down" },
             bar: (100.0 * change(unit).abs() / largest).ceil() as u32,
             basis: unit.basis.heading().map(|heading| (capitalised(heading), style)),
@@ -79,15 +83,28 @@ impl Move {
     }
 }
 
+fn price_moves(input: PlanInput) -> Option<Listing> {
+    let units = input.plan.units.chunk_by(|a, b| a.unit == b.unit).map(|rows| &rows[0]);
+    let moves = units
+        .filter_map(|unit| Some((unit, unit.last_price?, unit.price?)))
+        .filter(|(_, old, new)| price(*old) != price(*new));
+    let shown = largest(moves, MOST_MOVES, |(_, old, new)| (new / old).ln().abs());
+    (!shown.is_empty()).then(|| {
+        Listing::default()
+            .text("price of", shown.iter().map(|(unit, ..)| &unit.unit))
+            .numbers("last price", shown.iter().map(|&(_, old, _)| price(old)))
+            .numbers("new price", shown.iter().map(|&(.., new)| price(new)))
+            .numbers("change", shown.iter().map(|(_, old, new)| signed(percent(new / old - 1.0, 1))))
+    })
+}
+
 /// What the model expects of another policy's plan, over the latest shares of the same budget.
-fn judged_gain(plan: &Plan, model: &Model) -> Option<Estimate> {
-    let last = last_total(plan).filter(|&last| last > 0.0)?;
-    let kept: Vec<f64> = plan.units.iter().map(|unit| unit.last_spend.unwrap_or(0.0) * (plan.budget / last)).collect();
-    Some(model.gain(&kept, &Vec::from_iter(plan.units.iter().map(|unit| unit.spend))))
+fn judged_gain(input: PlanInput, model: &Model) -> Option<Estimate> {
+    Some(model.gain(&input.kept_split()?, &input.split()))
 }
 
 fn change(unit: &UnitPlan) -> f64 {
-    unit.spend - unit.last_spend.unwrap_or(0.0)
+    unit.spend - last(unit).unwrap_or(0.0)
 }
 
 /// The sum of all raises, and that of all cuts.
@@ -113,19 +130,28 @@ impl Flows {
 }
 
 fn headline(input: PlanInput, gain: Option<Estimate>, flows: Flows, keeps_split: bool) -> String {
-    let (plan, budget) = (input.plan, estimate(input.plan.budget));
-    let units = count(plan.units.len(), "unit");
+    let (plan, budget) = (input.plan, input.terms.money(estimate(input.plan.budget)));
+    let units = input.terms.count(plan.units.len());
     let action = match plan.period {
         None => return format!("The best split of {budget} over {units}"),
         Some(_) if input.history.periods().is_empty() => return format!("A first split of {budget} over {units}"),
         Some(_) if !input.has_last_spend() => return format!("Split {budget} over {units}"),
-        Some(_) if keeps_split => return "Keep today's split".to_owned(),
-        Some(_) if flows.keeps_budget() => format!("Move {} between units", about(flows.moved())),
+        Some(_) if keeps_split => "Keep today's split".to_owned(),
+        Some(_) if flows.keeps_budget() => {
+            format!("Move {} between {}", input.terms.money(about(flows.moved())), input.terms.units)
+        }
         Some(_) => format!("Split the new budget of {budget} as below"),
     };
+    let sets_prices = price_moves(input).is_some();
+    let action = if sets_prices { action + " and change prices" } else { action };
     match gain {
-        Some(gain) if gain.low > 0.0 => {
-            format!("{action} to gain about {} in {} a {}", about(gain.mean), input.outcome(), input.period())
+        Some(gain) if gain.low > 0.0 && (sets_prices || !keeps_split) => {
+            format!(
+                "{action} to gain about {} in {} a {}",
+                input.worth(about(gain.mean)),
+                input.outcome(),
+                input.period()
+            )
         }
         _ => action,
     }
@@ -136,7 +162,7 @@ fn verdict(input: PlanInput, gain: Option<Estimate>) -> String {
     match gain {
         None if input.plan.period.is_none() => "It is as good as the curves that were given.".to_owned(),
         None if !input.has_last_spend() && !input.history.periods().is_empty() => {
-            format!("These units spent nothing in the latest {}, so there is no split to compare with.", input.period())
+            format!("Nothing was spent in the latest {}, so there is no split to compare with.", input.period())
         }
         None if !input.has_last_spend() => {
             "Nothing is known yet about what each unit returns. Spend these amounts, note each unit's sales, and plan \
@@ -163,23 +189,32 @@ fn verdict(input: PlanInput, gain: Option<Estimate>) -> String {
 }
 
 fn tiles(input: PlanInput, gain: Option<Estimate>, flows: Flows) -> Vec<Tile> {
-    let (plan, period) = (input.plan, input.period());
+    let (plan, period, terms) = (input.plan, input.period(), input.terms);
     let against_last = match last_total(plan).map(|last| (last, amount(last, plan.step))) {
         Some((_, last)) if last == amount(plan.budget, plan.step) => format!("the same as last {period}"),
         Some((_, last)) => format!("last {period}: {last}"),
-        None => format!("over {}", count(plan.units.len(), "unit")),
+        None => format!("over {}", input.terms.count(plan.units.len())),
     };
     let gain = gain.map(|gain| {
         let label = format!("Expected gain in {}", input.outcome());
-        Tile::new(label, signed(about(gain.mean)), format!("90% interval: {}", signed_interval(gain)))
+        Tile::new(label, input.worth(signed(about(gain.mean))), format!("90% interval: {}", signed_interval(gain)))
     });
-    let sales =
-        expected_sales(plan).map(|sales| Tile::new("Expected sales", about(sales), format!("in all, in one {period}")));
+    let sales = plan.expected_sales().map(|sales| {
+        Tile::new(format!("Expected {}", terms.sales), terms.sold(about(sales)), format!("in all, in one {period}"))
+    });
     let moved = (input.has_last_spend() && plan.budget > 0.0).then(|| {
         let share = percent(flows.moved() / plan.budget, 0);
-        Tile::new("Moved between units", about(flows.moved()), format!("{share} of the budget"))
+        Tile::new(
+            format!("Moved between {}", terms.units),
+            terms.money(about(flows.moved())),
+            format!("{share} of the budget"),
+        )
     });
-    let budget = Tile::new("Budget", amount(plan.budget, plan.step).trim_end_matches(".00").to_owned(), against_last);
+    let budget = Tile::new(
+        "Budget",
+        terms.money(amount(plan.budget, plan.step).trim_end_matches(".00").to_owned()),
+        against_last,
+    );
     // A first plan has only its budget, which the headline gives.
     let budget = (moved.is_some() || sales.is_some()).then_some(budget);
     [gain, budget, moved, sales].into_iter().flatten().collect()

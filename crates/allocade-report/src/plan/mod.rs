@@ -1,19 +1,24 @@
 //! The report on a plan: the decision first, then the evidence.
 
+mod channels;
 mod comparison;
 mod curves;
 mod decision;
+mod held_out;
+mod keeping;
 mod limits;
 mod timeline;
 
-use allocade::{History, Model, Plan, Request, UnitPlan};
+use allocade::{History, Model, Plan, Request};
 use askama::Template;
 
+use crate::effects::EffectsSection;
 use crate::listing::Listing;
-use crate::number::estimate;
 use crate::page::{Anchors, CHARTED_PORTFOLIOS, Report, largest};
+use crate::rows::{self, last};
+use crate::terms::{PLAIN, Terms};
 use crate::what_if::{Outlook, Span, WhatIfSection};
-use crate::words::{amount, growth, interval, period_noun};
+use crate::words::period_noun;
 
 /// The rows that the tables of all portfolios share, so that the file stays light.
 const MOST_ROWS: usize = 5000;
@@ -26,10 +31,11 @@ const COARSE_POINTS: usize = 7;
 const LINKS: &[(&str, &str)] = &[
     ("moves", "Moves"),
     ("curves", "Curves"),
+    ("causes", "Causes"),
     ("timeline", "Over time"),
     ("limits", "Limits"),
     ("what-if", "What if"),
-    ("units", "All units"),
+    ("units", "Full plan"),
 ];
 
 /// A plan, and what it was made from.
@@ -39,21 +45,51 @@ pub struct PlanInput<'a> {
     history: &'a History,
     request: &'a Request,
     plan: &'a Plan,
+    terms: &'a Terms,
 }
 
 impl<'a> PlanInput<'a> {
     /// `name` is the portfolio's, if there are several. For known curves the history is empty.
     pub fn new(name: Option<&'a str>, history: &'a History, request: &'a Request, plan: &'a Plan) -> Self {
-        Self { name, history, request, plan }
+        Self { name, history, request, plan, terms: &PLAIN }
+    }
+
+    /// Words the report as the history's file does.
+    #[must_use]
+    pub fn terms(self, terms: &'a Terms) -> Self {
+        Self { terms, ..self }
+    }
+
+    fn limited_units(&self) -> impl Iterator<Item = &'a allocade::UnitLimits> {
+        self.request.limits.units.iter().flatten().chain(&self.request.limits.also)
+    }
+
+    fn has_channels(&self) -> bool {
+        !self.history.channels().is_empty()
     }
 
     fn has_margins(&self) -> bool {
-        self.request.limits.units.iter().flatten().any(|unit| unit.margin.is_some())
+        self.history.has_prices() || self.limited_units().any(|unit| unit.margin.is_some())
     }
 
     /// What the plan maximises.
     fn outcome(&self) -> &'static str {
-        if self.has_margins() { "contribution" } else { "sales" }
+        if self.has_margins() { "contribution" } else { self.terms.sales }
+    }
+
+    /// A formatted amount of what the plan maximises.
+    fn worth(&self, number: String) -> String {
+        if self.has_margins() { self.terms.money(number) } else { self.terms.sold(number) }
+    }
+
+    /// The latest shares of the plan's budget, which its gain is measured against.
+    fn kept_split(&self) -> Option<Vec<f64>> {
+        let total = rows::last_total(self.plan).filter(|&total| total > 0.0)?;
+        Some(self.plan.units.iter().map(|unit| last(unit).unwrap_or(0.0) * (self.plan.budget / total)).collect())
+    }
+
+    fn split(&self) -> Vec<f64> {
+        self.plan.units.iter().map(|unit| unit.spend).collect()
     }
 
     fn period(&self) -> &'static str {
@@ -61,13 +97,13 @@ impl<'a> PlanInput<'a> {
     }
 
     fn has_last_spend(&self) -> bool {
-        self.plan.units.iter().any(|unit| unit.last_spend.is_some_and(|spend| spend > 0.0))
+        self.plan.units.iter().any(|unit| last(unit).is_some_and(|spend| spend > 0.0))
     }
 
     /// The places in the plan of the units with the most money at stake, before or after.
     fn biggest_units(&self, most: usize) -> Vec<usize> {
         let units = &self.plan.units;
-        largest(0..units.len(), most, |&index| units[index].spend.max(units[index].last_spend.unwrap_or(0.0)))
+        largest(0..units.len(), most, |&index| units[index].spend.max(last(&units[index]).unwrap_or(0.0)))
     }
 }
 
@@ -83,10 +119,14 @@ impl Report {
 #[template(path = "plan/part.html")]
 struct Part<'a> {
     plan: &'a Plan,
+    terms: Terms,
     anchors: Anchors,
     decision: decision::Decision,
     comparison: Option<comparison::Comparison>,
+    keeping: Option<keeping::Keeping>,
     curves: Option<curves::Curves>,
+    effects: Option<EffectsSection>,
+    held_out: Option<held_out::HeldOut>,
     timeline: Option<timeline::Timeline>,
     limits: Option<limits::Binding>,
     what_if: Option<WhatIfSection>,
@@ -95,7 +135,9 @@ struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
-    fn new(input: PlanInput<'a>, place: usize, most_rows: usize) -> Self {
+    fn new(given: PlanInput<'a>, place: usize, most_rows: usize) -> Self {
+        let terms = given.terms.for_rows_of(given.history);
+        let input = given.terms(&terms);
         let (anchors, charted) = (Anchors(place == 0), place < CHARTED_PORTFOLIOS);
         let learns = charted && !input.history.periods().is_empty();
         let model = learns.then(|| Model::learn(input.history, input.request).ok()).flatten();
@@ -103,15 +145,23 @@ impl<'a> Part<'a> {
         let mut listed = input.biggest_units(most_rows);
         listed.sort_unstable();
         Self {
-            plan: input.plan,
+            plan: given.plan,
+            terms: terms.clone(),
             anchors,
             decision: decision::Decision::new(input, model.as_ref()),
             comparison: charted.then(|| comparison::Comparison::new(input, model.as_ref())),
-            curves: model.as_ref().map(|model| curves::Curves::new(input, model)),
+            keeping: model.as_ref().and_then(|model| keeping::Keeping::new(input, model)),
+            curves: model.as_ref().map(|model| {
+                if input.has_channels() { channels::curves(input, model) } else { curves::Curves::new(input, model) }
+            }),
+            effects: model
+                .as_ref()
+                .map(|model| EffectsSection::new(&model.effects(), input.history, given.terms, anchors, false)),
+            held_out: model.as_ref().and_then(|_| held_out::HeldOut::new(input)),
             timeline: model.as_ref().and_then(|model| timeline::Timeline::new(input, model)),
             limits: limits::Binding::new(input),
             what_if: model.as_ref().and_then(|model| what_if(input, model, anchors)),
-            units: unit_listing(input.plan, &listed),
+            units: rows::listing(input.plan, &listed, given.terms),
             listed: listed.len(),
         }
     }
@@ -125,37 +175,5 @@ fn what_if(input: PlanInput, model: &Model, anchors: Anchors) -> Option<WhatIfSe
     let goals = input.has_margins().then_some(allocade::Goal::MostProfit);
     let points = (input.plan.units.len() > MOST_UNITS_FOR_FINE_RANGE).then_some(COARSE_POINTS);
     let outlook = Outlook::new(&what_if, goals.as_slice(), Span { points, ..Span::default() }).ok()?;
-    (outlook.scenarios.len() > 1).then(|| WhatIfSection::new(&outlook, input.history, anchors))
-}
-
-/// The units at these places in the plan, above the totals of all.
-pub(crate) fn unit_listing(plan: &Plan, places: &[usize]) -> Listing {
-    let units = || places.iter().map(|&place| &plan.units[place]);
-    let amount = |value: f64| amount(value, plan.step);
-    let change = |last: f64, new: f64| crate::number::signed(amount(new - last));
-    let last_total = last_total(plan);
-    let range = |unit: &UnitPlan| Some(interval(unit.sales_low?, unit.sales_high?));
-    Listing::default()
-        .text("unit", units().map(|unit| &unit.unit))
-        .total("total".to_owned())
-        .numbers("last spend", units().map(|unit| unit.last_spend.map(amount)))
-        .total(last_total.map(amount))
-        .numbers("new spend", units().map(|unit| amount(unit.spend)))
-        .total(amount(plan.budget))
-        .numbers("change", units().map(|unit| unit.last_spend.map(|last| change(last, unit.spend))))
-        .total(last_total.map(|last| change(last, plan.budget)))
-        .numbers("%", units().map(|unit| growth(unit.last_spend, unit.spend)))
-        .total(growth(last_total, plan.budget))
-        .numbers("expected sales", units().map(|unit| unit.expected_sales.map(estimate)))
-        .total(expected_sales(plan).map(estimate))
-        .numbers("90% interval", units().map(range))
-        .text("reason", units().map(|unit| &unit.reason))
-}
-
-fn last_total(plan: &Plan) -> Option<f64> {
-    plan.units.iter().filter_map(|unit| unit.last_spend).reduce(|sum, spend| sum + spend)
-}
-
-fn expected_sales(plan: &Plan) -> Option<f64> {
-    plan.units.iter().map(|unit| unit.expected_sales).sum()
+    (outlook.scenarios.len() > 1).then(|| WhatIfSection::new(&outlook, input.history, input.terms, anchors))
 }

@@ -1,0 +1,78 @@
+//! The rows of a plan, as a page and a terminal both list them.
+
+use allocade::{Plan, UnitPlan};
+
+use crate::listing::Listing;
+use crate::number::{decimals_of, estimate, fixed, signed};
+use crate::terms::Terms;
+use crate::words::{amount, growth, interval, lever};
+
+pub fn label(row: &UnitPlan) -> String {
+    lever(&row.unit, row.channel.as_deref())
+}
+
+/// What a move starts from: the amount that was last set if that is known, or else what was spent.
+pub fn last(row: &UnitPlan) -> Option<f64> {
+    row.last_planned.or(row.last_spend)
+}
+
+pub fn last_total(plan: &Plan) -> Option<f64> {
+    total(plan, last)
+}
+
+fn total(plan: &Plan, of: impl Fn(&UnitPlan) -> Option<f64>) -> Option<f64> {
+    plan.units.iter().filter_map(of).reduce(|sum, value| sum + value)
+}
+
+/// The only row of a plan for one total, whose figures of sales hold for all.
+pub fn one_total(plan: &Plan) -> Option<&UnitPlan> {
+    plan.units.first().filter(|row| row.unit.is_empty() && row.channel.is_some())
+}
+
+pub fn price(price: f64) -> String {
+    fixed(price, decimals_of(price).clamp(2, 4))
+}
+
+/// The rows at these places in the plan, above the totals of all.
+pub fn listing(plan: &Plan, places: &[usize], terms: &Terms) -> Listing {
+    let rows = || places.iter().map(|&place| &plan.units[place]);
+    // A unit's channels share its sales and its price, which stand on the first of its rows only.
+    let of_unit = |cell: fn(&UnitPlan) -> Option<String>| {
+        let is_first =
+            |index: usize| index == 0 || plan.units[places[index - 1]].unit != plan.units[places[index]].unit;
+        Vec::from_iter(rows().enumerate().map(|(index, row)| cell(row).filter(|_| is_first(index)))).into_iter()
+    };
+    let amount = |value: f64| amount(value, plan.step);
+    let change = |last: f64, new: f64| signed(amount(new - last));
+    let last_total = last_total(plan);
+    let has_units = one_total(plan).is_none();
+    let listing = Listing::default()
+        .text(terms.unit, rows().map(|row| &row.unit))
+        .total("total".to_owned())
+        .text("channel", rows().map(|row| row.channel.as_deref().unwrap_or_default()))
+        .total((!has_units).then(|| "total".to_owned()))
+        .numbers("last set", rows().map(|row| row.last_planned.map(amount)))
+        .total(total(plan, |row| row.last_planned).map(amount))
+        .numbers("last spend", rows().map(|row| row.last_spend.map(amount)))
+        .total(total(plan, |row| row.last_spend).map(amount))
+        .numbers("new spend", rows().map(|row| amount(row.spend)))
+        .total(amount(plan.budget))
+        .numbers("change", rows().map(|row| last(row).map(|last| change(last, row.spend))))
+        .total(last_total.map(|last| change(last, plan.budget)))
+        .numbers("%", rows().map(|row| growth(last(row), row.spend)))
+        .total(growth(last_total, plan.budget))
+        .numbers("will spend", rows().map(|row| row.expected_spend.map(estimate)))
+        .total(total(plan, |row| row.expected_spend).map(estimate))
+        .numbers("last price", of_unit(|row| row.last_price.map(price)))
+        .numbers("new price", of_unit(|row| row.price.map(price)))
+        .numbers(&format!("{} caused", terms.sales), rows().map(|row| row.contribution.map(estimate)));
+    let listing = if has_units {
+        listing
+            .numbers(&format!("expected {}", terms.sales), of_unit(|row| row.expected_sales.map(estimate)))
+            .total(plan.expected_sales().map(estimate))
+            .numbers("90% interval", of_unit(|row| Some(interval(row.sales_low?, row.sales_high?))))
+    } else {
+        listing
+    };
+    listing.text("reason", rows().map(|row| &row.reason))
+}

@@ -18,6 +18,9 @@ libfuzzer_sys::fuzz_target!(|input: (u8, &str)| {
     for (_, (name, value)) in flags.iter().enumerate().filter(|(bit, _)| choice >> (bit + 2) & 1 == 1) {
         options.set(name, value).unwrap();
     }
+    if choice >> 7 == 1 {
+        options.set("week-numbers", ["iso", "sunday", "monday", "count"][text.len() % 4]).unwrap();
+    }
     if let Ok(read) = read_history(&[Source::columns("fuzz", columns)], &options) {
         let clean = Source::bytes("clean", write_history(&read, Format::Csv).unwrap());
         assert_eq!(read_history(&[clean], &ReadOptions::new()).unwrap().portfolios, read.portfolios);

@@ -35,6 +35,7 @@ class ReadOptions(TableOptions, total=False):
     date_order: Literal["dmy", "mdy", "ymd"] | None
     year: int | None
     week_start: str | None
+    week_numbers: str | None
     partial: Literal["drop", "keep"] | None
     duplicates: Literal["drop", "add"] | None
     overlap: Literal["last", "add", "separate"] | None

@@ -12,6 +12,8 @@ pub(crate) enum Cell<'a> {
     /// Trimmed, and never empty.
     Text(Cow<'a, str>),
     Number(f64),
+    /// A number that a workbook shows as a percentage: 0.4 for `40%`.
+    Percent(f64),
     Date(Date),
 }
 
@@ -26,6 +28,12 @@ impl<'a> Cell<'a> {
         if text.is_empty() { Self::Empty } else { Self::Text(text) }
     }
 
+    /// A number as programs write it, or else text. An ID may have more digits than a float keeps, and stays text.
+    pub fn from_literal(text: &str) -> Self {
+        let is_long = text.len() > 15 && text.bytes().all(|byte| byte.is_ascii_digit());
+        text.parse().ok().filter(|_| !is_long).map_or_else(|| Self::from_text(text.to_owned()), Self::Number)
+    }
+
     pub fn is_empty(&self) -> bool {
         matches!(self, Self::Empty)
     }
@@ -35,6 +43,7 @@ impl<'a> Cell<'a> {
             Self::Empty => Cow::Borrowed(""),
             Self::Text(text) => Cow::Borrowed(text),
             Self::Number(number) => Cow::Owned(number.to_string()),
+            Self::Percent(share) => Cow::Owned(format!("{}%", (share * 1e12).round() / 1e10)),
             Self::Date(date) => Cow::Owned(date.to_string()),
         }
     }
@@ -49,6 +58,7 @@ impl<'a> Cell<'a> {
             Self::Empty => Cell::Empty,
             Self::Text(text) => Cell::Text(Cow::Owned(text.to_string())),
             Self::Number(number) => Cell::Number(*number),
+            Self::Percent(share) => Cell::Percent(*share),
             Self::Date(date) => Cell::Date(*date),
         }
     }

@@ -34,7 +34,7 @@ mod value;
 mod write;
 
 pub use error::{Error, ErrorKind};
-pub use history::{Histories, Portfolio, Preview, inspect, read_history};
+pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history};
 pub use options::{Every, Flag, ReadOptions};
 pub use side::{
     Curves, Groups, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links, read_tests,

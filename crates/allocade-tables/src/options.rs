@@ -42,6 +42,15 @@ pub(crate) enum DateOrder {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WeekNumbers {
+    Iso,
+    /// Counted from 1 January, and starting on this day.
+    From(Weekday),
+    /// Of a calendar that is not known, so that they stay numbers.
+    Count,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Overlap {
     Last,
     Add,
@@ -126,6 +135,7 @@ pub struct ReadOptions {
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) year: Option<i16>,
     pub(crate) week_start: Option<Weekday>,
+    pub(crate) week_numbers: Option<WeekNumbers>,
     pub(crate) keep_partial: Option<bool>,
     pub(crate) add_duplicates: Option<bool>,
     pub(crate) overlap: Option<Overlap>,
@@ -158,6 +168,12 @@ impl ReadOptions {
             "DAY",
             &["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"],
             "The first day of a week for --every week (default: monday)",
+        ),
+        Flag::choice(
+            "week-numbers",
+            "HOW",
+            &["iso", "sunday", "monday", "count"],
+            "Numbered weeks: ISO, from 1 January and starting on this day, or just counted on",
         ),
         Flag::choice("partial", "HOW", &["drop", "keep"], "An incomplete first or last period (default: drop)"),
         Flag::choice("duplicates", "HOW", &["drop", "add"], "Rows that repeat another exactly (default: drop)"),
@@ -212,6 +228,10 @@ impl ReadOptions {
             }
             "week-start" => {
                 self.week_start = flag.pick(value, &Weekday::Monday.cycle_forward().take(7).collect::<Vec<_>>())?;
+            }
+            "week-numbers" => {
+                let [sunday, monday] = [Weekday::Sunday, Weekday::Monday].map(WeekNumbers::From);
+                self.week_numbers = flag.pick(value, &[WeekNumbers::Iso, sunday, monday, WeekNumbers::Count])?;
             }
             "partial" => self.keep_partial = flag.pick(value, &[false, true])?,
             "duplicates" => self.add_duplicates = flag.pick(value, &[false, true])?,
@@ -312,6 +332,16 @@ impl ReadOptions {
         ]
     }
 
+    /// The flags that finding a table's columns depends on, with their values.
+    pub(crate) fn given(&self) -> Vec<(&'static str, String)> {
+        let lists = self.columns().into_iter().chain([("sheet", self.sheet.as_slice())]);
+        let lists = lists.flat_map(|(flag, values)| values.iter().map(move |value| (flag, value.clone())));
+        let separator = self
+            .separator
+            .map(|byte| ("separator", if byte == b'\t' { "tab".into() } else { char::from(byte).into() }));
+        lists.chain(separator).chain(self.encoding.map(|encoding| ("encoding", encoding.name().into()))).collect()
+    }
+
     /// These options, with `general` filling in what they leave open.
     pub(crate) fn over(&self, general: &Self) -> Self {
         let list = |own: &Vec<String>, general: &Vec<String>| if own.is_empty() { general } else { own }.clone();
@@ -336,6 +366,7 @@ impl ReadOptions {
             negative_spend: self.negative_spend.or(general.negative_spend),
             every: self.every.or(general.every),
             week_start: self.week_start.or(general.week_start),
+            week_numbers: self.week_numbers.or(general.week_numbers),
             keep_partial: self.keep_partial.or(general.keep_partial),
             overlap: self.overlap.or(general.overlap),
             ignore_currencies: self.ignore_currencies.or(general.ignore_currencies),

@@ -14,7 +14,7 @@ const AS_CSV: &str = "Save the sheet that you need as CSV.";
 pub(crate) const FILE_BYTES: Limit = Limit { most: 2 << 30, what: "bytes in one file", remedy: SPLIT };
 pub(crate) const UNPACKED_BYTES: Limit = Limit { most: 1 << 30, what: "bytes in an unpacked workbook", remedy: AS_CSV };
 pub(crate) const STORED_CELLS: Limit =
-    Limit { most: 30_000_000, what: "cells in a workbook or JSON file", remedy: AS_CSV };
+    Limit { most: 30_000_000, what: "cells in a workbook, JSON or Parquet file", remedy: AS_CSV };
 pub(crate) const ROWS: Limit = Limit { most: 50_000_000, what: "rows", remedy: SPLIT };
 pub(crate) const TABLES: Limit = Limit { most: 10_000, what: "files and sheets", remedy: "Join some of them." };
 pub(crate) const COLUMNS: Limit = Limit { most: 100_000, what: "columns", remedy: "Use one row per period and unit." };

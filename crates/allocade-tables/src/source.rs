@@ -81,6 +81,11 @@ impl Source {
         if let Origin::File(path) = &*self.origin { Some(path) } else { None }
     }
 
+    /// What names it on a command line.
+    pub(crate) fn as_argument(&self) -> &str {
+        if self.is_stdin() { "-" } else { &self.name }
+    }
+
     pub(crate) fn is_stdin(&self) -> bool {
         matches!(*self.origin, Origin::Stdin(_))
     }

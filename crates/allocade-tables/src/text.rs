@@ -89,6 +89,17 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// Text as one word of a command line.
+pub(crate) fn shell_word(text: &str) -> String {
+    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-./:".contains(c)) {
+        text.to_owned()
+    } else if text.contains(['"', '$', '`', '\\', '!']) {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    } else {
+        format!("\"{text}\"")
+    }
+}
+
 /// The first few items, and how many more there are.
 pub(crate) fn some_of(items: impl IntoIterator<Item = String>, shown: usize) -> String {
     let mut items = items.into_iter();

@@ -11,10 +11,11 @@ use crate::text::quoted;
 
 const SAMPLE_BYTES: usize = 1 << 16;
 
-const OTHER_FORMATS: [(&[u8], &str); 6] = [
+pub(super) const PARQUET_MARK: &[u8] = b"PAR1\x15";
+
+const OTHER_FORMATS: [(&[u8], &str); 5] = [
     (b"%PDF-", "a PDF document"),
     (b"\x1f\x8b", "compressed with gzip"),
-    (b"PAR1\x15", "a Parquet file"),
     (b"\x89PNG", "a picture"),
     (b"\xff\xd8\xff", "a picture"),
     (b"SQLite format 3", "a database"),
@@ -25,6 +26,11 @@ pub(super) fn decode<'a>(
     stated: Option<&'static Encoding>,
     remarks: &mut Remarks,
 ) -> Result<Cow<'a, str>> {
+    if bytes.starts_with(PARQUET_MARK) {
+        return Err(Error::input("it is a Parquet file, which this build does not read").advise(
+            "Export it as CSV, use allocade's Python package, or build with --features allocade-tables/parquet.",
+        ));
+    }
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(mark, _)| bytes.starts_with(mark)) {
         return Err(not_text(format));
     }

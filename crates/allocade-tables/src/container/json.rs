@@ -57,12 +57,10 @@ fn is_nested(value: &RawValue) -> bool {
 
 fn cell(value: &RawValue) -> Cell<'static> {
     let raw = value.get();
-    match raw.parse::<f64>() {
-        // An identifier may have more digits than a float keeps.
-        Ok(_) if raw.len() > 15 && raw.bytes().all(|byte| byte.is_ascii_digit()) => Cell::from_text(raw.to_owned()),
-        Ok(number) => Cell::Number(number),
-        Err(_) if raw == "null" => Cell::Empty,
-        Err(_) => Cell::from_text(serde_json::from_str::<String>(raw).unwrap_or_else(|_| raw.to_owned())),
+    match raw.as_bytes().first() {
+        Some(b'n') => Cell::Empty,
+        Some(b'"') => Cell::from_text(serde_json::from_str::<String>(raw).unwrap_or_else(|_| raw.to_owned())),
+        _ => Cell::from_literal(raw),
     }
 }
 

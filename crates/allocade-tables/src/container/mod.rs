@@ -1,12 +1,18 @@
 //! The rows of any file, whatever its format.
 
+mod actions;
 mod decode;
 mod delimited;
+mod grid;
 mod json;
 mod markup;
-mod ods_size;
+mod ods;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod width;
 mod workbook;
+mod xls;
+mod xlsx;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -49,7 +55,10 @@ pub(crate) struct Sheet<'a> {
     /// What had to be assumed to get at the cells.
     pub remarks: Remarks,
     body: Body<'a>,
-    looks: workbook::Looks,
+    /// Whether its workbook counts days from 1904.
+    pub counts_from_1904: bool,
+    /// The row, from 1, and the column of each number that is merged over rows.
+    merged_numbers: Vec<(u32, usize)>,
 }
 
 impl<'a> Sheet<'a> {
@@ -61,7 +70,8 @@ impl<'a> Sheet<'a> {
             head: Vec::new(),
             remarks: Remarks::default(),
             body,
-            looks: workbook::Looks::default(),
+            counts_from_1904: false,
+            merged_numbers: Vec::new(),
         };
         let (mut head, mut cells_kept) = (Vec::new(), 0);
         sheet.scan(0, |number, cells| {
@@ -72,6 +82,22 @@ impl<'a> Sheet<'a> {
         })?;
         sheet.head = head;
         Ok(sheet)
+    }
+
+    /// The same table with a column for each type of action, if it has Meta's lists of them.
+    fn with_actions_spread(self) -> Result<Self> {
+        if !self.head.iter().any(|row| row.cells.iter().any(actions::is_list)) {
+            return Ok(self);
+        }
+        let (mut rows, mut stored) = (Vec::new(), 0);
+        self.scan(0, |number, cells| {
+            stored += cells.len();
+            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
+            size::STORED_CELLS.check(stored).map(ControlFlow::Continue)
+        })?;
+        actions::spread(&mut rows)?;
+        let Self { head, body, .. } = Self::new(Body::Rows(rows), self.dialect)?;
+        Ok(Self { head, body, ..self })
     }
 
     /// Visits the rows that are not empty, leaving out the first `skip` of them.
@@ -115,17 +141,12 @@ impl<'a> Sheet<'a> {
 
     /// Refuses a number that is merged over rows in one of these columns: it may hold for each row, or for all together.
     pub fn refuse_merged_numbers(&self, columns: &[usize]) -> Result<()> {
-        match self.looks.merged_numbers.iter().find(|(_, column)| columns.contains(column)) {
+        match self.merged_numbers.iter().find(|(_, column)| columns.contains(column)) {
             Some(&(row, _)) => Err(Error::input("a number is merged over several rows")
                 .advise("Unmerge it, and give each row its own.")
                 .at_row(row)),
             None => Ok(()),
         }
-    }
-
-    /// Whether a workbook shows this number as a percentage.
-    pub fn shows_percent(&self, row: u32, column: usize) -> bool {
-        self.looks.percentages.contains(&(row, column))
     }
 
     /// The file and the sheet, for the start of a note.
@@ -168,8 +189,14 @@ pub(crate) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Vec<
             Some(file) => open_text(Cow::Owned(file), options),
             None => workbook::open(&bytes),
         },
+        #[cfg(feature = "parquet")]
+        Content::Bytes(bytes) if bytes.starts_with(decode::PARQUET_MARK) => {
+            Ok(vec![Sheet::new(Body::Rows(parquet::rows(bytes.into_owned())?), Dialect::Json)?])
+        }
         Content::Bytes(bytes) => open_text(bytes, options),
     });
+    let sheets =
+        sheets.and_then(|sheets| sheets.into_iter().map(Sheet::with_actions_spread).collect::<Result<Vec<_>>>());
     let sheets = sheets.map_err(|error| error.in_file(source.name(), None))?;
     if sheets.iter().all(|sheet| sheet.head.is_empty()) {
         let remedy = "If it is a download, fetch it again.";

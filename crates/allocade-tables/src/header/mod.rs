@@ -2,10 +2,12 @@
 
 mod label;
 mod vocabulary;
+mod wording;
 
 pub(crate) use label::Label;
 pub(crate) use vocabulary::{Role, means};
 use vocabulary::{Sense, senses};
+pub(crate) use wording::Wording;
 
 use crate::cell::Cell;
 use crate::currency::Currency;
@@ -14,6 +16,8 @@ use crate::text::{fold, quoted, some_of, squash, tidy, words};
 
 /// Longer text is no header, and is not analysed.
 const LONGEST: usize = 200;
+/// Unknown words in brackets put a header behind all that have none.
+const IN_DOUBT: u32 = 1 << 20;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Header {
@@ -47,6 +51,13 @@ fn tokens(text: &str) -> Vec<String> {
     words(&fold(&spaced)).map(str::to_owned).collect()
 }
 
+/// The power of ten that a word such as `thousands` stands for.
+fn power_of(word: &str) -> Option<i32> {
+    let scales = [(Role::Hundredths, -2), (Role::Thousands, 3), (Role::Millions, 6), (Role::Billions, 9)];
+    let scale = scales.into_iter().find(|&(role, _)| means(word, role)).map(|(_, power)| power);
+    scale.or(matches!(word, "micros" | "micro").then_some(-6)).or((word == "万円").then_some(4))
+}
+
 impl Header {
     pub fn of_row(cells: &[Cell]) -> Vec<Self> {
         cells.iter().map(|cell| Self::new(&cell.text())).collect()
@@ -65,28 +76,44 @@ impl Header {
         let text = header.without_signs();
         let (main, aside) = text.split_once(['(', '[']).unwrap_or((&text, ""));
         let (aside, after) = aside.rsplit_once([')', ']']).unwrap_or((aside, ""));
-        let main = header.without_units(tokens(&format!("{main} {after}")), 1);
-        let aside = header.without_units(tokens(aside), 0);
+        let main = header.without_units(tokens(&format!("{main} {after}")));
+        let mut aside = tokens(aside);
+        aside.retain(|word| !header.takes_unit(word, true));
         header.look_up([main.as_slice(), &aside].concat().as_slice(), 0);
-        // `Date (dd/mm/yyyy)` is a date, and `Spend (last year)` is not the spend.
-        let changes_figure = aside.iter().any(|word| means(word, Role::Decoy));
-        let known_whole = header.senses.len();
-        if !aside.is_empty() {
+        if !aside.is_empty() && header.senses.is_empty() {
             header.look_up(&main, 2);
+            header.qualify(&aside);
         }
-        let mut index = 0;
-        header.senses.retain(|sense| {
-            index += 1;
-            index <= known_whole || !changes_figure || Role::PERIODS.contains(&sense.role)
-        });
         header
+    }
+
+    /// `Date (dd/mm/yyyy)` is a date, `Spend (last year)` is not the spend, and `Spend (Google)` may be.
+    fn qualify(&mut self, aside: &[String]) {
+        let has = |role: Role| aside.iter().any(|word| means(word, role));
+        let is_amount = |sense: &Sense| matches!(sense.role, Role::Spend | Role::Value | Role::Count);
+        let is_number = |word: &str| means(word, Role::Number) || means(word, Role::Quantity);
+        let is_harmless = |word: &String| {
+            let is_window = word.trim_end_matches('d').parse::<u8>().is_ok_and(|days| days <= 90);
+            let is_about_tax = has(Role::Including) && (means(word, Role::Including) || means(word, Role::Tax));
+            wording::is_harmless(word) || means(word, Role::Aside) || is_number(word) || is_window || is_about_tax
+        };
+        self.senses.retain(|sense| {
+            Role::PERIODS.contains(&sense.role) || !(has(Role::Decoy) || is_amount(sense) && has(Role::Derived))
+        });
+        for sense in self.senses.iter_mut().filter(|sense| !Role::PERIODS.contains(&sense.role)) {
+            sense.rank += if aside.iter().all(is_harmless) { 0 } else { IN_DOUBT };
+            if sense.role == Role::Value && aside.iter().any(|word| is_number(word)) {
+                sense.role = Role::Count;
+            }
+        }
     }
 
     /// Takes out currency signs such as `€` and `R$`.
     fn without_signs(&mut self) -> String {
-        let mut text = self.text.clone();
+        let plain = self.text.replace('（', "(").replace('）', ")");
+        let mut text = plain.clone();
         for word in
-            self.text.split([' ', '(', ')', '[', ']', '_', ',']).filter(|word| !word.chars().all(char::is_alphanumeric))
+            plain.split([' ', '(', ')', '[', ']', '_', ',']).filter(|word| !word.chars().all(char::is_alphanumeric))
         {
             let thousands = word.strip_prefix(['k', 'K', 'T']).or_else(|| word.strip_suffix(['k', 'K']));
             let thousands = thousands.or_else(|| word.strip_suffix("000s").or(word.strip_suffix("000")));
@@ -99,23 +126,22 @@ impl Header {
         text
     }
 
-    /// Takes currency codes and scales off the end, leaving at least `keep` words.
-    fn without_units(&mut self, mut words: Vec<String>, keep: usize) -> Vec<String> {
-        while let Some(word) = words.last().filter(|_| words.len() > keep) {
-            if let Some(currency) = Currency::parse(word).filter(|_| word.len() > 2) {
-                self.currency = Some(currency);
-            } else if word == "micros" || word == "micro" {
-                self.power = -6;
-            } else if means(word, Role::Thousands) {
-                self.power = 3;
-            } else if means(word, Role::Millions) || (word == "m" && keep == 0) {
-                self.power = 6;
-            } else if !matches!(word.as_str(), "in" | "en" | "em" | "of" | "de") {
-                break;
-            }
-            words.pop();
-        }
+    /// Takes currency codes and scales off the end, leaving at least one word.
+    fn without_units(&mut self, mut words: Vec<String>) -> Vec<String> {
+        while words.len() > 1 && words.pop_if(|word| self.takes_unit(word, false)).is_some() {}
         words
+    }
+
+    /// Notes a currency or a scale. Returns whether the word is one, or only leads up to one.
+    fn takes_unit(&mut self, word: &str, in_brackets: bool) -> bool {
+        if let Some(currency) = Currency::parse(word).filter(|_| word.len() > 2) {
+            self.currency = Some(currency);
+        } else if let Some(power) = power_of(word).or((word == "m" && in_brackets).then_some(6)) {
+            self.power = power;
+        } else {
+            return matches!(word, "in" | "en" | "em" | "of" | "de");
+        }
+        true
     }
 
     /// Adds the senses of these words, and of what is left without prefixes and suffixes, at a lower rank.
@@ -157,12 +183,32 @@ impl Header {
     }
 
     pub fn is_known(&self) -> bool {
-        !self.senses.is_empty()
+        self.senses.iter().any(|sense| !sense.role.is_for_side_files())
     }
 
-    /// Whether it is known, but not in English.
+    /// Whether it is known only apart from words in brackets, which may change its meaning.
+    pub fn is_qualified(&self) -> bool {
+        self.is_known() && self.senses.iter().all(|sense| sense.rank >= IN_DOUBT)
+    }
+
+    /// Whether it is `id`, `Campaign ID` or the like. A code or a number may be anything.
+    pub fn is_id(&self) -> bool {
+        self.text.len() <= LONGEST
+            && (self.text.ends_with("ID") && !self.text.is_ascii()
+                || tokens(&self.text).iter().any(|word| word == "id"))
+    }
+
+    /// What it is the name or the ID of.
+    pub fn subject(&self) -> String {
+        let words = tokens(&self.text).into_iter().filter(|word| !means(word, Role::Id) && !means(word, Role::Name));
+        let subject = words.collect::<String>();
+        let ends = ["name", "naam", "namn", "名"].into_iter().chain(Some("id").filter(|_| !self.text.is_ascii()));
+        ends.into_iter().find_map(|end| subject.strip_suffix(end)).unwrap_or(&subject).to_owned()
+    }
+
+    /// Whether it is known, but only in languages that write decimal commas.
     pub fn is_foreign(&self) -> bool {
-        self.is_known() && !self.senses.iter().any(|sense| sense.english)
+        self.is_known() && !self.senses.iter().any(|sense| sense.has_points)
     }
 
     /// Whether its cells are periods or names.
@@ -178,6 +224,11 @@ impl Header {
     /// How well it names the outcome, if it does. Any value ranks before any count.
     pub fn outcome_rank(&self) -> Option<(bool, u32)> {
         self.rank(Role::Value).map(|rank| (false, rank)).or_else(|| self.rank(Role::Count).map(|rank| (true, rank)))
+    }
+
+    /// Whether it names a count and not a value, if it names an outcome.
+    pub fn counts(&self) -> Option<bool> {
+        self.outcome_rank().map(|(is_count, _)| is_count).or_else(|| Wording::of(self).outcome())
     }
 
     /// The same meaning under another text.

@@ -26,7 +26,7 @@ roles! {
     Period = "period", Day = "day", Date = "date", Week = "week", Month = "month", Quarter = "quarter", Year = "year",
     Time = "time", ReportStart = "report start", Start = "start", End = "end", ReportEnd = "report end", WeekEnd = "week end",
     Unit = "unit", Spend = "spend", Value = "value", Count = "count",
-    Channel = "channel", Status = "status",
+    WeekStart = "week start", Effort = "effort", Channel = "channel", Status = "status",
     Currency = "currency", Amount = "amount", RowNumber = "row number", Indicator = "indicator", PivotRows = "pivot rows",
     Min = "min", Max = "max", Margin = "margin", Group = "group",
     ElasticityLow = "elasticity low", ElasticityHigh = "elasticity high",
@@ -35,6 +35,10 @@ roles! {
     Form = "form", A = "a", B = "b", Saturation = "saturation", H = "h", Phi = "phi", G = "g",
     Prefix = "prefix", Suffix = "suffix", Decoy = "decoy", Thousands = "thousands", Millions = "millions",
     Total = "total", TotalPhrase = "total phrase", All = "all", Average = "average", Statistic = "statistic", Remark = "remark",
+    Marketing = "marketing", Paid = "paid", Budget = "budget", Broad = "broad", Earnings = "earnings", Either = "either",
+    Quantity = "quantity", Number = "number", Traffic = "traffic", Derived = "derived", Harmless = "harmless",
+    Aside = "aside", Tax = "tax", Including = "including", Local = "local", Hundredths = "hundredths", Billions = "billions",
+    Id = "id", Name = "name",
     Yes = "yes", No = "no", Ended = "ended",
     Export = "export", Indicated = "indicated", CommonName = "common name", Alternatives = "alternatives",
 }
@@ -54,6 +58,11 @@ impl Role {
         Self::Start,
     ];
 
+    /// Whether only side files have such a column. In a history, `Target` or `Lift` may be anything.
+    pub fn is_for_side_files(self) -> bool {
+        self == Self::Channel || (Self::UnitCost as u8..=Self::LiftHigh as u8).contains(&(self as u8))
+    }
+
     /// Whether it is the role of a column, and not of a word in a header or a label.
     pub fn is_column(self) -> bool {
         (self as u8) < Self::Prefix as u8
@@ -65,7 +74,8 @@ pub(crate) struct Sense {
     pub role: Role,
     /// Lower is better.
     pub rank: u32,
-    pub english: bool,
+    /// Whether its language writes decimal points, as English and Japanese do.
+    pub has_points: bool,
 }
 
 static SENSES: LazyLock<HashMap<String, Vec<Sense>>> = LazyLock::new(|| {
@@ -76,7 +86,7 @@ static SENSES: LazyLock<HashMap<String, Vec<Sense>>> = LazyLock::new(|| {
         let role = *Role::ALL.iter().find(|role| role.name() == fields[0]).expect("the vocabulary's roles are listed");
         for spelling in fields[2].split('|') {
             rank += 1;
-            let sense = Sense { role, rank, english: fields[1] == "en" };
+            let sense = Sense { role, rank, has_points: matches!(fields[1], "en" | "ja") };
             senses.entry(squash(&spelled_out(spelling))).or_default().push(sense);
         }
     }

@@ -37,7 +37,7 @@ pub(super) fn merge(
     let repeat_total = layout.details.channel_names.is_some() && one_total::is_repeated(entries)?;
     let mut merged = Merged { repeat_planned: details.repeat_planned(entries), repeat_total, ..Merged::default() };
     let mut kept = Vec::new();
-    merge_runs(entries, |run| {
+    merge_runs(entries, Entry::same_cell, |run| {
         let content = |entry: &Entry| (entry.spend.to_bits(), entry.sales.to_bits(), details.fingerprint(entry));
         run.sort_unstable_by_key(|entry| (content(entry), entry.row));
         kept.clear();

@@ -137,7 +137,7 @@ fn merge_overlap(
     remarks: &mut Remarks,
 ) -> Result<()> {
     let (mut same, mut different, mut shared_units) = (0, 0, HashSet::default());
-    merge_runs(entries, |run| {
+    merge_runs(entries, Entry::same_cell, |run| {
         let first = run[0];
         shared_units.insert(first.unit);
         let agree = |a: f64, b: f64| a == b || (a.is_nan() && (b.is_nan() || b == 0.0)) || (a == 0.0 && b.is_nan());

@@ -53,6 +53,11 @@ impl Currencies {
         Ok(())
     }
 
+    pub fn of_spend(&self) -> Option<String> {
+        let mut seen = self.seen.values().flatten().filter(|sighting| sighting.side == Side::Spend).map(|s| s.currency);
+        seen.next().filter(|&first| seen.all(|other| other.agrees_with(first))).map(|currency| currency.to_string())
+    }
+
     pub fn finish(&self, remarks: &mut Remarks) {
         let differing = self.seen.values().find_map(|seen| {
             let of = |side: Side| seen.iter().find(|sighting| sighting.side == side).map(|sighting| sighting.currency);

@@ -15,6 +15,9 @@ use crate::value::is_number;
 pub(super) fn columns_used(layout: &Layout) -> String {
     let scaled = |header: &Header| match header.power {
         -6 => quoted(&header.text) + " (in millionths)",
+        -2 => quoted(&header.text) + " (in hundredths)",
+        4 => quoted(&header.text) + " (times 10,000)",
+        9 => quoted(&header.text) + " (times 1,000,000,000)",
         3 => quoted(&header.text) + " (times 1,000)",
         6 => quoted(&header.text) + " (times 1,000,000)",
         _ => quoted(&header.text),
@@ -43,6 +46,7 @@ pub(super) fn columns_used(layout: &Layout) -> String {
     let what = if details.channels.is_empty() { "spend" } else { "channels" };
     let mut used = format!("{by}period from {period}; unit from {unit}; {what} from {spend}; sales from {sales}");
     for (what, columns) in [
+        ("ID", layout.id.into_iter().collect()),
         ("channel", details.channel_names.into_iter().collect::<Vec<_>>()),
         ("planned amounts", details.planned.iter().map(|planned| planned.0).collect()),
         ("price", details.price.into_iter().collect()),
@@ -171,7 +175,10 @@ fn differing_columns<'a>(sheet: &Sheet, layout: &'a Layout, pairs: &[(u32, u32)]
                     }))
         })
     };
-    let columns = layout.other_columns().into_iter().chain(layout.period.map(|period| period.column));
+    let columns = layout
+        .other_columns()
+        .into_iter()
+        .chain(layout.period.into_iter().flat_map(|period| [Some(period.column), period.year]).flatten());
     let columns = columns.filter(|&column| layout.measure.as_ref().is_none_or(|measure| measure.column != column));
     Ok(columns.filter(differs).map(|column| &layout.headers[column]).filter(|header| !header.text.is_empty()).collect())
 }

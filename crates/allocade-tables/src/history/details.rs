@@ -199,8 +199,11 @@ impl Details {
     ///
     /// It is so if they never differ, and counting the amount once comes closer to what was spent. `entries` are sorted.
     pub fn repeat_planned(&self, entries: &[Entry]) -> bool {
+        if self.is_empty() {
+            return false;
+        }
         let (mut once, mut whole_spend, mut each, mut own_spend) = (0.0, 0.0, 0.0, 0.0);
-        for run in entries.chunk_by(Entry::same_cell).filter(|run| run.len() > 1 && !self.is_empty()) {
+        for run in entries.chunk_by(Entry::same_cell).filter(|run| run.len() > 1) {
             let planned = || run.iter().filter_map(|entry| Some((self.planned(entry)?, entry)));
             let Some((first, _)) = planned().next() else { continue };
             if planned().any(|(amount, _)| amount != first) {

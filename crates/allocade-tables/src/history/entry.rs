@@ -83,11 +83,15 @@ pub(super) fn sort(entries: &mut [Entry]) {
     }
 }
 
-/// Replaces each run of entries for one portfolio, period and unit by the entry that `merge` makes of it.
-pub(super) fn merge_runs(entries: &mut Vec<Entry>, mut merge: impl FnMut(&mut [Entry]) -> Result<Entry>) -> Result<()> {
+/// Replaces each run of entries that are the same by the entry that `merge` makes of it.
+pub(super) fn merge_runs(
+    entries: &mut Vec<Entry>,
+    is_same: impl Fn(&Entry, &Entry) -> bool,
+    mut merge: impl FnMut(&mut [Entry]) -> Result<Entry>,
+) -> Result<()> {
     let (mut start, mut kept) = (0, 0);
     while start < entries.len() {
-        let length = entries[start..].iter().take_while(|entry| entry.same_cell(&entries[start])).count();
+        let length = entries[start..].iter().take_while(|entry| is_same(entry, &entries[start])).count();
         entries[kept] = if length == 1 { entries[start] } else { merge(&mut entries[start..start + length])? };
         (start, kept) = (start + length, kept + 1);
     }
@@ -196,6 +200,10 @@ pub(super) struct Names {
     keys: HashMap<Box<str>, u32>,
     names: Vec<(String, Label)>,
     whole: Option<u32>,
+    /// The keys of names with an ID, by both, and the ID of each such key.
+    identified: HashMap<Box<str>, u32>,
+    ids: HashMap<u32, String>,
+    buffer: String,
 }
 
 impl Names {
@@ -220,6 +228,34 @@ impl Names {
             self.keys.insert(written.into(), key);
         }
         Ok(key)
+    }
+
+    /// The key of a name together with its ID, until `identity` has settled which of them are one unit.
+    pub fn key_with_id(&mut self, written: &str, id: &str) -> Result<u32> {
+        self.buffer.clear();
+        self.buffer.extend([id, "\x1f", written]);
+        if let Some(&key) = self.identified.get(self.buffer.as_str()) {
+            return Ok(key);
+        }
+        size::NAME_BYTES.check(id.len())?;
+        size::UNITS.check(self.names.len() + 1)?;
+        let (plain, id) = (self.key(written)?, tidy(id).into_owned());
+        let tidied = format!("{id}\x1f{}", self.name(plain));
+        let key = *self.identified.entry(tidied.into()).or_insert(self.names.len() as u32);
+        if key as usize == self.names.len() {
+            self.names.push((self.name(plain).to_owned(), self.label(plain)));
+            self.ids.insert(key, id);
+        }
+        self.identified.insert(self.buffer.as_str().into(), key);
+        Ok(key)
+    }
+
+    pub fn has_ids(&self) -> bool {
+        !self.ids.is_empty()
+    }
+
+    pub fn id(&self, key: u32) -> Option<&str> {
+        self.ids.get(&key).map(String::as_str)
     }
 
     /// The key of the unit that has no name: the whole business, where channels share one total.

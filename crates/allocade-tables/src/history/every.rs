@@ -105,7 +105,7 @@ pub(super) fn add_up(
             .settled_by("partial"));
     }
     entry::sort(entries);
-    merge_runs(entries, |run| details.added(run, Merge::Days))?;
+    merge_runs(entries, Entry::same_cell, |run| details.added(run, Merge::Days))?;
     let from = if every == Every::Week { format!(", from {:?}", calendar.week_start) } else { String::new() };
     remarks.note("periods_added_up", format!("added the rows up by {name}{from}"));
     if !starts.is_empty() && keep {

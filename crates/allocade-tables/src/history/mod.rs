@@ -1,7 +1,7 @@
 //! Histories, from any number of files.
 //!
 //! Each table goes through `layout`, `scan`, `blank_keys`, `breakdown` and `total_units`, which `table` runs in turn.
-//! `read` then passes the entries of all tables through `combine`, `blank_amounts`, `every` and `build`.
+//! `read` then passes the entries of all tables through `identity`, `combine`, `blank_amounts`, `every` and `build`.
 
 mod blank_amounts;
 mod blank_keys;
@@ -15,6 +15,7 @@ mod detail_cells;
 mod details;
 mod entry;
 mod every;
+mod identity;
 mod layout;
 mod one_total;
 mod period_keys;
@@ -27,6 +28,9 @@ mod status;
 mod table;
 mod timing;
 mod total_units;
+mod week_ends;
+
+use std::collections::BTreeMap;
 
 use allocade::{History, Remark};
 pub(crate) use entry::period_at;
@@ -58,9 +62,31 @@ pub struct Histories {
     pub warnings: Vec<String>,
     /// The notes and warnings, each with its code and the units that it is about.
     pub remarks: Vec<Remark>,
+    /// The headers that were used in the first table.
+    pub headers: Headers,
+    /// The currency of the spend, as the files write it, if they name just one.
+    pub currency: Option<String>,
+    ids: BTreeMap<(Option<String>, String), Vec<String>>,
+}
+
+/// The headers of the columns that a history was read from.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Headers {
+    /// Those that name the units.
+    pub unit: Vec<String>,
+    /// Those of spend.
+    pub spend: Vec<String>,
+    /// Those of the outcome.
+    pub sales: Vec<String>,
 }
 
 impl Histories {
+    /// A unit's IDs, from a column such as `Campaign ID`: one as a rule, and none without such a column.
+    pub fn ids(&self, portfolio: Option<&str>, unit: &str) -> &[String] {
+        self.ids.get(&(portfolio.map(str::to_owned), unit.to_owned())).map_or(&[], Vec::as_slice)
+    }
+
     /// Histories that were not read from a file, with no notes or warnings.
     pub fn new(by: Option<String>, portfolios: Vec<Portfolio>) -> Self {
         Self { by, portfolios, ..Self::default() }

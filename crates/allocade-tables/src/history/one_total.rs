@@ -18,9 +18,11 @@ const NEARLY_ALL: f64 = 0.8;
 
 /// The rows of some periods that have sales. `entries` are sorted.
 fn sample(entries: &[Entry]) -> Vec<Vec<&Entry>> {
-    let count = entries.chunk_by(Entry::same_period).count();
-    let periods = entries.chunk_by(Entry::same_period).step_by(count.div_ceil(PERIODS).max(1));
-    periods.map(|rows| rows.iter().filter(|entry| entry.sales > 0.0).take(ROWS).collect()).collect()
+    let key = |entry: &Entry| (entry.portfolio, entry.period);
+    let spread = entries.iter().step_by(entries.len().div_ceil(PERIODS).max(1));
+    let starts: BTreeSet<usize> = spread.map(|own| entries.partition_point(|entry| key(entry) < key(own))).collect();
+    let period = |start: usize| entries[start..].iter().take_while(move |entry| entry.same_period(&entries[start]));
+    starts.into_iter().map(|start| period(start).filter(|entry| entry.sales > 0.0).take(ROWS).collect()).collect()
 }
 
 /// Whether the rows of each group have the same sales for different spend, more surely than chance would have it.
@@ -76,6 +78,7 @@ pub(super) fn find(entries: &[Entry], sheet: &Sheet, layout: &Layout) -> Result<
         if let Some(channel) = columns().filter(tells_apart).min_by_key(merit).filter(|_| repeat_totals(&groups)) {
             let mut layout = layout.clone();
             layout.blocks[0].unit = unit.is_empty().then(String::new);
+            layout.id = layout.id.filter(|_| unit == layout.unit);
             (layout.unit, layout.details.channel_names) = (unit, Some(channel));
             return Ok(Some(layout));
         }
@@ -107,9 +110,7 @@ pub(super) fn is_repeated(entries: &[Entry]) -> Result<bool> {
 
 /// Refuses units from several files, or from pairs of columns, that all show one total. `entries` are sorted.
 pub(super) fn refuse_among_units(entries: &[Entry]) -> Result<()> {
-    if entries.chunk_by(|a, b| a.portfolio == b.portfolio).all(|portfolio| repeat_totals(&sample(portfolio)))
-        && !entries.is_empty()
-    {
+    if repeat_totals(&sample(entries)) {
         return Err(Error::ambiguous(
             "all units have the same sales in each period, as if that were their total",
             "channel",

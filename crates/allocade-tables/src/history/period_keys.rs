@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::layout::PeriodColumns;
 use crate::cell::{Cell, cell_at, is_blank};
+use crate::container::Sheet;
 use crate::error::{Error, Result};
 use crate::header::{Label, Role, means};
 use crate::size;
@@ -31,9 +32,14 @@ pub(crate) struct PeriodKeys {
     /// A year or month is often written only where it changes.
     year: Option<Cell<'static>>,
     month: Option<Cell<'static>>,
+    counts_from_1904: bool,
 }
 
 impl PeriodKeys {
+    pub fn new(sheet: &Sheet) -> Self {
+        Self { counts_from_1904: sheet.counts_from_1904, ..Self::default() }
+    }
+
     pub fn of_row(&mut self, cells: &[Cell], columns: &PeriodColumns, row: u32) -> Result<PeriodKey> {
         let cell = cell_at(cells, columns.column);
         if is_blank(cell) {
@@ -89,6 +95,9 @@ impl PeriodKeys {
             return Ok(if is_summary { PeriodKey::Summary } else { PeriodKey::Other });
         };
         written.end = written.end.or(end.and_then(WrittenPeriod::parse).map(|end| end.start));
+        if self.counts_from_1904 {
+            written = WrittenPeriod { start: written.start.since_1900(), end: written.end.map(Stamp::since_1900) };
+        }
         let stamp = |cell: &Cell| WrittenPeriod::parse(cell).map(|written| written.start);
         let refuse = |cell: &Cell, what: &str| {
             Error::input(format!("{} is not a {what}", quoted(&cell.text()))).advise("Correct it.")

@@ -12,10 +12,13 @@ const MOST_OVERSPENT: f64 = 2.0;
 const LEAST_PERIODS: usize = 8;
 
 pub(super) fn check(entries: &[Entry], details: &Details, units: &Names, remarks: &mut Remarks) {
+    if details.is_empty() {
+        return;
+    }
     let (mut planned, mut spent) = (0.0, 0.0);
     // Each unit's first amount, in how many periods it had one, and whether it ever changed.
     let mut seen: BTreeMap<(u32, u32), (f64, usize, bool)> = BTreeMap::new();
-    for entry in entries.iter().filter(|_| !details.is_empty()) {
+    for entry in entries {
         let Some(amount) = details.planned(entry) else { continue };
         (planned, spent) = (planned + amount, spent + entry.spend);
         let (first, periods, changed) = seen.entry((entry.portfolio, entry.unit)).or_insert((amount, 0, false));

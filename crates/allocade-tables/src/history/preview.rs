@@ -48,7 +48,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
     let options = source.options.over(options);
     let sheets = container::open(source, &options)?;
     let in_file = |error: Error| error.in_file(source.name(), None);
-    let choices = choose(source.name(), &sheets, &options, false).map_err(in_file)?;
+    let choices = choose(source, &sheets, &options, false).map_err(in_file)?;
     let mut preview = Preview {
         file: source.name().to_owned(),
         sheets: sheets.iter().filter(|sheet| !sheet.head.is_empty()).filter_map(|sheet| sheet.name.clone()).collect(),
@@ -71,10 +71,10 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
         }
         Err(failure) => {
             let (candidate, found) = (&failure.0, failure.0.found());
-            preview.period = texts(&candidate.headers, found.period.as_slice()).pop();
+            preview.period = texts(&candidate.headers, found.period.map(|period| period.column).as_slice()).pop();
             preview.unit = texts(&candidate.headers, &found.unit);
-            preview.spend = texts(&candidate.headers, &found.spend);
-            preview.sales = texts(&candidate.headers, &found.sales);
+            preview.spend = texts(&candidate.headers, &found.spend.columns);
+            preview.sales = texts(&candidate.headers, &found.sales.columns);
             preview.problem = Some(failure.1.clone().in_file(source.name(), choice.sheet.name.as_deref()));
             (&candidate.headers, candidate.row + 1)
         }

@@ -1,5 +1,7 @@
 //! From sources to histories.
 
+use std::collections::BTreeMap;
+
 use allocade::History;
 
 use super::build::build;
@@ -9,7 +11,7 @@ use super::entry::{Entry, Names};
 use super::sheets::{check_settled, choose};
 use super::status::Statuses;
 use super::table::Table;
-use super::{Histories, Portfolio, Shared, blank_amounts, combine, every, one_total, planned};
+use super::{Histories, Portfolio, Shared, blank_amounts, combine, every, identity, one_total, planned, week_ends};
 use crate::container;
 use crate::control::ControlColumn;
 use crate::error::{Error, Result};
@@ -48,6 +50,8 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     reader.check_named_columns(sources, options)?;
     let Reader { mut shared, mut entries, mut tables, .. } = reader;
     let mut overall = Remarks::default();
+    week_ends::line_up(&mut entries, &tables, options.every, &mut overall);
+    let ids = identity::settle(&mut entries, &mut shared, options, &mut overall)?;
     let dated = combine::combine(&mut entries, &tables, &mut shared, options, &mut overall)?;
     one_total::refuse_among_units(&entries).map_err(|error| tables[0].error(error))?;
     let ended = shared.statuses.ended(&entries, &shared.units, &mut overall);
@@ -69,10 +73,30 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
             format!("{} counts as a portfolio of its own; if it adds up the others, remove it", quoted(name)),
         );
     }
+    let name = |(portfolio, unit): (u32, u32)| {
+        (by.as_ref().map(|_| shared.portfolios.name(portfolio).to_owned()), shared.units.name(unit).to_owned())
+    };
+    let mut ids: BTreeMap<_, _> = ids.into_iter().map(|(key, ids)| (name(key), ids)).collect();
+    let headers = tables.first().map(|table| table.headers.clone()).unwrap_or_default();
+    if matches!(&headers.unit[..], [header] if Header::plain(header).is_id()) && ids.is_empty() {
+        let units = portfolios
+            .iter()
+            .flat_map(|p| p.history.units().iter().map(|unit| (p.name.clone(), unit.name().to_owned())));
+        ids.extend(units.map(|unit| (unit.clone(), vec![unit.1])));
+    }
     let mut remarks = Remarks::default();
     tables.into_iter().for_each(|table| remarks.absorb(&table.place, table.remarks));
     remarks.extend(overall);
-    Ok(Histories { by, portfolios, notes: remarks.notes(), warnings: remarks.warnings(), remarks: remarks.0 })
+    Ok(Histories {
+        by,
+        portfolios,
+        notes: remarks.notes(),
+        warnings: remarks.warnings(),
+        remarks: remarks.0,
+        headers,
+        currency: shared.currencies.of_spend(),
+        ids,
+    })
 }
 
 struct Reader {
@@ -86,7 +110,7 @@ struct Reader {
 impl Reader {
     fn add(&mut self, source: &Source, options: &ReadOptions, among_files: bool) -> Result<()> {
         let sheets = container::open(source, options)?;
-        let choices = choose(source.name(), &sheets, options, among_files)?;
+        let choices = choose(source, &sheets, options, among_files)?;
         check_settled(&choices, options)?;
         let is_unused = |sheet: &&container::Sheet| {
             !sheet.head.is_empty() && choices.iter().all(|c| !std::ptr::eq(c.sheet, *sheet))

@@ -67,7 +67,9 @@ pub(super) fn scan(
         others: others.into_iter().chain(layout.details.all()).collect(),
         block_keys: Vec::new(),
         summary_row: None,
-        period_keys: PeriodKeys::default(),
+        id_column: layout.id.or(layout.unit.iter().copied().find(|&column| layout.headers[column].is_id())),
+        rounded_ids: RowTally::default(),
+        period_keys: PeriodKeys::new(sheet),
         shared,
         out: Scanned {
             entries: Vec::new(),
@@ -86,6 +88,10 @@ pub(super) fn scan(
             "summary_not_read",
             format!("a table with no periods starts in row {row}; nothing from there on was read"),
         );
+    }
+    if let Some(rows) = scanner.rounded_ids.describe("row") {
+        let effect = if layout.id.is_some() { "the names were used there" } else { "different units may count as one" };
+        remarks.warn("ids_rounded", format!("a spreadsheet has rounded the IDs in {rows}, so {effect}; download the file again, or keep the IDs as text"));
     }
     scanner.numbers.finish(remarks);
     Ok(Scanned { periods: scanner.period_keys.cells, ..scanner.out })
@@ -112,6 +118,9 @@ struct Scanner<'a> {
     block_keys: Vec<(Option<u32>, Option<u32>)>,
     /// Where a summary under the table starts.
     summary_row: Option<u32>,
+    /// The column of IDs, be it beside the names or in their place.
+    id_column: Option<usize>,
+    rounded_ids: RowTally,
     out: Scanned,
 }
 
@@ -124,6 +133,15 @@ fn name_key(names: &mut Names, cells: &[Cell], columns: &[usize], headers: &[Hea
             columns.iter().try_for_each(|&column| refuse_fault(cell_at(cells, column)).map_err(in_column(column)))?;
             names.key(&joined_name(cells, columns))
         }
+    }
+}
+
+/// Whether an ID is a number beyond the digits that a spreadsheet keeps, or is written like `1.2021E+17`.
+fn has_lost_digits(id: &Cell) -> bool {
+    match id {
+        Cell::Number(number) => *number >= 2_f64.powi(f64::MANTISSA_DIGITS as i32),
+        Cell::Text(text) => matches!(text.as_bytes(), [b'1'..=b'9', .., b'e' | b'E', b'+', _, _]) && is_number(id),
+        _ => false,
     }
 }
 
@@ -165,7 +183,7 @@ impl Scanner<'_> {
             portfolio: layout
                 .by
                 .map_or(Ok(0), |column| name_key(&mut self.shared.portfolios, cells, &[column], &layout.headers))?,
-            unit: name_key(&mut self.shared.units, cells, &layout.unit, &layout.headers)?,
+            unit: self.unit_key(row, cells)?,
             period: if let Some(PeriodKey::Period(key)) = period { key } else { BLANK },
             row,
             fingerprint: 0,
@@ -201,9 +219,35 @@ impl Scanner<'_> {
         size::ROWS.check(self.out.entries.len())
     }
 
+    fn unit_key(&mut self, row: u32, cells: &[Cell]) -> Result<u32> {
+        let layout = self.layout;
+        if let Some(column) = self.id_column {
+            let id = cell_at(cells, column);
+            if has_lost_digits(id) {
+                self.rounded_ids.add(row);
+            } else if layout.id.is_some()
+                && !is_blank(id)
+                && !is_unknown(id)
+                && Label::of_id(&id.text()) == Label::Plain
+                && refuse_fault(id).is_ok()
+            {
+                let name = Some(cell_at(cells, layout.unit[0]))
+                    .filter(|name| !is_blank(name))
+                    .map(Cell::text)
+                    .unwrap_or_default();
+                let key = self.shared.units.key_with_id(&name, &id.text());
+                return key.map_err(|error| error.in_column(&layout.headers[layout.unit[0]].text));
+            }
+        }
+        name_key(&mut self.shared.units, cells, &layout.unit, &layout.headers)
+    }
+
     /// Whether a row that lacks a period or a unit is a total, a repeated header or plain text.
     fn sets_aside(&mut self, row: u32, cells: &[Cell], period: Option<PeriodKey>, unit_is_blank: bool) -> Result<bool> {
         let amounts = || self.amounts.iter().map(|&column| cell_at(cells, column));
+        if let Some(column) = self.layout.period.map(|period| period.column).filter(|_| !amounts().all(is_blank)) {
+            refuse_fault(cell_at(cells, column)).map_err(|error| error.in_column(&self.layout.headers[column].text))?;
+        }
         let is_header_cell = |&column: &usize| {
             squash(&cell_at(cells, column).text()) == squash(&cell_at(self.header_cells(), column).text())
         };
@@ -267,7 +311,7 @@ impl Scanner<'_> {
             match cell_at(cells, column) {
                 Cell::Empty => 0_u8.hash(&mut hasher),
                 Cell::Text(text) => text.hash(&mut hasher),
-                Cell::Number(number) => number.to_bits().hash(&mut hasher),
+                Cell::Number(number) | Cell::Percent(number) => number.to_bits().hash(&mut hasher),
                 Cell::Date(date) => date.hash(&mut hasher),
             }
         }

@@ -6,6 +6,7 @@ use super::layout::{Candidate, Context, Layout};
 use crate::container::{Sheet, pick_sheets};
 use crate::error::{Error, Result};
 use crate::options::ReadOptions;
+use crate::source::Source;
 use crate::text::{quoted, some_of, squash};
 
 pub(super) struct Choice<'a> {
@@ -16,17 +17,23 @@ pub(super) struct Choice<'a> {
 
 /// The sheets that the options name, or else those most likely to hold the history: more than one if that is open.
 pub(super) fn choose<'a>(
-    file: &'a str,
+    source: &'a Source,
     sheets: &'a [Sheet<'a>],
     options: &'a ReadOptions,
     among_files: bool,
 ) -> Result<Vec<Choice<'a>>> {
+    let file = source.name();
     let picked = pick_sheets(sheets, &options.sheet)?;
     let stem = Path::new(file).file_stem().and_then(|stem| stem.to_str()).unwrap_or(file);
     let one_of_several = among_files || (picked.len() > 1 && !options.sheet.is_empty());
     let choice = |sheet: &'a Sheet<'a>, may_name_itself: bool| {
         let own_name = sheet.name.as_deref().filter(|_| picked.len() > 1).unwrap_or(stem);
-        let context = Context { options, one_of_several, own_name: may_name_itself.then_some(own_name) };
+        let context = Context {
+            options,
+            argument: source.as_argument(),
+            one_of_several,
+            own_name: may_name_itself.then_some(own_name),
+        };
         Choice { sheet, own_name, layout: Layout::find(sheet, context) }
     };
     let mut choices: Vec<Choice> = picked.iter().map(|sheet| choice(sheet, one_of_several)).collect();

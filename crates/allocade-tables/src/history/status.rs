@@ -40,10 +40,19 @@ impl Statuses {
         }
     }
 
+    pub fn rename(&mut self, old: u32, new: u32) {
+        if let Some(word) = self.words.get(&old).cloned() {
+            self.words.insert(new, word);
+        }
+    }
+
     /// The units whose latest rows all have a final status. `entries` are sorted.
     pub fn ended(&self, entries: &[Entry], units: &Names, remarks: &mut Remarks) -> Ended {
+        if self.words.is_empty() {
+            return Ended::new();
+        }
         let (mut ended, mut ignored) = (Ended::new(), None);
-        for portfolio in entries.chunk_by(|a, b| a.portfolio == b.portfolio).filter(|_| !self.words.is_empty()) {
+        for portfolio in entries.chunk_by(|a, b| a.portfolio == b.portfolio) {
             let latest: BTreeMap<u32, &Entry> = portfolio.iter().map(|entry| (entry.unit, entry)).collect();
             let word = |entry: &Entry| self.words.get(&entry.unit).map_or("ended", String::as_str);
             let last = &portfolio[portfolio.len() - 1];

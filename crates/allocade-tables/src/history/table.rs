@@ -3,7 +3,7 @@
 use super::entry::{self, Entry, period_at};
 use super::layout::Layout;
 use super::scan::{Scanned, scan};
-use super::{Shared, blank_keys, breakdown, describe, one_total, timing, total_units};
+use super::{Headers, Shared, blank_keys, breakdown, describe, one_total, timing, total_units};
 use crate::container::Sheet;
 use crate::error::{Error, Result};
 use crate::header::{Header, Role};
@@ -21,6 +21,10 @@ pub(super) struct Table {
     pub dated: bool,
     pub is_export: bool,
     pub has_channels: bool,
+    /// Whether the header of its periods says that they are the ends of weeks, or that they are their starts.
+    pub names_week_end: bool,
+    pub names_week_start: bool,
+    pub headers: Headers,
     pub missing: Option<Missing>,
     pub by: Option<String>,
     pub spend: String,
@@ -43,6 +47,7 @@ impl Table {
         let is_named = |header: &Header| {
             options.sales.iter().any(|name| !crate::header::matching(std::slice::from_ref(header), name).is_empty())
         };
+        let period_is = |role: Role| layout.period.is_some_and(|period| layout.headers[period.column].is(role));
         let doubtful =
             layout.period.filter(|period| !period.named && matches!(period.role, Role::Start | Role::ReportStart));
         Self {
@@ -53,6 +58,13 @@ impl Table {
             dated: false,
             is_export: layout.is_export(),
             has_channels: layout.details.has_channels(),
+            names_week_end: period_is(Role::WeekEnd),
+            names_week_start: period_is(Role::WeekStart) || period_is(Role::ReportStart),
+            headers: Headers {
+                unit: layout.unit.iter().map(|&column| text(column)).collect(),
+                spend: layout.spend_headers().iter().map(|header| header.text.clone()).collect(),
+                sales: layout.sales_headers().iter().map(|header| header.text.clone()).collect(),
+            },
             missing: options.missing,
             by: layout.by.map(text),
             spend: only(layout.spend_headers()),
@@ -61,8 +73,7 @@ impl Table {
                 .sales_headers()
                 .first()
                 .filter(|header| !is_named(header))
-                .and_then(|h| h.outcome_rank())
-                .map(|rank| rank.0),
+                .and_then(|header| header.counts()),
             doubtful_period: doubtful.map(|period| (text(period.column), period.role)),
             remarks: Remarks::default(),
         }

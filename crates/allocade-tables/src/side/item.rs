@@ -91,7 +91,7 @@ impl<'a> ItemReader<'a> {
             table,
             kind,
             numbers: NumberColumns::new(table.sheet, &table.headers, table.rows_above, figures, options.decimal),
-            periods: PeriodKeys::default(),
+            periods: PeriodKeys::new(table.sheet),
             currency: None,
             check_currency: options.ignore_currencies != Some(true),
         })
@@ -191,13 +191,12 @@ impl<'a> ItemReader<'a> {
             }
             Amount::Blank | Amount::Unknown => return Ok(None),
         };
-        let shows_percent = percent || self.table.sheet.shows_percent(row, column);
-        if is_limit && (shows_percent || header.text.contains('%')) {
+        if is_limit && (percent || header.text.contains('%')) {
             return refuse("this limit is a percentage".to_owned(), "Give it as an amount of spend.");
         }
         let is_amount =
             [Role::UnitCost, Role::PriceMin, Role::PriceMax].contains(&role) || self.kind.rows == Rows::Spans;
-        if is_amount && (shows_percent || header.text.contains('%')) {
+        if is_amount && (percent || header.text.contains('%')) {
             return refuse("this is a percentage".to_owned(), "Give it as an amount, in the history's units.");
         }
         if let Some(currency) = currency.filter(|_| is_limit && self.check_currency && self.table.by.is_none()) {
@@ -210,7 +209,7 @@ impl<'a> ItemReader<'a> {
             }
         }
         // Under `Margin %`, 35 is 0.35; a cell that is itself a percentage has been divided already.
-        let in_percent = header.text.contains('%') && !shows_percent;
+        let in_percent = header.text.contains('%') && !percent;
         Ok(Some(if in_percent { value / 100.0 } else { value }))
     }
 }

@@ -7,6 +7,7 @@ mod number;
 mod period_cell;
 mod period_column;
 mod stamp;
+mod weeks;
 mod years;
 
 pub(crate) use calendar::{date_of, day_number};

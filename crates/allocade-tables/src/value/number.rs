@@ -90,6 +90,7 @@ pub(crate) fn token(cell: &Cell) -> Token {
     match cell {
         Cell::Empty => Token::Blank,
         Cell::Number(number) if number.is_finite() => Token::Number(Written::plain(Some(*number), Some(*number))),
+        Cell::Percent(share) => Token::Number(Written { percent: true, ..Written::plain(Some(*share), Some(*share)) }),
         Cell::Text(text) => simple(text).map_or_else(|| decorated(text), Token::Number),
         Cell::Number(_) | Cell::Date(_) => Token::Other,
     }

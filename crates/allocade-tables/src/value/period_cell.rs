@@ -28,8 +28,10 @@ impl PeriodCell {
 }
 
 /// A cell once its column's habits are known.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Settled {
+    /// A year and the number of a week.
+    Week(i16, i64),
     Date(Date),
     Number(i64),
     /// A day of a year that is not given, as a date in a leap year.

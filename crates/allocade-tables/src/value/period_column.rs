@@ -6,10 +6,10 @@ use std::ops::RangeInclusive;
 use jiff::civil::{Date, Weekday};
 
 use super::calendar::{Cycle, EPOCH_SERIAL, SECONDS_PER_DAY, SERIALS, date_of, day_number};
-use super::date_order;
 use super::period_cell::{PeriodCell, Settled};
 use super::stamp::{Stamp, full_year};
 use super::years::{add_years, fiscal_year};
+use super::{date_order, weeks};
 use crate::error::{Error, Result};
 use crate::header::Role;
 use crate::options::{DateOrder, ReadOptions};
@@ -45,6 +45,7 @@ impl Timeline {
             );
         }
         add_years(cells, &mut settled, options.year)?;
+        weeks::place(cells, &mut settled, options.week_numbers, remarks)?;
         let dated = matches!(settled.first(), Some(Settled::Date(_)));
         let mut timeline = Self { dated, positions: Vec::new(), lengths: Vec::new() };
         for (cell, &period) in cells.iter().zip(&settled) {
@@ -93,15 +94,28 @@ impl Timeline {
     fn refuse_nested_ranges(&self, cells: &[&PeriodCell]) -> Result<()> {
         let mut starts: Vec<(i32, usize)> = self.positions.iter().copied().zip(0..).collect();
         starts.sort_unstable();
-        for ((cell, &start), length) in cells.iter().zip(&self.positions).zip(&self.lengths) {
-            let next = starts.get(starts.partition_point(|other| other.0 <= start));
-            if let Some((&(_, inner), _)) = next.zip(*length).filter(|(next, length)| next.0 < start + length - 1) {
-                let overlap =
-                    format!("begins a period that overlaps {} in row {}", quoted(&cells[inner].text), cells[inner].row);
-                return Err(cell.refuse(&overlap, "Remove the rows that add up several periods."));
-            }
-        }
-        Ok(())
+        let overlapped = |index: usize| {
+            let next = starts.get(starts.partition_point(|other| other.0 <= self.positions[index]))?;
+            (next.0 < self.positions[index] + self.lengths[index]? - 1).then_some(next.1)
+        };
+        let Some((outer, inner)) = (0..cells.len()).find_map(|index| Some((index, overlapped(index)?))) else {
+            return Ok(());
+        };
+        // Without their totals, periods have about one length. The spans in which each row was active have none.
+        let rest = Vec::from_iter((0..cells.len()).filter(|&index| overlapped(index).is_none()));
+        let usual = self.lengths[rest[rest.len() / 2]];
+        let alike = rest
+            .iter()
+            .filter(|&&index| self.lengths[index].zip(usual).is_none_or(|(own, usual)| own.abs_diff(usual) <= 3))
+            .count();
+        let remedy = if alike > 1 && 2 * alike > cells.len() {
+            "Remove the rows that add up several periods."
+        } else {
+            "These look like the spans in which each row was active. Export the report by day or week."
+        };
+        let overlap =
+            format!("begins a period that overlaps {} in row {}", quoted(&cells[inner].text), cells[inner].row);
+        Err(cells[outer].refuse(&overlap, remedy))
     }
 
     fn check_span(&self, cells: &[&PeriodCell]) -> Result<()> {
@@ -178,6 +192,7 @@ impl Habits {
     fn refuse_mixed_lengths(&self, cells: &[&PeriodCell], settled: &[Settled]) -> Result<()> {
         let cycle = |cell: &PeriodCell| match cell.written.start {
             Stamp::Long(cycle, _) | Stamp::Counted(cycle, _) => Some(cycle),
+            Stamp::Week(..) => Some(Cycle::Week),
             Stamp::InYear { .. } => Some(self.in_year),
             _ => None,
         };
@@ -207,6 +222,8 @@ impl Habits {
             Stamp::Numeric { year: Some(_), .. } => self.order.date(stamp).map(Settled::Date),
             Stamp::Numeric { first, second, .. } if self.short_years => month_of(first, second),
             Stamp::Numeric { .. } => self.order.date(stamp).map(Settled::DayOfYear),
+            Stamp::Week(year, number) => Some(Settled::Week(year, number)),
+            Stamp::InYear { year, number } if self.in_year == Cycle::Week => Some(Settled::Week(year, number)),
             Stamp::InYear { year, number } => self.in_year.start(year, number).map(Settled::Date),
             Stamp::MonthAnd { month, number, .. } if self.short_years => month_of(month, number),
             Stamp::MonthAnd { month, number, .. } => Date::new(2000, month, number).ok().map(Settled::DayOfYear),

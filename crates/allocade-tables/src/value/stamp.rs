@@ -14,7 +14,9 @@ const YEARS: std::ops::RangeInclusive<i64> = 1000..=9999;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Stamp {
     Date(Date),
-    /// `2026-W10`, `March 2026`, `Q1 2026`, with its first day.
+    /// `2026-W10`. Its column tells how the weeks are numbered.
+    Week(i16, i64),
+    /// `March 2026`, `Q1 2026`, with its first day.
     Long(Cycle, Date),
     /// `01/02/2026`, `01.02.26`, or `01/02` with no year.
     Numeric {
@@ -51,7 +53,7 @@ impl Written {
     pub fn parse(cell: &Cell) -> Option<Self> {
         let single = |start| Self { start, end: None };
         match cell {
-            Cell::Empty => None,
+            Cell::Empty | Cell::Percent(_) => None,
             Cell::Date(date) => Some(single(Stamp::Date(*date))),
             Cell::Number(number) => whole(*number).map(single),
             Cell::Text(text) if text.len() > 120 => None,
@@ -68,6 +70,15 @@ impl Written {
 }
 
 impl Stamp {
+    /// The same day as the usual serial, from a workbook that counts its days from 1904.
+    pub fn since_1900(self) -> Self {
+        const DAYS_BETWEEN: i64 = 1462;
+        match self {
+            Self::Whole(serial) if SERIALS.contains(&serial) => Self::Whole(serial + DAYS_BETWEEN),
+            other => other,
+        }
+    }
+
     /// The days that it can stand for, with no column to settle it.
     pub fn days(self) -> Vec<Date> {
         let dates = match self {
@@ -83,7 +94,10 @@ impl Stamp {
     }
 
     pub fn has_year(self) -> bool {
-        matches!(self, Self::Date(_) | Self::Long(..) | Self::InYear { .. } | Self::Numeric { year: Some(_), .. })
+        matches!(
+            self,
+            Self::Date(_) | Self::Week(..) | Self::Long(..) | Self::InYear { .. } | Self::Numeric { year: Some(_), .. }
+        )
     }
 }
 
@@ -201,6 +215,9 @@ fn single(text: &str) -> Option<Stamp> {
             // The number next to the word is the count, unless it is plainly the year: `2026-W10`, `Q1 26`, `1Q26`.
             let year_first = a.is_year() || (b.follows_word && !b.is_year() && a.digits == 2 && b.value <= 53);
             let (year, number) = if year_first { (a, b) } else { (b, a) };
+            if cycle == Cycle::Week && parts.numbers.len() == 2 && (0..=54).contains(&number.value) {
+                return Some(Stamp::Week(year.year()?, number.value));
+            }
             let start = cycle.start(year.year()?, number.value)?;
             match parts.numbers.get(2).map(|weekday| weekday.value) {
                 None => Some(Stamp::Long(cycle, start)),

@@ -27,6 +27,9 @@ pub(super) fn add_years(cells: &[&PeriodCell], settled: &mut [Settled], stated: 
                 Settled::Date(day.with().year(year).build().map_err(|_| cell.impossible())?)
             }
             (Settled::DayOfYear(_), None) => return Err(ask("has no year")),
+            (Settled::Counted(Cycle::Week, number), Some(year)) if highest <= 53 + i64::from(cell.year.is_some()) => {
+                Settled::Week(year, number)
+            }
             (Settled::Counted(cycle, number), Some(year)) if cycle.start(year, highest).is_some() => {
                 Settled::Date(cycle.start(year, number).ok_or_else(|| cell.impossible())?)
             }
@@ -47,6 +50,10 @@ pub(super) fn fiscal_year(cells: &[&PeriodCell], settled: &[Settled]) -> Option<
     let mut years: BTreeMap<i16, Vec<Settled>> = BTreeMap::new();
     for (cell, &period) in cells.iter().zip(settled) {
         cell.year.into_iter().for_each(|year| years.entry(year).or_default().push(period));
+    }
+    // A single week on the other side of New Year belongs to an ISO week that runs across it.
+    for periods in years.values_mut() {
+        periods.retain(|period| !matches!(period, Settled::Counted(Cycle::Week, 1 | 52 | 53)));
     }
     years.into_iter().find(|(_, periods)| turn_of_year(periods).is_some()).map(|(year, _)| year)
 }

@@ -2,13 +2,17 @@
 
 mod account_files;
 mod amounts;
+mod cases;
+mod cells;
 mod channels;
 mod containers;
 mod details;
 mod double_counts;
+mod evidence;
 mod exports;
 mod files;
 mod headers;
+mod identity;
 mod numbers;
 mod periods;
 mod properties;
@@ -16,6 +20,7 @@ mod shapes;
 mod side_files;
 mod support;
 mod totals;
+mod weeks;
 mod wide;
 mod workbooks;
 mod writing;

@@ -1,7 +1,9 @@
 //! Seeded properties: any way of writing a history reads back, and nothing makes the reader panic.
 
 use allocade::{History, Period};
-use allocade_tables::{Format, Histories, Portfolio, inspect, read_curves, read_units, write_history};
+use allocade_tables::{
+    Format, Histories, Portfolio, inspect, read_curves, read_future, read_links, read_tests, read_units, write_history,
+};
 use jiff::ToSpan;
 use jiff::civil::date;
 use proptest::prelude::*;
@@ -70,6 +72,24 @@ proptest! {
         history.record(Period::Number(1), name.trim(), spend, f64::from(thousandths) / 1000.0).unwrap();
         let written = Histories::new(None, vec![Portfolio::new(None, history.build().unwrap())]);
         prop_assert_eq!(&read(write_history(&written, format).unwrap()).histories().portfolios.clone(), &written.portfolios);
+    }
+
+    #[test]
+    fn noise_in_details_titles_and_side_files_gives_a_result_or_a_printable_error(a in noise(5), b in noise(5), title in noise(20)) {
+        let flags = "channel=tv; channel=radio; control=c; price=p";
+        let history = |a: &str, b: &str| {
+            read_with(format!("{title}\nweek,geo id,geo,tv,radio,sales,c,p\n2026-01-05,{a},A,1,2,3,{b},4\n2026-01-12,7,A,{b},2,3,1,{a}"), flags)
+        };
+        let mut errors = vec![history(&a, &b).0.err(), read(format!("date,unit,{a},{b},{title}\n1,A,2,3,4\n1,B,2,3,4")).0.err()];
+        if let Ok(known) = history("7", "1").0 {
+            let options = options(flags);
+            errors.push(read_future(&source(format!("period,unit,c\n{a},A,{b}\n2026-01-19,{b},{a}")), &options, &known).err());
+            errors.push(read_tests(&source(format!("channel,start,end,lift,low,high\ntv,{a},{b},2,1,3")), &options, &known).err());
+            errors.push(read_links(&source(format!("from,to\n{a},{b}")), &options, &known).err());
+        }
+        for error in errors.into_iter().flatten() {
+            prop_assert!(error.is_bad_input() && !error.to_string().contains(char::is_control));
+        }
     }
 
     #[test]

@@ -17,6 +17,11 @@ pub fn source(bytes: impl AsRef<[u8]>) -> Source {
     Source::bytes("in.csv", bytes.as_ref())
 }
 
+/// A file under `tests`.
+pub fn fixture(name: &str) -> Source {
+    Source::path(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name))
+}
+
 #[derive(Debug)]
 pub struct Outcome(pub Result<Histories, Error>);
 

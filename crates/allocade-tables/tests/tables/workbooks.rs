@@ -175,3 +175,19 @@ fn a_zipped_download_is_read_if_it_is_one_file() {
     read(zipped(&["report.csv", "__MACOSX/._report.csv"])).gives("1,A,1,2");
     read(zipped(&["a.csv", "b.csv"])).refused("zip archive");
 }
+
+#[test]
+fn long_ids_keep_all_their_digits() {
+    let ids = book([sheet("Data", "day,campaign id,cost,revenue\n1,777,1,2\n1,888,3,4")]);
+    read(edited(&edited(&ids, "<v>777<", "<v>120212345678901231<"), "<v>888<", "<v>120212345678901232<"))
+        .gives("1,120212345678901231,1,2\n1,120212345678901232,3,4")
+        .without_warning();
+    read(edited(&ids, "<v>777<", "<v>1.20212345678901E+17<")).warns("rounded the IDs");
+}
+
+#[test]
+fn a_calculated_zero_is_a_zero() {
+    let mut formulas = history("Data", "1,A,1\n2,A,1");
+    formulas.write_formula(1, 3, "=1-1").unwrap().write_formula(2, 3, "=1+6").unwrap().set_formula_result(2, 3, "7");
+    read(book([formulas])).gives("1,A,1,0\n2,A,1,7");
+}

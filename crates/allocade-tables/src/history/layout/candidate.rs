@@ -7,7 +7,7 @@ use crate::cell::{Cell, Row, cell_at, is_blank, joined_name};
 use crate::container::Sheet;
 use crate::error::Result;
 use crate::header::{Header, Label, Role, matching, named};
-use crate::value::{Stamp, WrittenPeriod, is_nonzero, is_number};
+use crate::value::{Stamp, WrittenPeriod, is_nonzero, is_number, refuse_fault};
 
 pub(in crate::history) struct Candidate<'a> {
     pub(super) sheet: &'a Sheet<'a>,
@@ -88,7 +88,7 @@ impl<'a> Candidate<'a> {
         self.below().iter().map(move |row| cell_at(&row.cells, column)).filter(|cell| !is_blank(cell))
     }
 
-    fn mostly(&self, column: usize, test: impl Fn(&Cell) -> bool) -> bool {
+    pub(super) fn mostly(&self, column: usize, test: impl Fn(&Cell) -> bool) -> bool {
         let cells = self.sample(column).filter(|cell| Label::of(&cell.text()) == Label::Plain).take(40);
         2 * cells.clone().filter(|cell| test(cell)).count() > cells.count()
     }
@@ -98,7 +98,8 @@ impl<'a> Candidate<'a> {
     }
 
     pub(super) fn holds_names(&self, column: usize) -> bool {
-        self.mostly(column, |cell| !is_number(cell)) && self.periods(column) != Periods::Dates
+        self.mostly(column, |cell| !is_number(cell) && refuse_fault(cell).is_ok())
+            && self.periods(column) != Periods::Dates
     }
 
     pub(super) fn varies(&self, column: usize) -> bool {
@@ -106,12 +107,12 @@ impl<'a> Candidate<'a> {
         cells.next().is_some_and(|first| cells.any(|cell| cell != first))
     }
 
-    /// Whether any cell of the whole column is a number other than zero.
+    /// Whether any cell of the whole column is a number other than zero, or a fault in its place.
     pub(super) fn has_figures(&self, column: usize) -> bool {
         let mut found = false;
         // A fault in the file is reported when its rows are read.
         let _ = self.sheet.scan(self.row + 1, |_, cells| {
-            found = is_nonzero(cell_at(cells, column));
+            found = is_nonzero(cell_at(cells, column)) || refuse_fault(cell_at(cells, column)).is_err();
             Ok(if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         });
         found

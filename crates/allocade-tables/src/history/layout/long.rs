@@ -1,80 +1,108 @@
 //! Tables with a column each for period, unit, spend and sales.
 
-use super::{Block, Candidate, DetailColumns, Layout};
-use crate::cell::{Cell, cell_at};
+use super::amounts::Choice;
+use super::{Block, Candidate, DetailColumns, Layout, PeriodColumns};
+use crate::cell::Cell;
 use crate::currency::Currency;
 use crate::error::{Error, Result};
-use crate::header::{Header, Role, listed};
+use crate::header::{Role, listed};
 use crate::remarks::Remarks;
 
 /// The columns found for each part; empty where none was.
 #[derive(Default)]
 pub(in crate::history) struct Found {
-    pub period: Option<usize>,
+    pub period: Option<PeriodColumns>,
     pub unit: Vec<usize>,
-    pub spend: Vec<usize>,
-    pub sales: Vec<usize>,
+    /// The one unit of a table that has no column of them. The whole business has the empty name.
+    pub only_unit: Option<String>,
+    pub spend: Choice,
+    pub sales: Choice,
+    /// All columns that have a purpose.
+    pub used: Vec<usize>,
+    pub remarks: Remarks,
+}
+
+impl Found {
+    pub fn has_unit(&self) -> bool {
+        !self.unit.is_empty() || self.only_unit.is_some()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.period.is_some() && self.has_unit() && !self.spend.columns.is_empty() && !self.sales.columns.is_empty()
+    }
 }
 
 impl Candidate<'_> {
-    pub(super) fn long(&self, by: Option<usize>, details: &DetailColumns) -> Result<Layout> {
-        let mut layout = self.base(by);
-        layout.period = self.period(by)?;
-        let taken: Vec<usize> = by
-            .into_iter()
-            .chain(layout.period.map(|period| period.column))
-            .chain(details.figures())
-            .chain(details.channel_names)
-            .collect();
-        (layout.details, layout.statuses) = (details.clone(), self.statuses());
-        let (spend, sales) = self.amounts(&taken, &details.channels, &mut layout.remarks)?;
-        let taken = [taken.as_slice(), &spend, &sales].concat();
-        layout.unit = self.unit(&taken)?;
-        layout.unit.retain(|&column| !details.has_channels() || self.sample(column).next().is_some());
-        let mut block = Block { spend, sales, ..Block::default() };
-        if layout.unit.is_empty() {
-            match self.columns_of_names(&taken)[..] {
-                _ if details.channel_names.is_some() => block.unit = Some(String::new()),
-                [column] if layout.period.is_some_and(|period| self.repeats_periods(period)) => {
-                    layout.unit.push(column)
-                }
-                _ if details.has_channels() && !layout.period.is_some_and(|period| self.repeats_periods(period)) => {
-                    block.unit = Some(String::new());
-                }
-                [] => block.unit = self.context.own_name.map(str::to_owned),
-                _ => {}
-            }
-        }
-        let has_unit = !layout.unit.is_empty() || block.unit.is_some();
-        if layout.period.is_none() || !has_unit || block.spend.is_empty() || block.sales.is_empty() {
-            let period = layout.period.map(|period| period.column);
-            return Err(self.missing(&Found { period, unit: layout.unit, spend: block.spend, sales: block.sales }));
-        }
-        let mut used = [taken.as_slice(), &layout.unit].concat();
+    pub(super) fn long(&self, found: Found, by: Option<usize>, details: DetailColumns) -> Result<Layout> {
+        let Found { period, unit, only_unit, spend, sales, mut used, mut remarks } = found;
         used.sort_unstable();
         if let Some(pair) = used.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(Error::input("this column is named for two purposes")
                 .advise("Name a different column with each flag.")
                 .in_column(&self.headers[pair[0]].text));
         }
-        let is_count = block.sales.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
+        let is_count = sales.columns.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
         if let Some(column) = self.with_role(Role::Indicator).find(|&column| is_count && self.varies(column)) {
             let indicator = listed([&self.headers[column]]);
-            layout.remarks.warn("mixed_results", format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
+            remarks.warn("mixed_results", format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
         }
-        layout.blocks.push(block);
-        Ok(layout)
+        let block = Block { unit: only_unit, spend: spend.columns, sales: sales.columns, period: None };
+        let id = if let [name] = unit[..] { self.id_beside(name, &used) } else { None };
+        Ok(Layout {
+            period,
+            unit,
+            id,
+            blocks: vec![block],
+            details,
+            statuses: self.statuses(),
+            remarks,
+            ..self.base(by)
+        })
+    }
+
+    pub(super) fn find(&self, by: Option<usize>, details: &DetailColumns) -> Result<Found> {
+        let (options, period) = (self.context.options, self.period(by)?);
+        let mut used = Vec::from_iter(
+            by.into_iter().chain(period.map(|p| p.column)).chain(details.figures()).chain(details.channel_names),
+        );
+        let named =
+            [&self.named(&options.spend, "spend")?[..], &self.named(&options.sales, "sales")?, &details.channels];
+        let taken = [used.as_slice(), &named.concat()].concat();
+        let mut unit = self.unit(&taken)?;
+        unit.retain(|&column| !details.has_channels() || self.sample(column).next().is_some());
+        let (mut only_unit, mut remarks) = (None, Remarks::default());
+        if unit.is_empty() {
+            let repeats = period.is_some_and(|period| self.repeats_periods(period));
+            let mut names = self.columns_of_names(&taken);
+            names.retain(|&column| self.name_beside(column, &taken).is_none());
+            match (&names[..], self.context.own_name) {
+                _ if details.channel_names.is_some() || details.has_channels() && !repeats => {
+                    only_unit = Some(String::new())
+                }
+                (&[column], _) if repeats => unit.push(column),
+                ([], Some(name)) if !repeats => only_unit = Some(name.to_owned()),
+                (names, own_name) => {
+                    unit.extend(
+                        self.id_alone(&taken, repeats).filter(|id| names.iter().all(|name| name == id) || !repeats),
+                    );
+                    only_unit = own_name.filter(|_| unit.is_empty() && names.is_empty()).map(str::to_owned);
+                }
+            }
+        }
+        used.extend(&unit);
+        let [spend, sales] =
+            self.amounts((period.map(|period| period.column), &unit), &used, &details.channels, &mut remarks)?;
+        used.extend(spend.columns.iter().chain(&sales.columns));
+        Ok(Found { period, unit, only_unit, spend, sales, used, remarks })
     }
 
     /// As much as is recognised, for a table that cannot be read as it is.
     pub fn found(&self) -> Found {
-        let by = self.by().unwrap_or_default();
-        let period = self.period(by).unwrap_or_default().map(|period| period.column);
-        let taken: Vec<usize> = by.into_iter().chain(period).collect();
-        let (spend, sales) = self
-            .amounts(&taken, &self.details().unwrap_or_default().channels, &mut Remarks::default())
-            .unwrap_or_default();
-        Found { period, unit: self.unit(&taken).unwrap_or_default(), spend, sales }
+        self.find(self.by().unwrap_or_default(), &self.details().unwrap_or_default()).unwrap_or_else(|_| {
+            let options = Default::default();
+            let plain = Candidate::new(self.sheet, self.row, super::Context { options: &options, ..self.context });
+            plain.find(None, &DetailColumns::default()).unwrap_or_default()
+        })
     }
 
     /// The named or known columns of units.
@@ -86,6 +114,7 @@ impl Candidate<'_> {
             cell.text().len() < 3 && !cell.text().contains(['€', '$', '£']) || Currency::parse(&cell.text()).is_none()
         };
         let best = known().find(|&column| self.sample(column).any(is_name)).or_else(|| known().next());
+        let best = best.map(|best| self.name_beside(best, taken).unwrap_or(best));
         Ok(if named.is_empty() { best.into_iter().collect() } else { named })
     }
 
@@ -93,71 +122,5 @@ impl Candidate<'_> {
         let free =
             (0..self.headers.len()).filter(|column| !taken.contains(column) && !self.headers[*column].is_known());
         free.filter(|&column| self.holds_names(column)).collect()
-    }
-
-    fn amounts(&self, taken: &[usize], channels: &[usize], remarks: &mut Remarks) -> Result<(Vec<usize>, Vec<usize>)> {
-        let options = self.context.options;
-        let (mut spend, mut sales) = (self.named(&options.spend, "spend")?, self.named(&options.sales, "sales")?);
-        spend.extend(channels);
-        let taken = [taken, &spend, &sales].concat();
-        if spend.is_empty() {
-            let rank = |header: &Header| header.rank(Role::Spend).map(|rank| (false, rank));
-            spend.extend(self.best("spend", &taken, rank, remarks)?);
-        }
-        if sales.is_empty() {
-            // In our own layout `sales` is the outcome, whatever else the file holds.
-            let has = |name: &str| self.has_header(name);
-            let is_own = |header: &Header| has("unit") && has("spend") && header.text.eq_ignore_ascii_case("sales");
-            let rank =
-                |header: &Header| header.outcome_rank().map(|rank| if is_own(header) { (false, 0) } else { rank });
-            sales.extend(self.best("sales", &taken, rank, remarks)?);
-        }
-        Ok((spend, sales))
-    }
-
-    /// The best-named column that has figures. An account that tracks no value has only zeros under that header.
-    fn best(
-        &self,
-        flag: &'static str,
-        taken: &[usize],
-        rank: impl Fn(&Header) -> Option<(bool, u32)>,
-        remarks: &mut Remarks,
-    ) -> Result<Option<usize>> {
-        let free = (0..self.headers.len()).filter(|column| !taken.contains(column));
-        let mut ranked: Vec<_> = free.filter_map(|column| Some((rank(&self.headers[column])?, column))).collect();
-        ranked.sort_unstable();
-        let Some(&first) = ranked.first() else { return Ok(None) };
-        let is_settled = ranked.len() == 1 || first.0 == (false, 0);
-        let with_figures = || ranked.iter().take(8).find(|(_, column)| self.has_figures(*column)).copied();
-        let (best_rank, best) = if is_settled { first } else { with_figures().unwrap_or(first) };
-        let differs =
-            |other: usize| self.below().iter().any(|row| cell_at(&row.cells, other) != cell_at(&row.cells, best));
-        let headers = |columns: &[usize]| listed(columns.iter().map(|&column| &self.headers[column]));
-        if let Some(&(_, twin)) = ranked.iter().find(|&&(rank, other)| rank == best_rank && differs(other)) {
-            let is_same = self.headers[twin].text == self.headers[best].text;
-            let remedy = if is_same {
-                "Rename or remove one.".to_owned()
-            } else {
-                format!("Name one with --{flag}, or repeat it to add them up.")
-            };
-            return Err(Error::ambiguous(
-                format!("the columns {} could each be the {flag}", headers(&[best, twin])),
-                flag,
-            )
-            .advise(remedy));
-        }
-        if best != first.1 {
-            remarks.warn(
-                "column_without_figures",
-                format!("{} has no figures, so {} was taken as the {flag}", headers(&[first.1]), headers(&[best])),
-            );
-        }
-        let others: Vec<usize> =
-            ranked.iter().map(|found| found.1).filter(|&other| other != best && other != first.1).collect();
-        if !others.is_empty() {
-            remarks
-                .note("other_candidates", format!("to use {} as the {flag} instead, give --{flag}", headers(&others)));
-        }
-        Ok(Some(best))
     }
 }

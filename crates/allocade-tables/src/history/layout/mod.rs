@@ -1,8 +1,11 @@
 //! Finds a table's header, and which of its columns hold what.
 
 mod across;
+mod amounts;
 mod candidate;
 mod details;
+mod figures;
+mod ids;
 mod long;
 mod missing;
 
@@ -34,6 +37,12 @@ pub(crate) struct PeriodColumns {
     pub end: Option<usize>,
 }
 
+impl PeriodColumns {
+    fn plain(column: usize) -> Self {
+        Self { column, role: Role::Time, named: true, year: None, month: None, end: None }
+    }
+}
+
 /// Columns that give one observation per row. A wide table has several, each for the unit or period in its header.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Block {
@@ -59,6 +68,8 @@ pub(super) struct Layout {
     pub by: Option<usize>,
     pub period: Option<PeriodColumns>,
     pub unit: Vec<usize>,
+    /// The IDs of the units, where their column holds names.
+    pub id: Option<usize>,
     pub blocks: Vec<Block>,
     pub measure: Option<Measure>,
     pub details: DetailColumns,
@@ -71,6 +82,8 @@ pub(super) struct Layout {
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub options: &'a ReadOptions,
+    /// The file, as a command line names it.
+    pub argument: &'a str,
     /// Among several tables, a named column need not be in each.
     pub one_of_several: bool,
     /// The unit of a table that names none: that of its file or sheet.
@@ -84,7 +97,10 @@ pub(crate) fn find_period(
     options: &ReadOptions,
     by: Option<usize>,
 ) -> Option<PeriodColumns> {
-    Candidate::new(sheet, row, Context { options, one_of_several: true, own_name: None }).period(by).ok().flatten()
+    Candidate::new(sheet, row, Context { options, argument: "", one_of_several: true, own_name: None })
+        .period(by)
+        .ok()
+        .flatten()
 }
 
 impl Layout {
@@ -105,7 +121,7 @@ impl Layout {
                 continue;
             }
             match candidate.layout() {
-                Ok(layout) => return Ok(layout.with_stated_scales(sheet)),
+                Ok(layout) => return Ok(layout.with_stated_scales(sheet).with_doubts(context.options)),
                 Err(error) if likeliest.as_ref().is_none_or(|(best, _)| candidate.merit() > best.merit()) => {
                     likeliest = Some((candidate, error));
                 }
@@ -134,6 +150,19 @@ impl Layout {
                 "scale_in_title",
                 format!("a title says {}; the figures were read as they stand, and so is the budget", quoted(&title)),
             );
+        }
+        self
+    }
+
+    /// Points out amounts whose headers have words in brackets that are not known to be harmless.
+    fn with_doubts(mut self, options: &ReadOptions) -> Self {
+        let named = [!(options.spend.is_empty() && self.details.channels.is_empty()), !options.sales.is_empty()];
+        let doubts = [("spend", self.spend_headers()), ("sales", self.sales_headers())].map(|(flag, headers)| {
+            let header = quoted(&headers.into_iter().find(|header| header.is_qualified())?.text);
+            Some(format!("{header} was taken as the {flag}, though the words in its brackets are not known; to settle it, give --{flag}"))
+        });
+        for (doubt, _) in doubts.into_iter().zip(named).filter(|(_, is_named)| !is_named) {
+            doubt.into_iter().for_each(|doubt| _ = self.remarks.warn("column_in_doubt", doubt));
         }
         self
     }
@@ -171,10 +200,15 @@ impl Layout {
 }
 
 impl Candidate<'_> {
+    fn in_columns(&self, by: Option<usize>, details: &DetailColumns) -> Result<Layout> {
+        let found = self.find(by, details)?;
+        if found.is_complete() { self.long(found, by, details.clone()) } else { Err(self.missing(&found)) }
+    }
+
     fn layout(&self) -> Result<Layout> {
         let by = self.by()?;
         let details = self.details()?;
-        let long = self.long(by, &details);
+        let long = self.in_columns(by, &details);
         // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
         if !details.has_channels()
             && !long.as_ref().is_ok_and(|layout| self.has_known_unit(layout) && !self.repeats_spend())
@@ -191,7 +225,7 @@ impl Candidate<'_> {
         }
         long.or_else(|error| {
             self.stacked()
-                .and_then(|stacked| stacked.long(stacked.by().ok()?, &stacked.details().ok()?).ok())
+                .and_then(|stacked| stacked.in_columns(stacked.by().ok()?, &stacked.details().ok()?).ok())
                 .ok_or(error)
         })
     }

@@ -1,0 +1,91 @@
+//! The same tables in every container. `tests/cells/make.py` wrote the workbooks.
+
+use allocade_tables::{Source, read_history, read_units};
+use serde_json::{Map, Value};
+
+use crate::support::*;
+
+/// The table as CSV and JSON, and the sheet of this name in each kind of workbook.
+fn containers(sheet: &str, csv: &str) -> Vec<Source> {
+    let mut lines = csv.lines().map(|line| line.split(','));
+    let headers = lines.next().unwrap();
+    let value = |cell: &str| cell.parse().unwrap_or_else(|_| Some(cell).filter(|cell| !cell.is_empty()).into());
+    let records = lines.map(|cells| Map::from_iter(headers.clone().map(str::to_owned).zip(cells.map(value))));
+    let json = Value::from_iter(records).to_string();
+    let books = ["xlsx", "xls", "ods"].map(|ending| fixture(&format!("cells/cells.{ending}")));
+    let books = books.map(|book| book.with_options(options(&format!("sheet={sheet}"))));
+    [Source::bytes("cells.csv", csv), Source::bytes("cells.json", json)].into_iter().chain(books).collect()
+}
+
+fn in_each(sheet: &str, rows: &str, flags: &str, check: impl Fn(Outcome)) {
+    for source in containers(sheet, &format!("date,unit,device,spend,sales\n{rows}")) {
+        println!("{}", source.name());
+        check(Outcome(read_history(&[source], &options(flags))));
+    }
+}
+
+#[test]
+fn serials_count_from_the_workbooks_own_first_day() {
+    in_each("plain", "46027,A,x,1.5,2\n46034,A,x,3,4", "", |read| {
+        _ = read.gives("2026-01-05,A,1.5,2\n2026-01-12,A,3,4")
+    });
+}
+
+#[test]
+fn a_percentage_is_no_amount() {
+    in_each("percent", "46027,A,x,40%,2\n46034,A,x,50%,4", "", |read| _ = read.refused("\"40%\" is a percentage"));
+    for source in containers("limit", "unit,min,max\nA,0.25,40%") {
+        let error = read_units(&source, &options("")).unwrap_err();
+        assert_eq!((error.cause(), error.column()), ("this limit is a percentage", Some("max")), "{}", source.name());
+    }
+    for source in containers("margin", "unit,Margin %\nA,35%\nB,20") {
+        let units = read_units(&source, &options("")).unwrap().resolve(None, &Default::default()).0;
+        assert_eq!([units[0].margin, units[1].margin], [Some(0.35), Some(0.2)], "{}", source.name());
+    }
+}
+
+#[test]
+fn an_error_value_is_neither_a_name_nor_an_amount() {
+    in_each("error-unit", "46027,A,x,1,2\n46027,#N/A,x,3,4", "", |read| {
+        assert_eq!(read.refused("\"#N/A\" is a spreadsheet error").column(), Some("unit"));
+    });
+    in_each("error-amount", "46027,A,x,1,#DIV/0!\n46034,A,x,3,4", "", |read| {
+        _ = read.refused("\"#DIV/0!\" is a spreadsheet error")
+    });
+    let unavailable = "46027,A,x,1,#N/A\n46034,A,x,3,4";
+    in_each("unavailable", unavailable, "", |read| _ = read.asks_for("missing"));
+    in_each("unavailable", unavailable, "missing=skip", |read| _ = read.gives("2026-01-12,A,3,4"));
+    read_rows("1,#1 seller,1,2", "").gives("1,#1 seller,1,2");
+    read_rows("1,A,1,2\n#REF!,A,#REF!,#REF!", "").refused("spreadsheet error");
+    read_with("m,period,unit,spend,sales\n#BEZUG!,1,A,1,2", "by=m").refused("spreadsheet error");
+    assert!(read_units(&source("unit,group\nA,#N/A"), &options("")).unwrap_err().cause().contains("spreadsheet error"));
+}
+
+#[test]
+fn a_formula_with_no_result_is_refused() {
+    in_each("formula", "46027,A,x,1,2\n46034,A,x,3,=D3*2", "", |read| {
+        let error = read.refused("");
+        let is_text = error.sheet().is_none();
+        assert!(error.cause().contains(if is_text { "is not a number" } else { "no saved result" }), "{error}");
+    });
+}
+
+#[test]
+fn a_blank_in_a_breakdown_is_a_blank() {
+    let rows = "46027,A,x,1,2\n46027,A,y,,4";
+    in_each("blank", rows, "", |read| _ = read.gives("2026-01-05,A,1,6").warns("blank spend"));
+    in_each("blank", rows, "missing=skip", |read| _ = read.gives(""));
+}
+
+#[test]
+fn parquet_is_read_with_its_feature_and_refused_without() {
+    for compression in ["snappy", "zstd", "gzip"] {
+        let read = Outcome(read_history(&[fixture(&format!("cells/{compression}.parquet"))], &options("")));
+        if cfg!(feature = "parquet") {
+            read.gives("2026-01-05,A,1.5,2\n2026-01-12,A,3,4").without_warning();
+            assert_eq!(read.histories().ids(None, "A"), ["120212345678901231"]);
+        } else {
+            read.refused("Export it as CSV");
+        }
+    }
+}

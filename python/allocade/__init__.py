@@ -6,7 +6,7 @@
 Each function takes the flags of the command of the same name as keywords, and runs the same code.
 """
 
-from ._commands import backtest, effects, next_plan, optimize, read, what_if
+from ._commands import backtest, effects, next_plan, optimize, read, review, what_if
 from ._errors import (
     AllocadeError,
     AllocadeWarning,
@@ -19,7 +19,7 @@ from ._errors import (
     TableError,
 )
 from ._native import VERSION
-from ._results import Backtest, Effects, History, Plan, Remark, Table, WhatIf
+from ._results import Backtest, Effects, History, Plan, Remark, Review, Table, WhatIf
 from ._study import Past, Study, UnitLimits, study
 
 __version__ = VERSION
@@ -39,6 +39,7 @@ __all__ = [
     "Plan",
     "PolicyError",
     "Remark",
+    "Review",
     "Study",
     "Table",
     "TableError",
@@ -49,6 +50,7 @@ __all__ = [
     "next_plan",
     "optimize",
     "read",
+    "review",
     "study",
     "what_if",
 ]

@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ._options import BacktestOptions, EffectsOptions, OptimizeOptions, PlanOptions, ReadOptions, WhatIfOptions
-from ._results import Backtest, Effects, History, Plan, WhatIf
+from ._options import (
+    BacktestOptions,
+    EffectsOptions,
+    OptimizeOptions,
+    PlanOptions,
+    ReadOptions,
+    ReviewOptions,
+    WhatIfOptions,
+)
+from ._results import Backtest, Effects, History, Plan, Review, WhatIf
 from ._run import run
 
 if TYPE_CHECKING:
@@ -30,9 +38,14 @@ def next_plan(
     - `planned`, `control`, `future`, `lag`, `tests`: more about the account.
     - `channel`, `price`, `links`, `spillover`: levers that share an outcome.
     - `explore`, `horizon`, `elasticity`: the adaptive policy's settings.
-    - `output`, `report`, `fill_in`: files to write.
+    - `output`, `report`, `fill_in`, `record`, `google_ads`, `microsoft_ads`: files to write.
     """
     return Plan(run("next", {"history": history, "budget": budget, "policy": policy, **options}))
+
+
+def review(history: object = None, **options: Unpack[ReviewOptions]) -> Review:
+    """Recorded plans beside what came of them, as `allocade review` gives it. `plans` is their table."""
+    return Review(run("review", {"history": history, **options}))
 
 
 def optimize(curves: object, budget: float, **options: Unpack[OptimizeOptions]) -> Plan:
@@ -46,22 +59,22 @@ def optimize(curves: object, budget: float, **options: Unpack[OptimizeOptions]) 
     return Plan(run("optimize", {"curves": curves, "budget": budget, **options}))
 
 
-def read(history: object, **options: Unpack[ReadOptions]) -> History:
+def read(history: object = None, **options: Unpack[ReadOptions]) -> History:
     """A history as it is understood, as `allocade read` gives it: period, unit, spend and sales."""
     return History(run("read", {"history": history, **options}))
 
 
-def effects(history: object, **options: Unpack[EffectsOptions]) -> Effects:
+def effects(history: object = None, **options: Unpack[EffectsOptions]) -> Effects:
     """What spend caused over the whole history, with 90% intervals, as `allocade effects` gives it."""
     return Effects(run("effects", {"history": history, **options}))
 
 
-def backtest(history: object, **options: Unpack[BacktestOptions]) -> Backtest:
+def backtest(history: object = None, **options: Unpack[BacktestOptions]) -> Backtest:
     """Forecasts each period from the earlier ones only, as `allocade backtest` does. `last` limits the periods."""
     return Backtest(run("backtest", {"history": history, **options}))
 
 
-def what_if(history: object, budget: float | None = None, **options: Unpack[WhatIfOptions]) -> WhatIf:
+def what_if(history: object = None, budget: float | None = None, **options: Unpack[WhatIfOptions]) -> WhatIf:
     """What other budgets would bring, as `allocade what-if` gives it. Its `--from` is `from_` here.
 
     `target_marginal_return`, `target_return` and `margin` each ask for the budget that reaches a goal.

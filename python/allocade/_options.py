@@ -35,7 +35,7 @@ class ReadOptions(TableOptions, total=False):
     date_order: Literal["dmy", "mdy", "ymd"] | None
     year: int | None
     week_start: str | None
-    week_numbers: str | None
+    week_numbers: Literal["iso", "sunday", "monday", "count"] | None
     partial: Literal["drop", "keep"] | None
     duplicates: Literal["drop", "add"] | None
     overlap: Literal["last", "add", "separate"] | None
@@ -55,6 +55,7 @@ class OptimizeOptions(TableOptions, total=False):
 class LearningOptions(ReadOptions, total=False):
     units: object
     limits: object
+    plans: object
     tests: object
     links: object
     lag: float | str | None
@@ -71,8 +72,7 @@ class PlanningOptions(LearningOptions, total=False):
     max_change: float | Literal["off"] | None
 
 
-class PlanOptions(PlanningOptions, total=False):
-    fill_in: FilePath | None
+class PolicyOptions(PlanningOptions, total=False):
     seed: int | None
     horizon: int | None
     explore: float | None
@@ -81,6 +81,19 @@ class PlanOptions(PlanningOptions, total=False):
     switch_when_settled: float | None
     window: int | None
     restart: int | datetime.date | str | None
+
+
+class PlanOptions(PolicyOptions, total=False):
+    fill_in: FilePath | None
+    record: FilePath | None
+    google_ads: FilePath | None
+    microsoft_ads: FilePath | None
+    microsoft_account: int | str | None
+
+
+class ReviewOptions(PolicyOptions, total=False):
+    budget: float | None
+    policy: str | None
 
 
 class WhatIfOptions(PlanningOptions, total=False):

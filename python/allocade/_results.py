@@ -128,6 +128,10 @@ class Plan(Reported):
         self._answer.save("fill-in", os.path.expanduser(path))
 
 
+class Review(Reported):
+    """A row for each row of each recorded plan whose period the history has."""
+
+
 class WhatIf(Reported):
     """A row for each budget of the range, then one for each answer."""
 

@@ -34,7 +34,8 @@ def run(command: str, keywords: Mapping[str, Any]) -> Answer:
     answer = asked.answer()
     for message in answer.messages()[1]:
         warnings.warn(message, AllocadeWarning, stacklevel=3)
-    asked.write_files(answer)
+    for message in asked.write_files(answer):
+        warnings.warn(message, AllocadeWarning, stacklevel=3)
     return answer
 
 

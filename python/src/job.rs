@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use allocade::Level;
 use allocade_job::{Command, Kind, Value, declarations};
+use allocade_tables::terminal_text;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -74,15 +76,16 @@ impl Run {
         Ok(Answer { content: Arc::new(content), inputs: files.map(allocade_tables::Source::path).collect() })
     }
 
-    /// Writes the files that the options name.
-    fn write_files(&self, py: Python<'_>, answer: &Answer) -> PyResult<()> {
-        let (run, inputs) = (self.0.clone(), answer.inputs.clone());
+    /// Writes the files that the options name, and returns the warnings about them.
+    fn write_files(&self, py: Python<'_>, answer: &Answer) -> PyResult<Vec<String>> {
+        let run = self.0.clone();
         answer.with(py, move |content| {
-            for (option, file) in run.other_files() {
-                allocade_tables::save(file, &content.file(option, file)?, &inputs)?;
+            let remarks = run.write_other_files(content)?;
+            if let Some(file) = run.file("output") {
+                allocade_tables::save(file, &content.write(run.format()?)?, &run.inputs())?;
             }
-            let Some(file) = run.file("output") else { return Ok(()) };
-            Ok(allocade_tables::save(file, &content.write(run.format()?)?, &inputs)?)
+            let warnings = remarks.iter().filter(|remark| remark.level == Level::Warning);
+            Ok(warnings.map(|remark| terminal_text(&remark.text).into_owned()).collect())
         })
     }
 }

@@ -78,7 +78,7 @@ impl Answer {
             files::check_all(&[(&option, Some(&file))], &inputs)?;
             let bytes = match option.as_str() {
                 "output" => content.write(files::result_format(&file, asked)?)?,
-                _ => content.file(&option, &file)?,
+                _ => content.file(&option, &file)?.0,
             };
             Ok(save(&file, &bytes, &inputs)?)
         })

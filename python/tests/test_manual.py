@@ -29,15 +29,16 @@ def assert_shown(page, printed):
     assert [line for line in lines if line.rstrip(" .") not in printed] == []
 
 
-def test_the_tutorial_runs_and_prints_what_it_shows():
-    assert_shown("docs/tutorial.md", run_shell("".join(blocks("docs/tutorial.md", "sh"))))
+@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/one-total.md", "docs/routine.md"])
+def test_each_tutorial_runs_and_prints_what_it_shows(page):
+    assert_shown(page, run_shell("".join(blocks(page, "sh"))))
 
 
 def test_the_readme_shows_the_examples_plan():
     assert_shown("README.md", run_shell("allocade next examples/history.csv"))
 
 
-@pytest.mark.parametrize("page", ["commands", "limits", "policies", "report", "what-if"])
+@pytest.mark.parametrize("page", ["accounts", "commands", "limits", "policies", "report", "what-if"])
 def test_the_commands_on_the_examples_run(page):
     lines = [line for block in blocks(f"docs/{page}.md", "sh") for line in block.splitlines() if "examples/" in line]
     assert lines

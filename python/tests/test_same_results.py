@@ -59,6 +59,7 @@ def test_the_rows_and_messages_are_the_commands(command, line, call):
         ("next", _options.PlanOptions, {"budget", "policy"}),
         ("optimize", _options.OptimizeOptions, {"budget"}),
         ("read", _options.ReadOptions, set()),
+        ("review", _options.ReviewOptions, set()),
         ("effects", _options.EffectsOptions, set()),
         ("backtest", _options.BacktestOptions, set()),
         ("what-if", _options.WhatIfOptions, {"budget"}),
@@ -107,3 +108,26 @@ def test_remarks_and_reasons_are_data():
     assert len(plan.remarks) == len(plan.notes) + len(plan.warnings)
     assert {one["code"] for one in plan.portfolios[0]["remarks"]} <= {one.code for one in plan.remarks}
     assert [unit["basis"] for unit in plan.portfolios[0]["units"]] == ["rule", "rule"]
+
+
+@pytest.mark.filterwarnings("ignore::allocade.AllocadeWarning")
+def test_channels_and_side_files_may_be_frames(command):
+    future = pd.DataFrame({"week": pd.to_datetime(["2026-08-31"]), "promotion": [True]})
+    limits = [{"channel": "print", "min": 3500}]
+    future.to_csv("future.csv", index=False)
+    pd.DataFrame(limits).to_csv("limits.csv", index=False)
+    channels = ["tv", "search", "social", "print"]
+    flags = "--control promotion --future future.csv --limits limits.csv --max-change off --format csv"
+    printed = command(f"next examples/total.csv {' '.join(f'--channel {name}' for name in channels)} {flags}")
+    keywords = {"channel": channels, "control": "promotion", "future": future, "limits": limits, "max_change": "off"}
+    assert allocade.next_plan(pd.read_csv("examples/total.csv"), **keywords).to_text("csv") == printed.stdout
+
+
+@pytest.mark.filterwarnings("ignore::allocade.AllocadeWarning")
+def test_a_recorded_plan_is_reviewed_and_settings_are_read():
+    rows = pd.read_csv(HISTORY)
+    plan = allocade.next_plan(rows[rows.week < rows.week.max()], policy="hold", record="plans.csv")
+    Path("saved.toml").write_text(f'history = "{HISTORY}"\nplans = "plans.csv"\n')
+    review = allocade.review(config="saved.toml").to_pandas()
+    assert review.planned.tolist() == plan.to_dict()["spend"]
+    assert review.sales.tolist() == rows[rows.week == rows.week.max()].revenue.tolist()

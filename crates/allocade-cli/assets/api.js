@@ -3,13 +3,15 @@
 import { element } from "./dom.js";
 import { clearProblems, showProblem } from "./problems.js";
 
-/** `input` has `files` (name, options, content), `options`, and maybe `tables`, `units`, `groups` and `limitsFile`. */
-export async function ask(question, { files = [], tables = [], limitsFile, ...typed }, signal) {
+/** `input` has `files` (name, options, content), `options`, and maybe `tables`, `units`, `groups`, `limits`,
+ *  `limitsFile` and `savedFile`. */
+export async function ask(question, { files = [], tables = [], limitsFile, savedFile, ...typed }, signal) {
   const body = new FormData();
   body.append("settings", JSON.stringify({ ...typed, files: files.map(({ name, options }) => ({ name, options })) }));
   for (const file of files) body.append("file", file.content);
   for (const [option, file] of tables) body.append(`table:${option}`, file);
   if (limitsFile) body.append("limits", limitsFile);
+  if (savedFile) body.append("saved", savedFile);
   const response = await fetch(`/api/${question}`, { method: "POST", body, signal }).catch(() => {
     throw { message: "allocade does not answer. Start `allocade serve` again; what you typed is still here." };
   });
@@ -18,7 +20,12 @@ export async function ask(question, { files = [], tables = [], limitsFile, ...ty
 }
 
 export async function download(name, input) {
-  const address = URL.createObjectURL(await (await ask(name, input)).blob());
+  offer(name, await (await ask(name, input)).blob());
+}
+
+/** Hands the browser a file to save. */
+export function offer(name, blob) {
+  const address = URL.createObjectURL(blob);
   element("a", { href: address, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }

@@ -9,15 +9,19 @@ export const OF_CARDS = ["period", "unit", "spend", "sales", "planned", "control
 
 /** The uploaded tables beside the history, by option. */
 const tables = new Map();
+/** For each of those options, the function that sets its file or takes it away. */
+const setters = new Map();
 let onChange = () => {};
 
 export const tablesInput = () => [...tables];
+
+export const setTable = (option, file) => setters.get(option)?.(file);
 
 /** Fills each `data-sections` with the options of those sections that have no control yet. */
 export function setUpFields(options, listener) {
   onChange = listener;
   const isMissing = ({ name, kind }) =>
-    kind !== "file" && !OF_CARDS.includes(name) && !document.querySelector(`[name="${name}"]`);
+    kind !== "file" && name !== "format" && !OF_CARDS.includes(name) && !document.querySelector(`[name="${name}"]`);
   for (const place of document.querySelectorAll("[data-sections]")) {
     const own = options.filter((option) => place.dataset.sections.split(" ").includes(option.section));
     const field = (option) =>
@@ -68,6 +72,7 @@ function tableField({ name, help }) {
     remove.hidden = !file;
     onChange();
   };
+  setters.set(name, use);
   const onchange = async ({ target }) => {
     const [file] = target.files;
     // A copy, because a browser refuses to read a file again once it has changed on disk.

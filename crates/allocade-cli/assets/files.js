@@ -8,7 +8,7 @@ import { clearProblems, locateWith, showProblem, slotOf } from "./problems.js";
 import { count, inPageWords } from "./words.js";
 
 /** Reading options in which two files can differ. Where one is in doubt, the file's own card asks. */
-const OF_ONE_FILE = [
+export const OF_ONE_FILE = [
   "separator",
   "encoding",
   "decimal",
@@ -24,6 +24,10 @@ let files = [];
 let flags = [];
 let uploadLimit = Infinity;
 let onRead = () => {};
+/** Takes the files that are no history. It returns those `dropped` that are, and what to do `afterwards`. */
+let sortOut;
+/** The columns that saved settings name, which hold for every file. */
+let savedColumns = {};
 let reading = Promise.resolve();
 
 export const hasFiles = () => files.length > 0;
@@ -40,10 +44,17 @@ export function historyInput() {
   };
 }
 
+/** Chooses these columns in all files, those still to come too. */
+export function chooseColumns(columns) {
+  savedColumns = columns;
+  for (const file of files) file.chosen = structuredClone(columns);
+  return read();
+}
+
 /** `listener` gets what was understood of the history, or nothing if there is none or it cannot be read. */
-export function setUpFiles(choices, listener) {
+export function setUpFiles(choices, listener, sorter) {
   ({ options: flags, uploadLimit } = choices);
-  onRead = listener;
+  [onRead, sortOut] = [listener, sorter];
   byId("reading-options").addEventListener("change", read);
   byId("choose").addEventListener("click", () => byId("picker").click());
   byId("picker").addEventListener("change", async ({ target }) => {
@@ -66,7 +77,8 @@ function onDrag(event) {
   if (event.type === "drop") add([...event.dataTransfer.files]);
 }
 
-async function add(dropped, isExample = false) {
+async function add(all, isExample = false) {
+  const { dropped, afterwards } = await sortOut(all);
   const size = [...files.map((file) => file.content), ...dropped].reduce((sum, file) => sum + file.size, 0);
   if (size > uploadLimit) {
     const message = `The page takes up to ${uploadLimit / 1e6} MB of files. Use the command line for larger ones.`;
@@ -76,14 +88,15 @@ async function add(dropped, isExample = false) {
     // A copy, because a browser refuses to read a file again once it has changed on disk.
     const contents = await Promise.all(dropped.map((file) => file.arrayBuffer()));
     // Made-up rows must never mix with real ones.
-    files = files.filter((file) => !file.isExample);
+    if (dropped.length > 0) files = files.filter((file) => !file.isExample);
     dropped.forEach(({ name }, index) => {
-      files.push({ name: unusedName(name), content: new Blob([contents[index]]), chosen: {}, isExample });
+      files.push({ name: unusedName(name), content: new Blob([contents[index]]), chosen: structuredClone(savedColumns), isExample });
     });
   } catch {
     return showProblem({ message: "That could not be opened. Drop files, not folders." }, "history");
   }
   await read();
+  await afterwards();
 }
 
 function unusedName(name, copy = 1) {
@@ -118,7 +131,9 @@ function report(history) {
       lines.map((line) => element("li", {}, inPageWords(line))),
     );
   const span = history?.first ? `, from ${history.first} to ${history.last}` : "";
-  const size = history && `${count(history.units.length, "unit")} over ${count(history.periods ?? 0, "period")}${span}`;
+  const units = history?.units.filter(({ unit }) => unit !== "").length;
+  const parts = [units > 0 && count(units, "unit"), history?.channels?.length > 0 && count(history.channels.length, "channel")];
+  const size = history && `${parts.filter(Boolean).join(" with ") || "no unit"} over ${count(history.periods ?? 0, "period")}${span}`;
   fill(
     byId("understood"),
     history && element("details", {}, element("summary", {}, `Read ${size}`), list(history.notes)),
@@ -138,7 +153,8 @@ function draw() {
   redraw(byId("files"), files.map(card));
   byId("reading").hidden = !hasFiles();
   const headers = [...new Set(files.flatMap((file) => file.preview?.headers ?? []))].filter(Boolean);
-  fill(byId("by"), choicesOf(headers, byId("by").value, "Nothing"));
+  const by = byId("by").value;
+  fill(byId("by"), choicesOf(by && !headers.includes(by) ? [by, ...headers] : headers, by, "Nothing"));
 }
 
 function card(file, index) {

@@ -1,6 +1,7 @@
 // The tables of limits on units and on groups.
 
 import { ask, attempt, download } from "./api.js";
+import { channelsInput, hasChannels, loadChannelLimits } from "./channels.js";
 import { byId, element, redraw } from "./dom.js";
 import { locateWith, slotOf } from "./problems.js";
 import { amount, count } from "./words.js";
@@ -8,6 +9,9 @@ import { amount, count } from "./words.js";
 const COLUMNS = { min: "Minimum", max: "Maximum", pin: "Pin at", margin: "Margin", group: "Group" };
 /** Shown only when a loaded file has them. */
 const RARE_COLUMNS = { elasticity_low: "Lowest elasticity", elasticity_high: "Highest elasticity" };
+/** Shown only when the history has prices. */
+const PRICE_COLUMNS = { unit_cost: "Unit cost", price_min: "Lowest price", price_max: "Highest price" };
+const ALL_COLUMNS = { ...COLUMNS, ...RARE_COLUMNS, ...PRICE_COLUMNS };
 const GROUP_COLUMNS = { min: "Minimum", max: "Maximum" };
 const ROWS_IN_VIEW = 50;
 
@@ -16,16 +20,18 @@ let known = [];
 /** Units added by hand or by a loaded file. */
 let added = [];
 let by = null;
+let hasPrices = false;
 /** What was typed, by unit and by group. It outlives the files, so that a corrected file keeps its limits. */
 const typed = new Map();
 const groups = new Map();
 let onChange = () => {};
+let historyInput = () => ({});
 
 const keyOf = (row) => JSON.stringify([row.portfolio ?? "", row.unit]);
 const entry = (map, key) => map.get(key) ?? map.set(key, {}).get(key);
 const cellsOf = (row) => row.cells ?? entry(typed, keyOf(row));
 const isPlanned = (row) => cellsOf(row).planned ?? row.last !== null;
-const hasLimits = (cells) => Object.keys({ ...COLUMNS, ...RARE_COLUMNS }).some((column) => cells[column]);
+const hasLimits = (cells) => Object.keys(ALL_COLUMNS).some((column) => cells[column]);
 const allRows = () => [...known, ...added];
 const plannedRows = () => allRows().filter((row) => isPlanned(row) && (row.unit.trim() || hasLimits(cellsOf(row))));
 const groupNames = () =>
@@ -38,9 +44,17 @@ const groupNames = () =>
   ].sort();
 const limitedGroups = () => groupNames().filter((name) => hasLimits(entry(groups, name)));
 
-export function setUnits(units, header) {
-  [known, by] = [units, header];
-  // A unit that was added by hand may since have come with a file.
+export function setUnits(units, header, withPrices = hasPrices) {
+  // One total for the whole business is a unit with no name, and has no limits of its own.
+  [known, by, hasPrices] = [units.filter(({ unit }) => unit !== ""), header, withPrices];
+  const isTotal = known.length < units.length;
+  for (const node of document.querySelectorAll(".of-units")) node.hidden = isTotal;
+  byId("limits-title").textContent = isTotal ? "Limits for each channel" : "Limits, pins and margins for each unit";
+  mergeAdded();
+}
+
+/** A unit that was added by hand may since have come with a file. */
+function mergeAdded() {
   const keys = new Set(known.map(keyOf));
   for (const row of added.filter((row) => keys.has(keyOf(row)))) typed.set(keyOf(row), row.cells);
   added = added.filter((row) => !keys.has(keyOf(row)));
@@ -53,16 +67,20 @@ export function limitsInput(always) {
   const groupColumn = (column) => [column, limitedGroups().map((name) => groups.get(name)[column] ?? "")];
   return {
     units: always || allRows().some(isEdited) ? unitColumns() : null,
+    limits: channelsInput(),
     groups: limitedGroups().length > 0 ? [["group", limitedGroups()], groupColumn("min"), groupColumn("max")] : null,
   };
 }
 
-export const plansAnyUnit = () => plannedRows().length > 0;
+export const plansAnyUnit = () => plannedRows().length > 0 || (hasChannels() && known.length === 0);
+
+/** Whether the units to plan are those that the history would give anyway. */
+export const plansAsUsual = () => known.some((row) => row.last != null) && known.every((row) => isPlanned(row) === (row.last != null)) && added.filter(isPlanned).every((row) => !row.unit || hasLimits(row.cells));
 
 function unitColumns() {
   const rows = plannedRows();
   const cell = (row, column) => (column in GROUP_COLUMNS && cellsOf(row).pin) || cellsOf(row)[column] || "";
-  const columns = Object.keys({ ...COLUMNS, ...RARE_COLUMNS }).filter((column) => column !== "pin");
+  const columns = Object.keys({ ...COLUMNS, ...RARE_COLUMNS, ...(hasPrices && PRICE_COLUMNS) }).filter((column) => column !== "pin");
   return [
     ...(by ? [[by, rows.map((row) => row.portfolio ?? "")]] : []),
     ["unit", rows.map((row) => row.unit)],
@@ -70,8 +88,9 @@ function unitColumns() {
   ];
 }
 
-export function setUpLimits(listener) {
-  onChange = listener;
+/** `history` gives the files and the options for reading them. */
+export function setUpLimits(listener, history) {
+  [onChange, historyInput] = [listener, history];
   const options = () => (by ? [["by", by]] : []);
   byId("filter").addEventListener("input", draw);
   byId("add-unit").addEventListener("click", () => {
@@ -84,25 +103,39 @@ export function setUpLimits(listener) {
   );
   byId("load-limits").addEventListener("click", () => byId("limits-picker").click());
   byId("limits-picker").addEventListener("change", async ({ target }) => {
-    const input = { limitsFile: target.files[0], options: options() };
-    await attempt(byId("load-limits"), "units", async () => load(await (await ask("limits", input)).json()));
+    await attempt(byId("load-limits"), "units", () => loadLimits(target.files[0], true));
     target.value = "";
   });
   locateWith(locate);
 }
 
-/** As with `--units`, the file lists the units to plan. */
-function load(listed) {
+/** As with `--units`, a file that `isComplete` lists the units to plan. As with `--limits`, another adds to them. */
+export async function loadLimits(limitsFile, isComplete) {
+  const listed = await (await ask("limits", { ...historyInput(), limitsFile })).json();
   const portfolios = [...new Set(known.map((row) => row.portfolio))];
-  added = listed.flatMap(({ unit, [by]: portfolio, ...values }) => {
-    const cells = Object.fromEntries(Object.entries(values).map(([column, value]) => [column, String(value ?? "")]));
-    if (cells.min && cells.min === cells.max) Object.assign(cells, { pin: cells.min, min: "", max: "" });
-    const holders = by && !portfolio ? portfolios : [portfolio];
-    return holders.map((holder) => ({ unit, portfolio: holder, cells: { ...cells, planned: true } }));
-  });
-  for (const row of known) typed.set(keyOf(row), { planned: false });
-  setUnits(known, by);
+  const asText = (values) => Object.fromEntries(Object.entries(values).map(([key, value]) => [key, String(value ?? "")]));
+  const ofChannels = listed.filter(({ channel }) => channel);
+  if (ofChannels.length > 0) loadChannelLimits(ofChannels.map((row) => asText({ ...row, portfolio: row[by] })));
+  const rows = listed
+    .filter(({ channel }) => !channel)
+    .flatMap(({ unit, [by]: portfolio, ...values }) => {
+      const cells = asText(values);
+      if (cells.min && cells.min === cells.max) Object.assign(cells, { pin: cells.min, min: "", max: "" });
+      const holders = by && !portfolio ? portfolios : [portfolio];
+      return holders.map((holder) => ({ unit, portfolio: holder, cells: { ...cells, planned: true } }));
+    });
+  const keys = new Set(rows.map(keyOf));
+  added = [...added.filter((row) => !isComplete && !keys.has(keyOf(row))), ...rows];
+  if (isComplete && rows.length > 0) for (const row of known) typed.set(keyOf(row), { planned: false });
+  mergeAdded();
   onChange();
+}
+
+/** Each row has `group`, and maybe `min` and `max`. */
+export function loadGroups(rows) {
+  groups.clear();
+  for (const { group, min, max } of rows) groups.set(group, { min, max });
+  draw();
 }
 
 /** The server counts the rows that it was sent from 1. */
@@ -136,7 +169,7 @@ function draw() {
   if (matching.length > ROWS_IN_VIEW) matching.sort((a, b) => rank(b) - rank(a));
   const inView = [...matching.slice(0, ROWS_IN_VIEW), ...rows.slice(known.length)];
   const hasRare = allRows().some((row) => cellsOf(row).elasticity_low);
-  const columns = { ...COLUMNS, ...(hasRare && RARE_COLUMNS) };
+  const columns = { ...COLUMNS, ...(hasRare && RARE_COLUMNS), ...(hasPrices && PRICE_COLUMNS) };
   const headers = ["Plan", by, "Unit", "Last spend", ...Object.values(columns)].filter(Boolean);
   redraw(
     byId("unit-table"),

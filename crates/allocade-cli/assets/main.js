@@ -1,11 +1,13 @@
 // Joins the steps of the page: the history, the budget and limits, the results.
 
 import { attempt } from "./api.js";
+import { setChannels } from "./channels.js";
 import { byId, element, fill, optionsIn } from "./dom.js";
 import { setUpFields, tablesInput } from "./fields.js";
 import { hasFiles, historyInput, setUpFiles, whenRead } from "./files.js";
 import { limitsInput, plansAnyUnit, setUnits, setUpLimits } from "./limits.js";
 import { markStale, setUpResults, showPlan } from "./results.js";
+import { setUpSaved, sortOut } from "./saved.js";
 import { amount, nameOptions } from "./words.js";
 
 let startsNew = false;
@@ -36,11 +38,15 @@ function update() {
       .map((name) => name.trim())
       .filter(Boolean),
   );
-  setUnits(namesUnits ? [...names].map((unit) => ({ unit })) : (history?.units ?? []), history?.by ?? null);
+  const units = namesUnits ? [...names].map((unit) => ({ unit })) : (history?.units ?? []);
+  setChannels(history?.channels ?? [], history?.by ?? null);
+  setUnits(units, history?.by ?? null, Boolean(history?.hasPrices));
 
   lastTotal = (history?.units ?? []).reduce((sum, unit) => sum + unit.last, 0);
-  const hint = history?.by ? "For each portfolio. Empty: what each last spent." : "Empty: what the last period spent.";
-  byId("budget").placeholder = lastTotal > 0 && !history.by ? amount(lastTotal) : "";
+  const hasPlanned = history?.hasPlanned || tablesInput().some(([option]) => option === "plans");
+  const last = hasPlanned ? "was given" : "spent";
+  const hint = history?.by ? `For each portfolio. Empty: what each last ${last}.` : `Empty: what the last period ${last}.`;
+  byId("budget").placeholder = lastTotal > 0 && !history.by && !hasPlanned ? amount(lastTotal) : "";
   byId("budget-hint").textContent = lastTotal > 0 ? hint : "The total to split.";
   changed();
 }
@@ -64,14 +70,16 @@ fill(
   choices.policies.map((name) => element("option", {}, name)),
 );
 nameOptions(choices.options);
-setUpFields(choices.options, changed);
-setUpFiles(choices, (understood) => {
+setUpFields(choices.options, update);
+setUpSaved(choices.options);
+const onRead = (understood) => {
   history = understood ?? null;
   update();
-});
-setUpLimits(changed);
-setUpResults((budget) => {
-  byId("budget").value = budget;
+};
+setUpFiles(choices, onRead, sortOut);
+setUpLimits(changed, historyInput);
+setUpResults((option, value) => {
+  byId(option).value = value;
   changed();
   makePlan();
 });

@@ -1,8 +1,9 @@
 // The plan, the questions that can be asked about it, and its downloads.
 
-import { abandon, ask, attempt, download } from "./api.js";
+import { abandon, ask, attempt, download, offer } from "./api.js";
 import { byId, element, fill, optionsIn } from "./dom.js";
 import { clearProblems } from "./problems.js";
+import { amount, capitalised, inPageWords } from "./words.js";
 
 /** What the plan on show was made from. Downloads and questions use this, whatever has been typed since. */
 let shown = null;
@@ -10,16 +11,21 @@ const tabs = [...document.querySelectorAll('[role="tab"]')];
 
 /** The markup is the server's report, in which every name is escaped. */
 async function showReport(id, question, input, signal) {
-  byId(id).innerHTML = (await (await ask(question, input, signal)).json()).html;
+  const answer = await (await ask(question, input, signal)).json();
+  byId(id).innerHTML = answer.html;
+  return answer;
 }
 
 export async function showPlan(input, signal) {
-  await showReport("plan-report", "plan", input, signal);
+  const { roundStep } = await showReport("plan-report", "plan", input, signal);
+  byId("rounding").hidden = !roundStep;
+  Object.assign(byId("round"), { value: roundStep, textContent: `Round to ${amount(roundStep ?? 0)}` });
   shown = input;
-  for (const control of ["backtest-tab", "find-budget"]) abandon(byId(control));
-  for (const report of ["what-if-report", "backtest-report"]) fill(byId(report));
-  for (const area of ["results", "goals", "backtest"]) clearProblems(area);
+  for (const control of ["backtest-tab", "review-tab", "find-budget"]) abandon(byId(control));
+  for (const report of ["what-if-report", "backtest-report", "review-report", "upload-remarks"]) fill(byId(report));
+  for (const area of ["results", "goals", "backtest", "review", "routine"]) clearProblems(area);
   tabs[0].parentElement.hidden = input.files.length === 0;
+  byId("review-tab").hidden = !input.tables.some(([option]) => option === "plans");
   select(tabs[0]);
   byId("stale").hidden = true;
   byId("results").hidden = false;
@@ -31,23 +37,39 @@ export function markStale() {
   byId("stale").hidden = shown === null;
 }
 
-/** `planWith` is given a budget that the user has picked among the answers. */
+/** `planWith` is given an option and a value that the user has picked among the results. */
 export function setUpResults(planWith) {
   for (const tab of tabs) {
     tab.addEventListener("click", () => select(tab));
     tab.addEventListener("keydown", ({ key }) => {
       const step = { ArrowRight: 1, ArrowLeft: -1 }[key];
-      if (step) select(tabs.at((tabs.indexOf(tab) + step) % tabs.length)).focus();
+      const inUse = tabs.filter(({ hidden }) => !hidden);
+      if (step) select(inUse.at((inUse.indexOf(tab) + step) % inUse.length)).focus();
     });
   }
   for (const button of document.querySelectorAll("[data-download]")) {
-    button.addEventListener("click", () => attempt(button, "results", () => download(button.dataset.download, shown)));
+    const { download: name, area = "results" } = button.dataset;
+    button.addEventListener("click", () => attempt(button, area, () => download(name, shown)));
   }
+  for (const button of document.querySelectorAll("[data-upload]")) {
+    button.addEventListener("click", () => attempt(button, "routine", () => uploadFile(button.dataset.upload)));
+  }
+  byId("round").addEventListener("click", ({ target }) => planWith("step", target.value));
   byId("backtest-options").addEventListener("change", backtest);
   byId("goals").addEventListener("submit", (event) => {
     event.preventDefault();
     attempt(byId("find-budget"), "goals", (signal) => findBudget(planWith, signal));
   });
+}
+
+async function uploadFile(platform) {
+  fill(byId("upload-remarks"));
+  const input = { ...shown, options: [...shown.options, ...optionsIn(byId("upload-options"))] };
+  const { csv, remarks } = await (await ask(platform, input)).json();
+  offer(`${platform}.csv`, new Blob([csv]));
+  const notice = ({ level, text }) =>
+    element("p", { class: `notice ${level}` }, capitalised(inPageWords(text.replace(`--${platform}: `, ""))));
+  fill(byId("upload-remarks"), remarks.map(notice));
 }
 
 async function findBudget(planWith, signal) {
@@ -56,7 +78,7 @@ async function findBudget(planWith, signal) {
   await showReport("what-if-report", "what-if", { ...shown, options }, signal);
   if (options.some(([name]) => name === "by")) return;
   for (const answer of byId("what-if-report").querySelectorAll("[data-budget]")) {
-    const onclick = () => planWith(answer.dataset.budget);
+    const onclick = () => planWith("budget", answer.dataset.budget);
     answer.append(element("button", { type: "button", onclick }, "Plan with this budget"));
   }
 }
@@ -69,6 +91,9 @@ function select(chosen) {
   }
   if (byId("results").getBoundingClientRect().top < 0) byId("results").scrollIntoView({ behavior: "instant" });
   if (chosen.id === "backtest-tab" && !byId("backtest-report").hasChildNodes()) backtest();
+  if (chosen.id === "review-tab" && !byId("review-report").hasChildNodes()) {
+    attempt(chosen, "review", (signal) => showReport("review-report", "review", shown, signal));
+  }
   return chosen;
 }
 

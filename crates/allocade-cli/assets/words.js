@@ -8,6 +8,7 @@ const LABELS = {
   channel: "Channels",
   control: "Controls",
   future: "Controls in the coming periods",
+  plans: "Earlier plans",
   lag: "Reporting lag",
   tests: "Lift tests",
   links: "Links between units",
@@ -35,5 +36,6 @@ export const nameOptions = (flags) => (optionNames = flags.filter(isOnPage).map(
 /** The reader's messages name flags, where the page has labelled controls. */
 export const inPageWords = (text) =>
   text
+    .replace(/ [^.]*run: allocade .*$/, "")
     .replace(/(?<=[ (])--([a-z-]+)/g, (flag, name) => (optionNames.includes(name) ? `“${labelOf(name)}”` : flag))
     .replace(/`([^`]+)`/g, "“$1”");

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use allocade::Remark;
 use allocade_report::Report;
-use allocade_tables::{Format, Histories, Table, history_table, write_history};
+use allocade_tables::{Format, Histories, Source, Table, history_table, write_history};
 
 use crate::backtest::Backtests;
 use crate::effects::AllEffects;
@@ -11,7 +12,9 @@ use crate::error::Error;
 use crate::files;
 use crate::messages::Messages;
 use crate::plans::Plans;
+use crate::review::Reviews;
 use crate::text::history_text;
+use crate::upload::Platform;
 use crate::what_if::Outlooks;
 
 /// The result of any [`Command`](crate::Command).
@@ -27,6 +30,8 @@ pub enum Answer {
     Outlooks(Outlooks),
     /// Of `effects`.
     Effects(AllEffects),
+    /// Of `review`.
+    Reviews(Reviews),
 }
 
 impl Answer {
@@ -42,6 +47,7 @@ impl Answer {
             Self::Backtests(backtests) => backtests.messages.clone(),
             Self::Outlooks(outlooks) => outlooks.messages(),
             Self::Effects(effects) => effects.messages(),
+            Self::Reviews(reviews) => reviews.messages.clone(),
         }
     }
 
@@ -53,6 +59,7 @@ impl Answer {
             Self::Backtests(backtests) => backtests.rows(),
             Self::Outlooks(outlooks) => outlooks.rows(),
             Self::Effects(effects) => effects.rows(),
+            Self::Reviews(reviews) => reviews.rows(),
         }
     }
 
@@ -64,6 +71,7 @@ impl Answer {
             Self::Backtests(backtests) => backtests.table_within(width),
             Self::Outlooks(outlooks) => outlooks.table_within(width),
             Self::Effects(effects) => effects.table_within(width),
+            Self::Reviews(reviews) => reviews.table_within(width),
         }
     }
 
@@ -85,16 +93,23 @@ impl Answer {
             Self::Backtests(backtests) => Ok(backtests.report()),
             Self::Outlooks(outlooks) => Ok(outlooks.report()),
             Self::Effects(effects) => Ok(effects.report()),
+            Self::Reviews(reviews) => Ok(reviews.report()),
         }
     }
 
-    /// The content of the file that an option such as `report` or `fill-in` writes beside the result.
-    pub fn file(&self, option: &str, file: &Path) -> Result<Vec<u8>, Error> {
-        match (option, self) {
-            ("report", _) => Ok(self.report()?.page().into()),
-            ("fill-in", Self::Plans(plans)) => plans.fill_in_sheet(files::table_format(option, file)?),
-            ("forecasts", Self::Backtests(all)) => Ok(all.forecasts().write(files::table_format(option, file)?)?),
-            _ => Err(Error::option(option, "this result has no such file")),
-        }
+    /// The content of the file that an option such as `report` or `fill-in` writes, and what to know about it.
+    pub fn file(&self, option: &str, file: &Path) -> Result<(Vec<u8>, Vec<Remark>), Error> {
+        let bytes = match (option, self) {
+            ("report", _) => self.report()?.page().into(),
+            ("fill-in", Self::Plans(plans)) => plans.fill_in_sheet(files::table_format(option, file)?)?,
+            ("record", Self::Plans(plans)) => {
+                plans.record(files::has_content(file).then(|| Source::path(file)).as_ref())?
+            }
+            ("google-ads", Self::Plans(plans)) => return plans.upload(Platform::Google),
+            ("microsoft-ads", Self::Plans(plans)) => return plans.upload(Platform::Microsoft),
+            ("forecasts", Self::Backtests(all)) => all.forecasts().write(files::table_format(option, file)?)?,
+            _ => return Err(Error::option(option, "this result has no such file")),
+        };
+        Ok((bytes, Vec::new()))
     }
 }

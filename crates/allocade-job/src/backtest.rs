@@ -30,11 +30,12 @@ impl Job {
     pub fn backtest(&self) -> Result<Backtests, Error> {
         let backtest = apply(Backtest::new(), self.options.last, Backtest::last).stop_when(self.stop.clone());
         self.require_history()?;
-        let Done { by, portfolios, reading, .. } = self.for_each(|Task { name, history, request, mut remarks }| {
-            let result = backtest.run(&history, &request)?;
-            remarks.extend(result.remarks.iter().cloned());
-            Ok(((name, result), remarks))
-        })?;
+        let Done { by, portfolios, reading, .. } =
+            self.for_each(|Task { name, history, request, mut remarks, .. }| {
+                let result = backtest.run(&history, &request)?;
+                remarks.extend(result.remarks.iter().cloned());
+                Ok(((name, result), remarks))
+            })?;
         let messages = reading.with_portfolios(portfolios.iter().map(|((name, _), own)| (name.as_deref(), &own[..])));
         let portfolios = portfolios.into_iter().map(|(result, _)| result).collect();
         Ok(Backtests { by, portfolios, messages })

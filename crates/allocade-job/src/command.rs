@@ -7,6 +7,8 @@
 pub enum Command {
     /// The next period's plan.
     Next,
+    /// Recorded plans beside what came of them.
+    Review,
     /// What other budgets would bring.
     WhatIf,
     /// Each period forecast from the earlier ones.
@@ -21,12 +23,14 @@ pub enum Command {
 
 impl Command {
     /// All of them, the most used first.
-    pub const ALL: &[Self] = &[Self::Next, Self::WhatIf, Self::Effects, Self::Backtest, Self::Optimize, Self::Read];
+    pub const ALL: &[Self] =
+        &[Self::Next, Self::Review, Self::WhatIf, Self::Effects, Self::Backtest, Self::Optimize, Self::Read];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Next => "next",
+            Self::Review => "review",
             Self::WhatIf => "what-if",
             Self::Backtest => "backtest",
             Self::Effects => "effects",

@@ -1,5 +1,6 @@
 //! Saved settings: a TOML file with any option as a key.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use allocade_tables::{Column, ReadOptions, Source};
@@ -14,7 +15,7 @@ use crate::text_file;
 const LEAST_LIKENESS: f64 = 0.75;
 
 /// The settings of one file, with every key known.
-pub struct Config {
+pub(crate) struct Config {
     name: String,
     /// In the file's order. Those with a command stand under its heading, such as `[review]`.
     entries: Vec<(Option<Command>, &'static Declaration, Toml)>,
@@ -108,6 +109,42 @@ impl Config {
     pub(crate) fn blame(&self, error: Error) -> Error {
         refusal(&self.name, error.to_string().trim_start_matches("--"))
     }
+}
+
+/// Saved settings as a form needs them. No file that they name has been opened.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Each option's values, as they would be typed.
+    pub options: BTreeMap<&'static str, Vec<String>>,
+    /// The tables that are written out: each header, and its cells.
+    pub tables: BTreeMap<&'static str, Vec<(String, Vec<String>)>>,
+    /// The paths of the other tables.
+    pub files: BTreeMap<&'static str, Vec<String>>,
+}
+
+/// Reads the content of a settings file, for all commands together. Those for `next` win.
+///
+/// # Errors
+/// If it is not TOML, or has an unknown key.
+pub fn read_settings(name: &str, content: &[u8]) -> Result<Settings, Error> {
+    let config = Config::parse(name.to_owned(), &text_file::decode(content))?;
+    let mut settings = Settings::default();
+    for (declared, value) in Command::ALL.iter().rev().flat_map(|&command| config.entries_for(command)) {
+        let option = declared.name.as_str();
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let texts = || Vec::from_iter(items.iter().filter_map(plain).map(|item| item.to_string()));
+        config.value(declared, value, Path::new(""))?;
+        match (declared.kind, columns(items)) {
+            (Kind::File, _) => {}
+            (Kind::Table, Some(columns)) => drop(settings.tables.insert(option, columns)),
+            (Kind::Table, None) => drop(settings.files.insert(option, texts())),
+            _ => drop(
+                settings.options.insert(option, if declared.repeatable { texts() } else { vec![texts().join(",")] }),
+            ),
+        }
+    }
+    Ok(settings)
 }
 
 fn refusal(file: &str, problem: &str) -> Error {

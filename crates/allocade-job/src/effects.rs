@@ -30,11 +30,12 @@ impl Job {
     /// What spend caused over the whole history, as `allocade effects` gives it.
     pub fn effects(&self) -> Result<AllEffects, Error> {
         self.require_history()?;
-        let Done { by, portfolios, reading, terms } = self.for_each(|Task { name, history, request, remarks }| {
-            let mut effects = allocade::effects(&history, &request)?;
-            effects.remarks.splice(0..0, remarks);
-            Ok((name, history, effects))
-        })?;
+        let Done { by, portfolios, reading, terms, .. } =
+            self.for_each(|Task { name, history, request, remarks, .. }| {
+                let mut effects = allocade::effects(&history, &request)?;
+                effects.remarks.splice(0..0, remarks);
+                Ok((name, history, effects))
+            })?;
         Ok(AllEffects { by, portfolios, reading, terms })
     }
 }

@@ -31,6 +31,9 @@ fn check_name(option: &str, file: &Path) -> Result<(), Error> {
         "report" if file.extension().is_none() || ends_in(file, "html") || ends_in(file, "htm") => Ok(()),
         // In `--report *.csv`, the first history would be taken for the report and be written over.
         "report" => Err(Error::option(option, "end the name in .html")),
+        "record" | "google-ads" | "microsoft-ads" if !ends_in(file, "csv") => {
+            Err(Error::option(option, "end the name in .csv"))
+        }
         "fill-in" if file.is_file() => Err(Error::option(
             option,
             format!("{} exists, and may hold sales that were typed in; choose a new name", file.display()),
@@ -61,12 +64,16 @@ pub fn result_format(file: &Path, asked: Option<Option<Format>>) -> Result<Optio
     format.ok_or_else(|| Error::option("output", remedy))
 }
 
+pub(crate) fn has_content(file: &Path) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+}
+
 fn ends_in(file: &Path, ending: &str) -> bool {
     file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
 }
 
 /// One name for a file that may not exist yet, however its folder was spelt.
-fn resolved(path: &Path) -> PathBuf {
+pub(crate) fn resolved(path: &Path) -> PathBuf {
     let in_folder = || Some(Path::new(".").join(path).parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }

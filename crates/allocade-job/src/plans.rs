@@ -2,14 +2,17 @@
 
 use allocade::{History, Plan, Request};
 use allocade_report::{PlanInput, Report, Terms, text};
-use allocade_tables::{Format, Source, Table, terminal_text};
+use allocade_tables::{Format, Histories, PlanTable, Portfolio, Source, Table, read_plans, terminal_text};
 
 use crate::error::Error;
 use crate::job::Job;
 use crate::messages::Messages;
-use crate::prepare::{Done, Task};
+use crate::prepare::{Done, Origin, Task};
 use crate::side_files::LimitFiles;
 use crate::text::sections;
+
+/// With at least this many steps in a usual amount, rounding moves it by about 1% at most.
+const STEPS_IN_USUAL_AMOUNT: f64 = 40.0;
 
 /// A plan for each portfolio.
 #[non_exhaustive]
@@ -21,6 +24,7 @@ pub struct Plans {
     /// What reading the files had to say. [`Plans::messages`] adds what the plans say.
     pub reading: Messages,
     terms: Terms,
+    pub(crate) origin: Origin,
 }
 
 /// A plan, and what it was made from.
@@ -39,12 +43,13 @@ pub struct PlannedPortfolio {
 impl Job {
     /// The next period's plan for each portfolio, as `allocade next` gives it.
     pub fn next_plans(&self) -> Result<Plans, Error> {
-        let Done { by, portfolios, reading, terms } = self.for_each(|Task { name, history, request, remarks }| {
-            let mut plan = allocade::next_plan(&history, &request)?;
-            plan.put_first(remarks);
-            Ok(PlannedPortfolio { name, history, request, plan })
-        })?;
-        Ok(Plans { by, portfolios, reading, terms })
+        let Done { by, portfolios, reading, terms, origin } =
+            self.for_each(|Task { name, history, request, remarks, .. }| {
+                let mut plan = allocade::next_plan(&history, &request)?;
+                plan.put_first(remarks);
+                Ok(PlannedPortfolio { name, history, request, plan })
+            })?;
+        Ok(Plans { by, portfolios, reading, terms, origin })
     }
 
     /// The best split for known curves, as `allocade optimize` gives it.
@@ -63,6 +68,7 @@ impl Job {
             portfolios: vec![PlannedPortfolio { name: None, history, request, plan }],
             reading,
             terms: Terms::default(),
+            origin: Origin::default(),
         })
     }
 }
@@ -97,6 +103,34 @@ impl Plans {
     pub fn fill_in_sheet(&self, format: Format) -> Result<Vec<u8>, Error> {
         let named: Vec<_> = self.portfolios.iter().map(|one| (one.name.as_deref(), &one.history, &one.plan)).collect();
         Ok(allocade_tables::write_fill_in(self.by.as_deref(), &named, format)?)
+    }
+
+    /// A table of plans as CSV: the earlier one if there is one, with these plans in it.
+    pub fn record(&self, earlier: Option<&Source>) -> Result<Vec<u8>, Error> {
+        let read = |file| {
+            let portfolios = self.portfolios.iter().map(|one| Portfolio::new(one.name.clone(), one.history.clone()));
+            read_plans(file, &self.origin.reading, &Histories::new(self.by.clone(), portfolios.collect()))
+        };
+        let table: PlanTable = earlier.map(read).transpose()?.unwrap_or_default();
+        let named: Vec<_> = self.portfolios.iter().map(|one| (one.name.as_deref(), &one.plan)).collect();
+        Ok(table.record(self.by.as_deref(), &named)?)
+    }
+
+    /// A round step that suits the budgets, if the plans have the default one.
+    pub fn round_step(&self) -> Option<f64> {
+        let of_one = |one: &PlannedPortfolio| {
+            let usual = one.plan.budget / one.plan.units.len() as f64;
+            let steps =
+                std::iter::successors(Some(10f64.powf((usual / STEPS_IN_USUAL_AMOUNT).log10().floor())), |step| {
+                    Some(step / 10.0)
+                });
+            // A default budget is rounded to the step, but a stated one must be a multiple of it.
+            let mut fitting = steps
+                .take_while(|&step| step >= 1.0)
+                .filter(|step| one.request.budget.is_none_or(|budget| budget % step == 0.0));
+            fitting.next().filter(|_| one.request.limits.step.is_none())
+        };
+        self.portfolios.iter().map(of_one).collect::<Option<Vec<f64>>>()?.into_iter().reduce(f64::min)
     }
 
     /// The plans as aligned text, safe to print on a terminal.

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use allocade::{History, Limits, Remark, Request};
+use allocade::{History, Limits, Plan, Remark, Request};
 use allocade_report::Terms;
-use allocade_tables::{Histories, Portfolio, Units};
+use allocade_tables::{Histories, PlanTable, Portfolio, ReadOptions, Source, Units};
 use rayon::prelude::*;
 
 use crate::error::Error;
@@ -21,6 +21,8 @@ pub struct Task {
     pub name: Option<String>,
     pub history: History,
     pub request: Request,
+    /// Its plans in the table of plans, earliest first.
+    pub recorded: Vec<Plan>,
     /// What the side files have to say about this portfolio.
     pub remarks: Vec<Remark>,
 }
@@ -31,6 +33,17 @@ pub struct Done<T> {
     pub portfolios: Vec<T>,
     pub reading: Messages,
     pub terms: Terms,
+    pub origin: Origin,
+}
+
+/// Where a history came from.
+#[derive(Default)]
+pub struct Origin {
+    pub files: Vec<Source>,
+    pub reading: ReadOptions,
+    /// What the reader found, without the portfolios.
+    pub read: Histories,
+    pub microsoft_account: Option<u64>,
 }
 
 impl Job {
@@ -42,18 +55,23 @@ impl Job {
         let request = self.request()?;
         let mut reading = Messages::default();
         let files = LimitFiles::read(self, &mut reading)?;
-        let histories = self.histories(&files, &mut reading)?;
+        let mut histories = self.histories(&files, &mut reading)?;
         let account = AccountFiles::read(self, &histories, &mut reading)?;
-        let terms = Terms::default();
-        let attempt = |Portfolio { name, history, .. }| {
+        let terms = Terms::of_headers(&histories.headers.unit, &histories.headers.sales, histories.currency.as_deref());
+        let attempt = |Portfolio { name, mut history, .. }| {
             self.check_stop()?;
             let mut request = account.add_to(request.clone(), name.as_deref());
-            let remarks = files.add_to(&mut request.limits, name.as_deref(), &history);
+            let mut remarks = files.add_to(&mut request.limits, name.as_deref(), &history);
             let portfolio = name.clone();
-            work(Task { name, history, request, remarks }).map_err(|cause| Error::Engine { portfolio, cause })
+            let recorded = account.recorded(name.as_deref());
+            let outcome = PlanTable::set_planned(&recorded, &mut history).and_then(|on_plans| {
+                remarks.extend(on_plans);
+                work(Task { name, history, request, recorded, remarks })
+            });
+            outcome.map_err(|cause| Error::Engine { portfolio, cause })
         };
         let names: Vec<_> = histories.portfolios.iter().map(|one| one.name.clone()).collect();
-        let outcomes: Vec<_> = histories.portfolios.into_par_iter().map(attempt).collect();
+        let outcomes: Vec<_> = std::mem::take(&mut histories.portfolios).into_par_iter().map(attempt).collect();
         self.check_stop()?;
         let goes_on = self.options.keep_going == Some(true) && outcomes.iter().any(Result::is_ok);
         let mut portfolios = Vec::new();
@@ -64,7 +82,19 @@ impl Job {
                 Err(error) => return Err(error),
             }
         }
-        Ok(Done { by: histories.by, portfolios, reading, terms })
+        let (by, files) = (histories.by.clone(), self.history.clone());
+        Ok(Done {
+            by,
+            portfolios,
+            reading,
+            terms,
+            origin: Origin {
+                files,
+                reading: self.reading.clone(),
+                read: histories,
+                microsoft_account: self.options.microsoft_account,
+            },
+        })
     }
 
     /// What the options ask of every portfolio.

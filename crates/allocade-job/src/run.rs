@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use allocade::Remark;
 use allocade_tables::{Format, Source};
 
 use crate::answer::Answer;
@@ -45,6 +46,10 @@ impl Run {
         }
         given.into_iter().try_for_each(|(name, value)| run.give(&name, value))?;
         run.files.retain(|(option, file)| !(*option == "output" && file == Path::new("-")));
+        // In the first period, the table that is both read and added to is not there yet.
+        if run.records_in_its_plans() && !run.file("record").is_some_and(files::has_content) {
+            run.job.options.plans = None;
+        }
         files::check_all(
             &Vec::from_iter(run.files.iter().map(|(option, file)| (*option, Some(&**file)))),
             &run.inputs(),
@@ -76,6 +81,7 @@ impl Run {
         let job = &self.job;
         Ok(match self.command {
             Command::Next => Answer::Plans(job.next_plans()?),
+            Command::Review => Answer::Reviews(job.review()?),
             Command::WhatIf => Answer::Outlooks(job.what_if()?),
             Command::Backtest => Answer::Backtests(job.backtest()?),
             Command::Effects => Answer::Effects(job.effects()?),
@@ -87,9 +93,16 @@ impl Run {
         })
     }
 
-    /// Everything that it reads, so that none of it is written over.
+    fn records_in_its_plans(&self) -> bool {
+        let plans = self.job.options.plans.as_ref().and_then(Source::file);
+        plans.zip(self.file("record")).is_some_and(|(plans, record)| files::resolved(plans) == files::resolved(record))
+    }
+
+    /// Everything that it reads, so that none of it is written over; but not a table of plans that it adds to.
     pub fn inputs(&self) -> Vec<Source> {
-        self.job.sources().into_iter().chain(self.curves.clone()).chain(self.settings.clone()).collect()
+        let mut job = self.job.clone();
+        job.options.plans.take_if(|_| self.records_in_its_plans());
+        job.sources().into_iter().chain(self.curves.clone()).chain(self.settings.clone()).collect()
     }
 
     /// The file of an option such as `output` or `report`, if it was given.
@@ -97,9 +110,17 @@ impl Run {
         self.files.iter().find(|(name, _)| *name == option).map(|(_, file)| &**file)
     }
 
-    /// Each file to write beside the result, with its option. [`Answer::file`] gives the content.
-    pub fn other_files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
-        self.files.iter().filter(|(option, _)| *option != "output").map(|(option, file)| (*option, &**file))
+    /// Writes the files beside the result, and returns what to know about them. If one cannot be made, none is written.
+    pub fn write_other_files(&self, answer: &Answer) -> Result<Vec<Remark>, Error> {
+        let others = self.files.iter().filter(|(option, _)| *option != "output");
+        let contents =
+            others.map(|(option, file)| Ok((file, answer.file(option, file)?))).collect::<Result<Vec<_>, Error>>()?;
+        let (inputs, mut remarks) = (self.inputs(), Vec::new());
+        for (file, (bytes, own)) in contents {
+            allocade_tables::save(file, &bytes, &inputs)?;
+            remarks.extend(own.into_iter().chain([Remark::note("file_written", format!("wrote {}", file.display()))]));
+        }
+        Ok(remarks)
     }
 
     /// The format of the result, `None` being aligned text.

@@ -1,9 +1,9 @@
 //! The tables beside the history, and what each adds to a portfolio's request.
 
-use allocade::{Future, History, LiftTest, Limits, Link, Remark, Request};
+use allocade::{Future, History, LiftTest, Limits, Link, Plan, Remark, Request};
 use allocade_tables::{
-    Groups, Histories, SideFile, Source, Units, read_future, read_groups, read_limits, read_links, read_tests,
-    read_units,
+    Groups, Histories, PlanTable, SideFile, Source, Units, read_future, read_groups, read_limits, read_links,
+    read_plans, read_tests, read_units,
 };
 
 use crate::error::Error;
@@ -47,6 +47,7 @@ pub struct AccountFiles {
     future: Option<SideFile<Future>>,
     tests: Option<SideFile<Vec<LiftTest>>>,
     links: Option<SideFile<Vec<Link>>>,
+    plans: Option<PlanTable>,
 }
 
 impl AccountFiles {
@@ -54,8 +55,13 @@ impl AccountFiles {
         Ok(Self {
             future: read(&options.future, |file| read_future(file, reading, all), SideFile::remarks, messages)?,
             tests: read(&options.tests, |file| read_tests(file, reading, all), SideFile::remarks, messages)?,
+            plans: read(&options.plans, |file| read_plans(file, reading, all), PlanTable::remarks, messages)?,
             links: read(&options.links, |file| read_links(file, reading, all), SideFile::remarks, messages)?,
         })
+    }
+
+    pub fn recorded(&self, portfolio: Option<&str>) -> Vec<Plan> {
+        self.plans.as_ref().map(|table| table.of(portfolio)).unwrap_or_default()
     }
 
     pub fn add_to(&self, mut request: Request, portfolio: Option<&str>) -> Request {

@@ -47,8 +47,8 @@ impl Job {
             questions.target_return.map(Goal::ReturnOnSpend),
         ];
         self.require_history()?;
-        let Done { by, portfolios, reading, terms } =
-            self.for_each(|Task { name, history, mut request, remarks }| {
+        let Done { by, portfolios, reading, terms, .. } =
+            self.for_each(|Task { name, history, mut request, remarks, .. }| {
                 if let Some(margin) = questions.margin {
                     give_margin(&history, &mut request.limits, margin);
                 }

@@ -7,6 +7,7 @@ mod listing;
 pub mod number;
 mod page;
 mod plan;
+mod review;
 mod rows;
 pub mod study;
 mod terms;
@@ -16,6 +17,7 @@ mod words;
 
 pub use page::Report;
 pub use plan::PlanInput;
+pub use review::{Outturn, Review};
 pub use terms::Terms;
 pub use what_if::{Outlook, Span};
 

@@ -5,6 +5,7 @@ use allocade::{BacktestResult, Effects, History, Plan, UnitPlan};
 pub use crate::listing::Clean;
 use crate::listing::Listing;
 use crate::number::{count, decimals_of, estimate, fixed, signed};
+use crate::review::{self, Review};
 use crate::terms::PLAIN;
 use crate::what_if::Outlook;
 use crate::words::{amount, interval};
@@ -93,4 +94,9 @@ pub fn effects(effects: &Effects, clean: Clean, width: Option<usize>) -> String 
         text += &format!("\n{title}\n\n{}", listing.aligned(clean, width));
     }
     text + "\n" + effects::CAVEAT + "\n"
+}
+
+/// Past plans beside what came of them.
+pub fn review(review: &Review, history: &History, clean: Clean, width: Option<usize>) -> String {
+    review::text(review, history, clean, width)
 }

@@ -37,8 +37,8 @@ pub use error::{Error, ErrorKind};
 pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history};
 pub use options::{Every, Flag, ReadOptions};
 pub use side::{
-    Curves, Groups, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links, read_tests,
-    read_units,
+    Curves, Groups, PlanTable, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links,
+    read_plans, read_tests, read_units,
 };
 pub use source::{Column, Source};
 pub use text::terminal_text;

@@ -6,6 +6,7 @@ use allocade_job::Command;
 pub fn of(command: Command) -> (&'static str, &'static str) {
     match command {
         Command::Next => ("Print the next period's plan", NEXT),
+        Command::Review => ("Set recorded plans beside what was spent and sold", REVIEW),
         Command::WhatIf => {
             ("Show what other total budgets would bring, and find the one that reaches a target", WHAT_IF)
         }
@@ -25,10 +26,20 @@ Examples:
   allocade next history.csv --budget 50000 --max-change 20 --output plan.xlsx --report plan.html
   allocade next google.csv meta.csv --every week --units units.csv --groups groups.csv
   allocade next --units units.csv --budget 5000 --fill-in history.csv
+  allocade next google.csv --every week --plans plans.csv --record plans.csv --google-ads upload.csv
   allocade next total.csv --channel tv --channel search --control promotion --future future.csv
   allocade next visits.csv --by district --step 1 --policy gahler-hruschka --format csv
 
 It keeps no state. Each period, add the spend and sales to the history and run it again.";
+
+const REVIEW: &str = "\
+Examples:
+  allocade next history.csv --record plans.csv
+  allocade review history.csv --plans plans.csv
+  allocade review --config settings.toml --report review.html
+
+It shows whether the plans were followed and their forecasts held, what the tests taught, and why the next plan differs.
+A forecast that came true is not an uplift.";
 
 const WHAT_IF: &str = "\
 Examples:

@@ -21,7 +21,7 @@ pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
     let answer = run.answer()?;
     let messages = answer.messages();
     terminal::tell_all(&messages);
-    run.other_files().try_for_each(|(option, file)| save(file, &answer.file(option, file)?))?;
+    run.write_other_files(&answer)?.iter().for_each(|remark| terminal::tell(remark.level.code(), &remark.text));
 
     let step = match &answer {
         Answer::Plans(plans) if command == Command::Next => Some(next_step(plans, run.file("fill-in"))),
@@ -53,5 +53,6 @@ fn next_step(plans: &Plans, sheet: Option<&Path>) -> String {
         }
         None => "add the period's spend and sales to the history, and run again".into(),
     };
-    format!("spend the planned amounts, {step}.")
+    let rounding = plans.round_step().map(|size| format!(" For round amounts, add --step {size}."));
+    format!("spend the planned amounts, {step}.{}", rounding.unwrap_or_default())
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use allocade::{History, Policy, UnitLimits};
+use allocade::{Policy, UnitLimits};
+use allocade_job::Platform;
 use allocade_tables::{Format, Histories, ReadOptions, Table, Value as Cell};
 use axum::Json;
 use axum::http::StatusCode;
@@ -30,7 +31,10 @@ pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Resp
     Ok(match question {
         "read" => Json(read(&job, form)).into_response(),
         "limits" => Json(limits(&job, form)?).into_response(),
-        "plan" => html(plans(&job)?.report().body()),
+        "plan" => {
+            let plans = plans(&job)?;
+            Json(json!({ "html": plans.report().body(), "roundStep": plans.round_step() })).into_response()
+        }
         "what-if" => {
             let mut outlooks = job.what_if()?;
             outlooks.reading = Messages::default();
@@ -38,10 +42,24 @@ pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Resp
         }
         "backtest" => {
             let mut backtests = job.backtest()?;
-            backtests.messages = Messages::default();
+            backtests.messages.notes.clear();
             html(backtests.report().body())
         }
         "effects.csv" => file(job.effects()?.rows().write(Format::Csv)?),
+        "groups" => Json(groups(form)?).into_response(),
+        "review" => {
+            let mut reviews = job.review()?;
+            reviews.messages.notes.clear();
+            html(reviews.report().body())
+        }
+        "settings" => {
+            let (name, content) =
+                form.saved.as_ref().ok_or_else(|| Failure::new(StatusCode::BAD_REQUEST, "There are no settings."))?;
+            Json(allocade_job::read_settings(name, content)?).into_response()
+        }
+        "google-ads" => upload(&job, Platform::Google)?,
+        "microsoft-ads" => upload(&job, Platform::Microsoft)?,
+        "plans.csv" => file(plans(&job)?.record(form.table("plans"))?),
         "plan.csv" => file(plans(&job)?.write(Format::Csv)?),
         "plan.xlsx" => file(plans(&job)?.write(Format::Xlsx)?),
         "history.xlsx" => file(plans(&job)?.fill_in_sheet(Format::Xlsx)?),
@@ -56,6 +74,14 @@ fn plans(job: &Job) -> Result<Plans, Failure> {
     let mut plans = job.next_plans()?;
     plans.reading.notes.retain(|note| !TYPED_TABLES.iter().any(|(_, table)| note.starts_with(table)));
     Ok(plans)
+}
+
+/// A file of bulk edits, and what to check before it is uploaded.
+fn upload(job: &Job, platform: Platform) -> Result<Response, Failure> {
+    let (bytes, remarks) = job.next_plans()?.upload(platform)?;
+    let remarks =
+        Vec::from_iter(remarks.iter().map(|remark| json!({ "level": remark.level.code(), "text": remark.text })));
+    Ok(Json(json!({ "csv": String::from_utf8_lossy(&bytes), "remarks": remarks })).into_response())
 }
 
 /// Each file's columns, even if the whole cannot be read yet; then the units, or else the problem.
@@ -80,6 +106,9 @@ fn summary(histories: &Histories) -> Value {
     json!({
         "by": histories.by,
         "units": Vec::from_iter(units),
+        "channels": histories.portfolios.first().map(|portfolio| portfolio.history.channels()),
+        "hasPrices": histories.portfolios.iter().any(|portfolio| portfolio.history.has_prices()),
+        "hasPlanned": histories.portfolios.iter().any(|portfolio| portfolio.history.has_planned()),
         "periods": periods().map(<[_]>::len).max(),
         "first": periods().filter_map(<[_]>::first).min().map(ToString::to_string),
         "last": periods().filter_map(<[_]>::last).max().map(ToString::to_string),
@@ -88,26 +117,45 @@ fn summary(histories: &Histories) -> Value {
     })
 }
 
+/// The limits on groups in an uploaded file.
+fn groups(form: &Form) -> Result<Value, Failure> {
+    let source =
+        form.limits_file.as_ref().ok_or_else(|| Failure::new(StatusCode::BAD_REQUEST, "There are no limits."))?;
+    let (groups, _) = allocade_tables::read_groups(source, &ReadOptions::new())?.resolve(None, &[]);
+    let text = |amount: Option<f64>| amount.map(|amount| amount.to_string());
+    Ok(groups
+        .iter()
+        .map(|group| json!({ "group": group.name, "min": text(group.min), "max": text(group.max) }))
+        .collect())
+}
+
 /// The limits of an uploaded file, or else those typed, in the columns of `--units`.
 fn limits(job: &Job, form: &Form) -> Result<Table, Failure> {
-    let source =
-        form.limits_file.as_ref().or(form.tables.iter().find(|(option, _)| option == "units").map(|(_, table)| table));
+    let source = form.limits_file.as_ref().or(form.table("units"));
     let source = source.ok_or_else(|| Failure::new(StatusCode::BAD_REQUEST, "There are no limits."))?;
     let units = allocade_tables::read_units(source, job.read_options())?;
     let named = units.portfolios();
     let portfolios = if named.is_empty() { vec![None] } else { named.into_iter().map(Some).collect() };
     let row = |unit: UnitLimits| -> Vec<Cell> {
         let (low, high) = unit.elasticity.unzip();
-        let numbers = [unit.min, unit.max, unit.margin, low, high].map(Cell::from);
-        [unit.name.into(), unit.group.into()].into_iter().chain(numbers).collect()
+        let numbers = [unit.min, unit.max, unit.margin, low, high, unit.unit_cost, unit.price_min, unit.price_max]
+            .map(Cell::from);
+        [unit.name.into(), unit.group.into()].into_iter().chain(numbers).chain([unit.channel.into()]).collect()
     };
+    // Only the history can tell a channel's name from a unit's.
+    let history = job.read().ok().and_then(|read| read.portfolios.into_iter().next()).unwrap_or_default().history;
+    let of = |portfolio| units.resolve(portfolio, &history).0.into_iter().map(move |unit| (portfolio, unit));
+    let rows: Vec<_> = portfolios.into_iter().flat_map(of).collect();
     let columns = ["unit", "group", "min", "max", "margin", "elasticity_low", "elasticity_high"];
+    let has_more =
+        |unit: &UnitLimits| unit.channel.is_some() || unit.unit_cost.or(unit.price_min).or(unit.price_max).is_some();
+    let further = ["unit_cost", "price_min", "price_max", "channel"]
+        .into_iter()
+        .filter(|_| rows.iter().any(|(_, unit)| has_more(unit)));
     let by = units.by().map(|header| if columns.contains(&header) { "portfolio" } else { header });
-    let mut table = Table::new(by.into_iter().chain(columns));
-    for portfolio in portfolios {
-        for unit in units.resolve(portfolio, &History::default()).0 {
-            table.push(by.map(|_| portfolio.into()).into_iter().chain(row(unit)));
-        }
+    let mut table = Table::new(by.into_iter().chain(columns).chain(further));
+    for (portfolio, unit) in rows {
+        table.push(by.map(|_| portfolio.into()).into_iter().chain(row(unit)));
     }
     Ok(table)
 }

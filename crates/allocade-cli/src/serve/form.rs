@@ -20,6 +20,7 @@ struct Typed {
     options: Options,
     units: Option<TypedTable>,
     groups: Option<TypedTable>,
+    limits: Option<TypedTable>,
 }
 
 #[derive(Deserialize)]
@@ -38,6 +39,8 @@ pub struct Form {
     pub limits_file: Option<Source>,
     /// The tables beside the history, typed or uploaded, each with its option.
     pub tables: Vec<(String, Source)>,
+    /// A file of saved settings: its name and content.
+    pub saved: Option<(String, Vec<u8>)>,
     options: Options,
 }
 
@@ -46,13 +49,14 @@ impl Form {
         let malformed =
             |why: String| Failure::new(StatusCode::BAD_REQUEST, format!("The request is malformed: {why}."));
         let (mut typed, mut contents, mut limits_file) = (Typed::default(), Vec::new(), None);
-        let mut tables = Vec::new();
+        let (mut tables, mut saved) = (Vec::new(), None);
         while let Some(part) = parts.next_field().await? {
             let (name, file_name) = (part.name().unwrap_or_default().to_owned(), part.file_name().map(str::to_owned));
             let bytes = part.bytes().await?;
             match name.as_str() {
                 "settings" => typed = serde_json::from_slice(&bytes).map_err(|error| malformed(error.to_string()))?,
                 "file" => contents.push(bytes),
+                "saved" => saved = Some((file_name.unwrap_or(name), bytes.to_vec())),
                 "limits" => limits_file = Some(Source::bytes(file_name.unwrap_or(name), bytes)),
                 _ if let Some(option) = name.strip_prefix("table:") => {
                     tables.push((option.to_owned(), Source::bytes(file_name.as_deref().unwrap_or(option), bytes)));
@@ -66,15 +70,20 @@ impl Form {
         let file = |(file, bytes): (TypedFile, _)| {
             Ok(Source::bytes(file.name, bytes).with_options(own_options(&file.options)?))
         };
-        for ((option, name), table) in TYPED_TABLES.into_iter().zip([typed.units, typed.groups]) {
+        for ((option, name), table) in TYPED_TABLES.into_iter().zip([typed.units, typed.groups, typed.limits]) {
             tables.extend(table.map(|table| source(name, table)).transpose()?.map(|table| (option.to_owned(), table)));
         }
         Ok(Self {
             files: typed.files.into_iter().zip(contents).map(file).collect::<Result<_, Error>>()?,
             limits_file,
             tables,
+            saved,
             options: typed.options,
         })
+    }
+
+    pub fn table(&self, option: &str) -> Option<&Source> {
+        self.tables.iter().find(|(own, _)| own == option).map(|(_, table)| table)
     }
 
     pub fn job(&self) -> Result<Job, Error> {

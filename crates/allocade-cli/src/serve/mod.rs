@@ -28,7 +28,8 @@ const UPLOAD_LIMIT: usize = 100_000_000;
 const JOBS_AT_ONCE: usize = 4;
 
 /// What messages call the tables that are typed on the page, by the option that each stands for.
-const TYPED_TABLES: [(&str, &str); 2] = [("units", "the table of units"), ("groups", "the table of groups")];
+const TYPED_TABLES: [(&str, &str); 3] =
+    [("units", "the table of units"), ("groups", "the table of groups"), ("limits", "the table of channels")];
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const STYLE: &str = "text/css; charset=utf-8";
@@ -48,6 +49,8 @@ const ASSETS: &[(&str, &str, &str)] = &[
     ("/columns.js", SCRIPT, include_str!("../../assets/columns.js")),
     ("/files.js", SCRIPT, include_str!("../../assets/files.js")),
     ("/limits.js", SCRIPT, include_str!("../../assets/limits.js")),
+    ("/channels.js", SCRIPT, include_str!("../../assets/channels.js")),
+    ("/saved.js", SCRIPT, include_str!("../../assets/saved.js")),
     ("/problems.js", SCRIPT, include_str!("../../assets/problems.js")),
     ("/results.js", SCRIPT, include_str!("../../assets/results.js")),
 ];

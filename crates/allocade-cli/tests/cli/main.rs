@@ -1,5 +1,7 @@
 //! Runs the built program as its users do.
 
+mod accounts;
+mod cases;
 mod errors;
 mod next;
 mod options;
@@ -9,6 +11,8 @@ mod questions;
 mod released;
 mod released_api;
 mod report;
+mod routine;
 mod serve;
 mod shell;
 mod study;
+mod upload;

@@ -22,13 +22,14 @@ fn the_manual_has_a_row_for_every_option() {
 #[test]
 fn a_stated_default_is_the_real_one() {
     let shell = Shell::new();
+    // In nine periods the paper's policy still explores, and so uses its defaults.
+    let rows = Vec::from_iter(shell.read("history.csv").lines().take(64).map(str::to_owned));
+    let shell = shell.with("short.csv", &rows.join("\n"));
     let stated = declarations().iter().filter_map(|option| Some((option, option.default?)));
     for (option, default) in stated.filter(|(_, default)| !default.contains(' ')) {
         let policy = option.policies.first().map(|policy| format!("--policy {policy}")).unwrap_or_default();
-        // While the paper's policy explores, it uses both of its own defaults.
-        let line = format!("{} short.csv {policy}", option.commands[0].name());
-        let rows: Vec<_> = shell.read("history.csv").lines().take(65).map(str::to_owned).collect();
-        fs::write(shell.path("short.csv"), rows.join("\n")).unwrap();
+        let format = if option.name == "format" { "" } else { "--format csv" };
+        let line = format!("{} short.csv {policy} {format}", option.commands[0].name());
         assert_eq!(
             shell.run(&format!("{line} --{} {default}", option.name)).out,
             shell.run(&line).out,

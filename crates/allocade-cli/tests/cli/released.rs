@@ -23,10 +23,7 @@ fn recorded(part: &str) -> Value {
 
 /// The command line, and its output then and now. The exit status must be the same.
 fn replay(entry: &Value) -> (&str, Run, Run) {
-    let shell = Shell::new();
-    for file in fs::read_dir(folder().join("files")).unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), shell.path(file.file_name().to_str().unwrap())).unwrap();
-    }
+    let shell = Shell::new().with_folder("../../tests/released/files");
     let line = entry["line"].as_str().unwrap();
     let (words, file) = line.split_once(" > ").map_or((line, None), |(words, file)| (words, Some(file)));
     println!("{line}");

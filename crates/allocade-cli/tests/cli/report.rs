@@ -18,11 +18,11 @@ fn the_decision_comes_first_and_the_evidence_follows() {
         "The moves that matter",
         "Before and after",
         "Marginal returns",
-        "How each unit responds",
-        "June 2026, sales for the same spend fell",
+        "How each channel responds",
+        "June 2026, revenue for the same spend fell",
         "Largest change",
         "For the most profit",
-        "<h2>All units",
+        "<h2>All channels",
     ];
     assert_mentions(&page, &order);
     assert!(order.map(|part| page.find(part)).is_sorted());
@@ -31,8 +31,8 @@ fn the_decision_comes_first_and_the_evidence_follows() {
 #[test]
 fn a_plan_of_a_plain_rule_gets_the_models_estimate_of_its_gain() {
     let shell = Shell::new();
-    assert_mentions(&report(&shell, "next history.csv --policy equal"), &["Expected gain in sales</span><b>-"]);
-    assert_mentions(&report(&shell, "next history.csv --policy hold"), &["Keep today", "gain in sales</span><b>0<"]);
+    assert_mentions(&report(&shell, "next history.csv --policy equal"), &["Expected gain in revenue</span><b>-"]);
+    assert_mentions(&report(&shell, "next history.csv --policy hold"), &["Keep today", "gain in revenue</span><b>0<"]);
 }
 
 #[test]

@@ -17,7 +17,7 @@ impl Shell {
     /// A folder with the project's example files, and the paper's worked example as `paper.csv`.
     pub fn new() -> Self {
         let shell = Self(TempDir::new().unwrap());
-        for file in ["history.csv", "units.csv", "groups.csv", "curves.csv"] {
+        for file in ["history.csv", "units.csv", "groups.csv", "curves.csv", "total.csv"] {
             fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples").join(file), shell.path(file))
                 .unwrap();
         }
@@ -27,6 +27,19 @@ impl Shell {
     pub fn with(self, name: &str, content: &str) -> Self {
         fs::write(self.path(name), content).unwrap();
         self
+    }
+
+    /// Adds the files of a folder, named from this crate's.
+    pub fn with_folder(self, folder: &str) -> Self {
+        for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), self.0.path().join(file.file_name())).unwrap();
+        }
+        self
+    }
+
+    /// The rows of a CSV file that was written.
+    pub fn table(&self, name: &str) -> Run {
+        Run { out: self.read(name), err: String::new() }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

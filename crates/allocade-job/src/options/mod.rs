@@ -13,13 +13,15 @@ pub use declaration::{Declaration, Kind, Section};
 pub use parse::MaxChange;
 pub use value::Value;
 
-use crate::command::Command::{self, Backtest, Effects, Next, Optimize, Read, WhatIf};
+use crate::command::Command::{self, Backtest, Effects, Next, Optimize, Read, Review, WhatIf};
 use crate::error::Error;
 
-const WITH_HISTORY: &[Command] = &[Next, WhatIf, Effects, Backtest, Read];
-const LEARNING: &[Command] = &[Next, WhatIf, Effects, Backtest];
-const SPLITTING: &[Command] = &[Next, WhatIf, Optimize];
-const WITH_UNITS: &[Command] = &[Next, WhatIf, Effects, Backtest, Optimize];
+const WITH_HISTORY: &[Command] = &[Next, Review, WhatIf, Effects, Backtest, Read];
+const LEARNING: &[Command] = &[Next, Review, WhatIf, Effects, Backtest];
+/// A review compares the last plan with the next.
+const PLANNING: &[Command] = &[Next, Review];
+const SPLITTING: &[Command] = &[Next, Review, WhatIf, Optimize];
+const WITH_UNITS: &[Command] = &[Next, Review, WhatIf, Effects, Backtest, Optimize];
 /// They learn, and plan nothing.
 const LOOKING_BACK: &[Command] = &[Effects, Backtest];
 
@@ -65,7 +67,7 @@ options! {
         .help_for(WhatIf, "The budget to compare with [default: the latest total spend]")
         .help_for(Optimize, "The amount to split");
     /// No unit moves further than this from its last spend; `off` lifts adaptive's own restraint of 50% too
-    max_change: MaxChange = parse::max_change => text(Section::Limits, "PERCENT|off", &[Next, WhatIf])
+    max_change: MaxChange = parse::max_change => text(Section::Limits, "PERCENT|off", &[Next, Review, WhatIf])
         .tolerated_by(&[Optimize, Effects, Backtest]);
     /// Every amount is a multiple of this; 1 for sales calls
     step: f64 = parse::above_zero => number(Section::Limits, "N", SPLITTING).default("0.01");
@@ -78,8 +80,11 @@ options! {
     /// Limits on groups of units: a table with `group` and any of `min`, `max`
     groups: Source = parse::table => table(Section::Limits, SPLITTING).tolerated_by(LOOKING_BACK);
 
+    /// The table of plans that --record keeps: its amounts are the history's planned ones
+    plans: Source = parse::table => table(Section::Account, LEARNING)
+        .help_for(Review, "The table of plans to review, which `next --record` keeps");
     /// The controls' values in the periods to plan: a table with `period`, optionally `unit`, and their columns
-    future: Source = parse::table => table(Section::Account, &[Next, WhatIf]).tolerated_by(LOOKING_BACK);
+    future: Source = parse::table => table(Section::Account, &[Next, Review, WhatIf]).tolerated_by(LOOKING_BACK);
     /// Sales are reported this much later than their spend, on average; 3d is in days
     lag: Lag = parse::lag => text(Section::Account, "PERIODS", LEARNING);
     /// Results of lift tests: a table with `unit` or `channel`, `start`, `end`, `lift`, `lift_low`, `lift_high`
@@ -91,9 +96,9 @@ options! {
     spillover: bool = parse::switch => switch(Section::Levers, LEARNING);
 
     /// How the split is chosen
-    policy: Policy = parse::policy => text(Section::Policy, "NAME", &[Next]).choices(Policy::NAMES).default("adaptive");
+    policy: Policy = parse::policy => text(Section::Policy, "NAME", PLANNING).choices(Policy::NAMES).default("adaptive");
     /// For any random choice; the same seed gives the same plan
-    seed: u64 = parse::whole => number(Section::Policy, "N", &[Next]).default("0");
+    seed: u64 = parse::whole => number(Section::Policy, "N", PLANNING).default("0");
     /// The range that elasticities lie in: the percent of sales that 1% more spend brings
     elasticity: (f64, f64) = parse::range => text(Section::Policy, "LOW,HIGH", LEARNING)
         .of_policies(&["adaptive", "gahler-hruschka"]);
@@ -110,7 +115,7 @@ options! {
     /// Estimate from this many recent periods only
     window: usize = parse::count => of_policy(PAPER, "PERIODS");
     /// Explore again from this period on, after the market has changed
-    restart: Period = parse::period => text(Section::Policy, "PERIOD", &[Next]).of_policies(PAPER);
+    restart: Period = parse::period => text(Section::Policy, "PERIOD", PLANNING).of_policies(PAPER);
 
     /// The lowest budget to show
     from: f64 = parse::amount => question("N").default("half the budget");
@@ -128,6 +133,9 @@ options! {
     /// Test this many of the latest periods
     last: usize = parse::count => number(Section::Backtest, "PERIODS", &[Backtest])
         .default("all after the first four; fewer in a very large history");
+
+    /// The ID of the Microsoft Advertising account, which its bulk file asks for
+    microsoft_account: u64 = parse::whole => number(Section::Output, "ID", &[Next]);
 
     /// With --by: do the other portfolios when one fails, name each failure, and end with status 2
     keep_going: bool = parse::switch => switch(Section::Running, LEARNING);
@@ -155,6 +163,10 @@ fn of_runs() -> Vec<Declaration> {
             "fill-in",
             "Also write the history with the plan as its next period, sales left to fill in (a new .csv or .xlsx)",
         ),
+        file("FILE.csv", &[Next]).named("record", "Also add the plan to this table of plans, for --plans and `review`"),
+        file("FILE.csv", &[Next]).named("google-ads", "Also write daily budgets to import in Google Ads Editor"),
+        file("FILE.csv", &[Next])
+            .named("microsoft-ads", "Also write daily budgets as a bulk file for Microsoft Advertising"),
         file("FILE", &[Backtest])
             .named("forecasts", "Also write every forecast beside the sales that came (.csv, .json or .xlsx)"),
         Declaration::new(Section::Running, Kind::File, "FILE", Command::ALL)
@@ -193,7 +205,7 @@ fn switch(section: Section, commands: &[Command]) -> Declaration {
 }
 
 fn of_policy(policies: &'static [&'static str], value_name: &'static str) -> Declaration {
-    number(Section::Policy, value_name, &[Next]).of_policies(policies)
+    number(Section::Policy, value_name, PLANNING).of_policies(policies)
 }
 
 fn question(value_name: &'static str) -> Declaration {

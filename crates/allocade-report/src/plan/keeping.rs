@@ -8,6 +8,8 @@ use crate::number::{beside, estimate, signed};
 
 /// The two differences count as alike if they are within this share of the larger.
 const ALIKE: f64 = 0.15;
+/// Or within this share of all sales.
+const NEGLIGIBLE: f64 = 0.001;
 
 pub struct Keeping {
     pub listing: Listing,
@@ -27,8 +29,10 @@ impl Keeping {
         ];
         let [soon, lasting] = rows.map(|[kept, planned]| planned - kept);
         let period = input.period();
-        let mut relation = if (lasting - soon).abs() <= ALIKE * lasting.abs().max(soon.abs()) {
-            format!("Nearly all of the difference shows in the first {period}.")
+        let mut relation = if (lasting - soon).abs()
+            <= (ALIKE * lasting.abs().max(soon.abs())).max(NEGLIGIBLE * rows[0][0])
+        {
+            format!("The difference is about the same from the first {period} on.")
         } else {
             format!(
                 "Part of what spend does comes in later {period}s, so next {period} still carries the effects of earlier \

@@ -10,6 +10,7 @@ mod listing;
 mod locate;
 mod periods;
 mod placed;
+mod plans;
 mod units;
 
 pub use curves::{Curves, read_curves};
@@ -18,6 +19,7 @@ pub use groups::{Groups, read_groups};
 pub use lift_tests::read_tests;
 pub use links::read_links;
 pub use placed::SideFile;
+pub use plans::{PlanTable, read_plans};
 pub use units::{Units, read_limits, read_units};
 
 use crate::header::Role;

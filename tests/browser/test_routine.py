@@ -1,0 +1,68 @@
+"""Three weeks from a platform's download to the upload file and the review."""
+
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from harness import EXAMPLES, allocade
+from playwright.sync_api import Page, expect
+from steps import click, download, make_plan, planned
+
+
+def platform(*files: Path) -> None:
+    subprocess.run([sys.executable, EXAMPLES / "pretend_platform.py", *files], check=True)
+
+
+def test_three_weeks(page: Page, tmp_path: Path) -> None:
+    export, upload, plans, settings = (
+        tmp_path / name for name in ["google.csv", "up.csv", "plans.csv", "allocade.toml"]
+    )
+    platform(export)
+    page.set_input_files("#picker", export)
+    page.get_by_text("More ways to read").click()
+    page.get_by_label("Add up to each").select_option("week")
+    expect(page.get_by_text("Read 4 units over 8 periods")).to_be_visible()
+    page.get_by_label("Budget for the next period").fill("10500")
+    page.get_by_text("Limits, pins and margins").click()
+    for unit in ["Generic", "Shopping"]:
+        page.get_by_label(f"Group of {unit}").fill("Search")
+    page.get_by_label("Maximum of group Search").fill("7000")
+    make_plan(page)
+    with page.expect_response("**/api/plan"):
+        click(page, "Round to 10")
+    expect(page.locator("#rounding")).to_be_hidden()
+    settings.write_bytes(download(page, "Save settings"))
+
+    for week in range(3):
+        plan = planned(page)
+        assert plan["Generic"] + plan["Shopping"] <= 7000 and all(amount % 10 == 0 for amount in plan.values())
+        flags = ["--plans", plans] if week else []
+        assert download(page, "CSV").decode() == allocade("next", "--config", settings, "--format", "csv", *flags)
+        upload.write_bytes(download(page, "Google Ads Editor"))
+        edits = csv.DictReader(upload.read_text(encoding="utf-8-sig").splitlines())
+        assert {edit["Campaign"]: 7 * float(edit["Campaign daily budget"]) for edit in edits} == pytest.approx(
+            plan, abs=0.04
+        )
+        plans.write_bytes(download(page, "Table of plans"))
+
+        platform(export, upload)
+        page.reload()
+        page.wait_for_selector("body[data-ready]")
+        page.set_input_files("#picker", [export, plans, settings])
+        expect(page.get_by_label("Maximum of group Search")).to_have_value("7000")
+        make_plan(page)
+        page.get_by_role("tab", name="Last plan").click()
+        expect(page.get_by_role("heading", name="The plan was followed in 4 of 4 campaigns")).to_be_visible()
+        page.get_by_role("tab", name="Plan", exact=True).click()
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.get_by_role("tab", name="Last plan").click()
+    expect(page.get_by_text("3 plans so far")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_slip_in_dropped_settings_is_explained(page: Page) -> None:
+    page.set_input_files("#picker", {"name": "a.toml", "mimeType": "text/plain", "buffer": b"budgte = 5"})
+    expect(page.get_by_role("alert")).to_contain_text('did you mean "budget"')

@@ -41,11 +41,6 @@ impl Label {
         }
     }
 
-    /// As [`Label::of`], but quick for the digits that most IDs end in.
-    pub fn of_id(text: &str) -> Self {
-        if text.ends_with(|c: char| c.is_ascii_digit()) { Self::Plain } else { Self::of(text) }
-    }
-
     /// Whether the text starts as a comment, a code fence or a footnote does.
     pub fn is_remark(text: &str) -> bool {
         let announced = text.split_once(':').is_some_and(|(label, _)| means(&crate::text::squash(label), Role::Remark));

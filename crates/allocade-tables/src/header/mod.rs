@@ -191,6 +191,17 @@ impl Header {
         self.is_known() && self.senses.iter().all(|sense| sense.rank >= IN_DOUBT)
     }
 
+    /// Whether it is in the account's own currency, whichever that is.
+    pub fn is_in_local_currency(&self) -> bool {
+        self.has_word(Role::Local) || squash(&self.text).contains("accountcurrency")
+    }
+
+    /// Whether it has a word such as `thousand` in a place where that was not taken for its scale.
+    pub fn has_unused_scale(&self) -> bool {
+        let is_scale = |word: &String| word.len() > 5 && power_of(word).is_some();
+        self.power == 0 && self.text.len() <= LONGEST && tokens(&self.text).iter().any(is_scale)
+    }
+
     /// Whether it is `id`, `Campaign ID` or the like. A code or a number may be anything.
     pub fn is_id(&self) -> bool {
         self.text.len() <= LONGEST

@@ -14,7 +14,7 @@ pub(crate) struct Wording {
     pub cost: bool,
     /// `marketing`, which can stand for its cost.
     pub marketing: bool,
-    /// `ad`, `media`, `spend`: words that tie a cost to marketing.
+    /// `ad`, `promotion`, `spend`: words that tie a cost to marketing.
     pub paid: bool,
     pub budget: bool,
     /// `revenue`, `sale`.

@@ -75,7 +75,23 @@ pub(super) fn settle(
         entry::sort(table);
     }
     let is_same = |a: &Entry, b: &Entry| a.table == b.table && a.same_cell(b);
-    merge_runs(entries, is_same, |run| shared.details.added(run, Merge::Parts { repeat_planned: false }))?;
+    let mut repeats = BTreeSet::new();
+    merge_runs(entries, is_same, |run| {
+        // Two downloads in one file have a period under both names. Otherwise the name changed within the period.
+        if run[0].spend > 0.0 && run.iter().all(|entry| entry.spend == run[0].spend) {
+            repeats.insert(run[0].unit);
+            return shared.details.latest(run);
+        }
+        shared.details.added(run, Merge::Parts { repeat_planned: false })
+    })?;
+    if !repeats.is_empty() {
+        let names = || repeats.iter().map(|&unit| shared.units.name(unit));
+        let text = format!(
+            "rows with the same spend under an old and a new name were counted once: {}",
+            some_of(names().map(quoted), 5)
+        );
+        remarks.warn("duplicates_left_out", text).about(names());
+    }
     if !renamed.is_empty() {
         let pairs = some_of(renamed.iter().map(|(old, new)| format!("{} is now {}", quoted(old), quoted(new))), 5);
         remarks

@@ -28,6 +28,7 @@ mod status;
 mod table;
 mod timing;
 mod total_units;
+mod unit_keys;
 mod week_ends;
 
 use std::collections::BTreeMap;

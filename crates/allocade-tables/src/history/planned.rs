@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::details::Details;
 use super::entry::{Entry, Names};
+use crate::options::ReadOptions;
 use crate::remarks::Remarks;
 
 /// Platforms spend up to twice a day's budget, and never more over a longer time.
@@ -11,7 +12,7 @@ const MOST_OVERSPENT: f64 = 2.0;
 /// In fewer periods, a budget that never changed is no surprise.
 const LEAST_PERIODS: usize = 8;
 
-pub(super) fn check(entries: &[Entry], details: &Details, units: &Names, remarks: &mut Remarks) {
+pub(super) fn check(entries: &[Entry], details: &Details, units: &Names, options: &ReadOptions, remarks: &mut Remarks) {
     if details.is_empty() {
         return;
     }
@@ -25,6 +26,7 @@ pub(super) fn check(entries: &[Entry], details: &Details, units: &Names, remarks
         *periods += 1;
         *changed |= amount != *first;
     }
+    let is_from_platform = options.planned.iter().any(|name| !name.eq_ignore_ascii_case("planned"));
     let names = || seen.keys().map(|&(_, unit)| units.name(unit));
     if planned > 0.0 && spent > MOST_OVERSPENT * planned {
         let text = format!(
@@ -32,7 +34,8 @@ pub(super) fn check(entries: &[Entry], details: &Details, units: &Names, remarks
             spent / planned
         );
         remarks.warn("planned_far_below_spend", text).about(names());
-    } else if seen.values().all(|unit| !unit.2) && seen.values().any(|unit| unit.1 >= LEAST_PERIODS) {
+    } else if is_from_platform && seen.values().all(|unit| !unit.2) && seen.values().any(|unit| unit.1 >= LEAST_PERIODS)
+    {
         let text = "no planned amount ever changes; if the column repeats today's budget on every row, leave it out";
         remarks.warn("planned_never_changes", text).about(names());
     }

@@ -56,7 +56,7 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     one_total::refuse_among_units(&entries).map_err(|error| tables[0].error(error))?;
     let ended = shared.statuses.ended(&entries, &shared.units, &mut overall);
     blank_amounts::settle(&mut entries, &mut tables, &shared.units, dated, &mut overall)?;
-    planned::check(&entries, &shared.details, &shared.units, &mut overall);
+    planned::check(&entries, &shared.details, &shared.units, options, &mut overall);
     every::add_up(&mut entries, &mut shared.details, dated, options, &mut overall)?;
     shared.currencies.finish(&mut overall);
     let by = tables.iter().find_map(|table| table.by.clone()).or_else(|| options.by.clone());

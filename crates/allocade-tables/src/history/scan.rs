@@ -8,10 +8,11 @@ use foldhash::fast::FixedState;
 use super::Shared;
 use super::currencies::Side;
 use super::detail_cells::DetailCells;
-use super::entry::{BLANK, Entry, Names, add_up};
+use super::entry::{BLANK, Entry, add_up};
 use super::layout::{Block, Layout};
 use super::period_keys::{PeriodKey, PeriodKeys};
-use crate::cell::{Cell, cell_at, is_blank, joined_name};
+use super::unit_keys::{UnitKeys, name_key};
+use crate::cell::{Cell, cell_at, is_blank};
 use crate::container::{Sheet, Width};
 use crate::currency::Currency;
 use crate::error::{Error, Result};
@@ -67,8 +68,7 @@ pub(super) fn scan(
         others: others.into_iter().chain(layout.details.all()).collect(),
         block_keys: Vec::new(),
         summary_row: None,
-        id_column: layout.id.or(layout.unit.iter().copied().find(|&column| layout.headers[column].is_id())),
-        rounded_ids: RowTally::default(),
+        unit_keys: UnitKeys::new(layout),
         period_keys: PeriodKeys::new(sheet),
         shared,
         out: Scanned {
@@ -89,10 +89,7 @@ pub(super) fn scan(
             format!("a table with no periods starts in row {row}; nothing from there on was read"),
         );
     }
-    if let Some(rows) = scanner.rounded_ids.describe("row") {
-        let effect = if layout.id.is_some() { "the names were used there" } else { "different units may count as one" };
-        remarks.warn("ids_rounded", format!("a spreadsheet has rounded the IDs in {rows}, so {effect}; download the file again, or keep the IDs as text"));
-    }
+    scanner.unit_keys.finish(remarks);
     scanner.numbers.finish(remarks);
     Ok(Scanned { periods: scanner.period_keys.cells, ..scanner.out })
 }
@@ -118,31 +115,8 @@ struct Scanner<'a> {
     block_keys: Vec<(Option<u32>, Option<u32>)>,
     /// Where a summary under the table starts.
     summary_row: Option<u32>,
-    /// The column of IDs, be it beside the names or in their place.
-    id_column: Option<usize>,
-    rounded_ids: RowTally,
+    unit_keys: UnitKeys<'a>,
     out: Scanned,
-}
-
-fn name_key(names: &mut Names, cells: &[Cell], columns: &[usize], headers: &[Header]) -> Result<u32> {
-    let in_column = |column: usize| move |error: Error| error.in_column(&headers[column].text);
-    match *columns {
-        [column] if is_blank(cell_at(cells, column)) => Ok(BLANK),
-        [column] => names.key(&cell_at(cells, column).text()).map_err(in_column(column)),
-        _ => {
-            columns.iter().try_for_each(|&column| refuse_fault(cell_at(cells, column)).map_err(in_column(column)))?;
-            names.key(&joined_name(cells, columns))
-        }
-    }
-}
-
-/// Whether an ID is a number beyond the digits that a spreadsheet keeps, or is written like `1.2021E+17`.
-fn has_lost_digits(id: &Cell) -> bool {
-    match id {
-        Cell::Number(number) => *number >= 2_f64.powi(f64::MANTISSA_DIGITS as i32),
-        Cell::Text(text) => matches!(text.as_bytes(), [b'1'..=b'9', .., b'e' | b'E', b'+', _, _]) && is_number(id),
-        _ => false,
-    }
 }
 
 impl Scanner<'_> {
@@ -183,7 +157,7 @@ impl Scanner<'_> {
             portfolio: layout
                 .by
                 .map_or(Ok(0), |column| name_key(&mut self.shared.portfolios, cells, &[column], &layout.headers))?,
-            unit: self.unit_key(row, cells)?,
+            unit: self.unit_keys.of_row(&mut self.shared.units, cells, row)?,
             period: if let Some(PeriodKey::Period(key)) = period { key } else { BLANK },
             row,
             fingerprint: 0,
@@ -217,29 +191,6 @@ impl Scanner<'_> {
             }
         }
         size::ROWS.check(self.out.entries.len())
-    }
-
-    fn unit_key(&mut self, row: u32, cells: &[Cell]) -> Result<u32> {
-        let layout = self.layout;
-        if let Some(column) = self.id_column {
-            let id = cell_at(cells, column);
-            if has_lost_digits(id) {
-                self.rounded_ids.add(row);
-            } else if layout.id.is_some()
-                && !is_blank(id)
-                && !is_unknown(id)
-                && Label::of_id(&id.text()) == Label::Plain
-                && refuse_fault(id).is_ok()
-            {
-                let name = Some(cell_at(cells, layout.unit[0]))
-                    .filter(|name| !is_blank(name))
-                    .map(Cell::text)
-                    .unwrap_or_default();
-                let key = self.shared.units.key_with_id(&name, &id.text());
-                return key.map_err(|error| error.in_column(&layout.headers[layout.unit[0]].text));
-            }
-        }
-        name_key(&mut self.shared.units, cells, &layout.unit, &layout.headers)
     }
 
     /// Whether a row that lacks a period or a unit is a total, a repeated header or plain text.

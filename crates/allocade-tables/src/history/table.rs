@@ -58,7 +58,7 @@ impl Table {
             dated: false,
             is_export: layout.is_export(),
             has_channels: layout.details.has_channels(),
-            names_week_end: period_is(Role::WeekEnd),
+            names_week_end: layout.names_week_end(sheet),
             names_week_start: period_is(Role::WeekStart) || period_is(Role::ReportStart),
             headers: Headers {
                 unit: layout.unit.iter().map(|&column| text(column)).collect(),

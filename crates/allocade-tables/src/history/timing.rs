@@ -35,8 +35,7 @@ pub(super) fn place_in_time(
     entries.iter_mut().for_each(|entry| entry.set_position(positions[entry.period as usize]));
     let mut short = short_ends(&timeline);
     if timeline.dated && timeline.lengths.iter().all(Option::is_none) {
-        let names_end = layout.period.is_some_and(|period| layout.headers[period.column].is(Role::WeekEnd));
-        short = cut_by_report(&timeline, &Coverage::of(sheet, layout), names_end);
+        short = cut_by_report(&timeline, &Coverage::of(sheet, layout), layout.names_week_end(sheet));
     }
     for (position, length, usual) in short {
         let short = format!(

@@ -38,6 +38,10 @@ pub fn read_tests(source: &Source, options: &ReadOptions, histories: &Histories)
         let (unit, channel) = item.lever(history);
         test.unit = Some(unit).filter(|unit| !unit.is_empty());
         test.channel = channel;
+        if test.unit.is_none() && test.channel.is_none() && history.units().len() * history.channels().len().max(1) > 1
+        {
+            return Err(Error::input("this test names no unit and no channel").advise("Say whose spend was tested."));
+        }
         test.unit.iter().try_for_each(|unit| require_unit(history, unit))?;
         test.channel.iter().try_for_each(|channel| require_channel(history, channel))?;
         tests.push(test);

@@ -94,7 +94,12 @@ def write_ods() -> None:
 
 def write_parquet() -> None:
     days = [datetime.datetime(2026, 1, 5), datetime.datetime(2026, 1, 12)]
-    for compression, kind in ("snappy", pyarrow.date32()), ("zstd", pyarrow.timestamp("us")), ("gzip", pyarrow.timestamp("ns")):
+    for compression, kind in (
+        ("snappy", pyarrow.date32()),
+        ("zstd", pyarrow.timestamp("us")),
+        ("gzip", pyarrow.timestamp("ns")),
+        ("lz4", pyarrow.timestamp("ms")),
+    ):
         columns = {
             "date": pyarrow.array(days).cast(kind),
             "campaign": [{"id": 120212345678901231, "name": "Old"}, {"id": 120212345678901231, "name": "A"}],

@@ -100,6 +100,7 @@ fn tests_of_units_channels_and_cells() {
         [test().unit("Brand")]
     );
     for (row, message) in [
+        (";2026-01-05;2026-01-12;10;8;12", "no unit and no channel"),
         ("print;2026-01-05;2026-01-12;10;8;12", "no channel \"print\""),
         ("tv;2026-01-12;2026-01-05;10;8;12", "before its start"),
         ("tv;2026-01-05;;10;8;12", "column \"end\": a blank is not a date"),

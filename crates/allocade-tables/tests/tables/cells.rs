@@ -79,7 +79,7 @@ fn a_blank_in_a_breakdown_is_a_blank() {
 
 #[test]
 fn parquet_is_read_with_its_feature_and_refused_without() {
-    for compression in ["snappy", "zstd", "gzip"] {
+    for compression in ["snappy", "zstd", "gzip", "lz4"] {
         let read = Outcome(read_history(&[fixture(&format!("cells/{compression}.parquet"))], &options("")));
         if cfg!(feature = "parquet") {
             read.gives("2026-01-05,A,1.5,2\n2026-01-12,A,3,4").without_warning();

@@ -34,7 +34,8 @@ fn planned_amounts_of_a_breakdown_add_up_unless_each_row_shows_the_whole() {
 fn planned_amounts_that_are_something_else_get_a_warning() {
     read("period,unit,spend,sales,planned\n1,A,70,1,10\n2,A,69,1,11").warns("if they are for a day");
     let rows: String = (1..=8).map(|period| format!("{period},A,{period},1,9\n")).collect();
-    read(format!("period,unit,spend,sales,planned\n{rows}")).warns("today's budget");
+    read_with(format!("period,unit,spend,sales,Budget\n{rows}"), "planned=budget").warns("today's budget");
+    read(format!("period,unit,spend,sales,planned\n{rows}")).without_warning();
 }
 
 #[test]

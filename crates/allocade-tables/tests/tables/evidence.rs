@@ -60,6 +60,7 @@ fn the_figures_and_the_words_settle_it() {
         ("paid_media_spend,Calls,Revenue", "SNV"),
         ("Spend (EUR),Spend (USD),Revenue (USD)", "sSV"),
         ("Spend (USD),Revenue (EUR),Revenue (USD)", "SvV"),
+        ("spend_usd,spend_account_currency,revenue_account_currency", "sSV"),
         ("spend_usd,cost,revenue", "sSV"),
         ("Cost,Clicks,CPC,ROAS,Revenue", "ScprV"),
         ("Cost,cost_micros,Revenue", "S0V"),
@@ -86,6 +87,7 @@ fn a_choice_that_could_be_wrong_gets_a_warning() {
         ("Werbung,Gesamtkosten,Umsatz", "StV", "could be \"Gesamtkosten\""),
         ("Expenses,Flyers,Sales", "ShV", "could be \"Flyers\""),
         ("Cost,Facebook ad spend,Sales", "ShV", "could be \"Facebook ad spend\""),
+        ("Cost,Ad_Outlay,Sales", "SxV", "could be \"Ad_Outlay\""),
         ("Spend (Google),Revenue", "SV", "brackets are not known"),
         ("Spend,Revenue (tax)", "SV", "brackets are not known"),
         ("cost_usd,revenue_local", "SV", "different currencies"),
@@ -95,12 +97,15 @@ fn a_choice_that_could_be_wrong_gets_a_warning() {
     for (headers, kinds, warning) in [
         ("Spend,Conversions,Basket revenue", "SNV", "could be \"Basket revenue\""),
         ("Spend,Orders,Takings", "SNV", "could be \"Takings\""),
+        ("Spent,Total_Conversion,Approved_Conversion", "SVN", "could be \"Approved_Conversion\""),
+        ("Outlay,Calls,Revenue", "SNV", "could be \"Outlay\""),
         ("Spend,Installs", "S0", "only zeros"),
         ("Spend,Revenue", "CV", "is 52 times"),
         ("Besuche,Umsatz", "cV", "looks like traffic"),
     ] {
         read(table(headers, kinds)).warns(warning);
     }
+    read_with(table("Thousand EUR spend,Revenue", "KV"), "spend=Thousand EUR spend").warns("apply its scale");
     read(table("Spend,Clicks,Impressions,Conversions", "ScvN")).without_warning();
 }
 
@@ -145,6 +150,7 @@ fn as_advised(file: &str, flags: &str) -> Outcome {
 fn one_refusal_ends_with_a_command_that_works() {
     for (file, flags, first_row) in [
         (table("Outlay,Takings", "SV"), "", RIGHT),
+        (table("Operating costs,Ad budget,Revenue", "tSV"), "", RIGHT),
         (table("Shop takings,Daily budget,Clicks", "VSc"), "", RIGHT),
         (
             table("Spend (EUR),Spend (USD),Sales", "SsV")

@@ -51,6 +51,7 @@ fn a_name_changes_between_downloads_and_platforms_may_share_an_id() {
         .gives("1,New,1,2\n2,New,3,4\n3,New,5,6");
     read_files(&[("a", &old), ("b", &campaigns("1,7,Other,9,9\n2,7,Other,8,8"))], "")
         .gives("1,Old,1,2\n1,Other,9,9\n2,Old,3,4\n2,Other,8,8");
+    read(campaigns("1,7,Old,3,4\n1,7,New,3,5\n2,7,New,5,6")).gives("1,New,3,5\n2,New,5,6").warns("counted once");
     let kept = ("kept", "period,unit,spend,sales\n0,Old,9,9");
     read_files(&[kept, ("b", &campaigns("1,7,Old,1,2\n2,7,New,3,4"))], "").gives("0,New,9,9\n1,New,1,2\n2,New,3,4");
 }

@@ -75,6 +75,8 @@ fn weeks_dated_by_their_end_meet_those_dated_by_their_start() {
     pair("Week starting", 4, "").gives(&weeks(4)).warns("a day earlier");
     pair("Week", 11, "").gives(&weeks(11)).without_warning();
     pair("W/E", 11, "").gives(&weeks(11)).without_warning();
+    let in_cells = ("a", "Week,unit,spend,sales\nw/e 11 Jan 2026,A,1,2\nw/e 18 Jan 2026,A,2,3");
+    read_files(&[in_cells, ("b", "Week,unit,spend,sales\n2026-01-05,B,1,5\n2026-01-12,B,2,6")], "").gives(&weeks(5));
     pair("Week", 18, "").warns("Week starting");
     pair("Week", 7, "").asks_for("every");
     pair("Week", 7, "every=week; week-start=sunday").gives(&weeks(4));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::amounts::Part;
 use super::long::Found;
+use super::scales::Part;
 use super::{Candidate, PeriodColumns};
 use crate::cell::joined_name;
 use crate::error::{Error, ErrorKind};

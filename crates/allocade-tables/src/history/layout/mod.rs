@@ -4,10 +4,12 @@ mod across;
 mod amounts;
 mod candidate;
 mod details;
+mod doubts;
 mod figures;
 mod ids;
 mod long;
 mod missing;
+mod scales;
 
 pub(super) use candidate::Candidate;
 use details::DetailColumns;
@@ -165,6 +167,17 @@ impl Layout {
             doubt.into_iter().for_each(|doubt| _ = self.remarks.warn("column_in_doubt", doubt));
         }
         self
+    }
+
+    /// Whether the header of the periods, or their cells, say that they are the last days of weeks.
+    pub fn names_week_end(&self, sheet: &Sheet) -> bool {
+        let Some(period) = self.period else { return false };
+        let header = &self.headers[period.column];
+        let first = sheet.head.get(self.rows_above).map(|row| fold(&cell_at(&row.cells, period.column).text()));
+        header.is(Role::WeekEnd)
+            || header.is(Role::End)
+            || header.has_word(Role::WeekEnd)
+            || first.is_some_and(|cell| ["w/e", "we ", "week ending"].iter().any(|start| cell.starts_with(start)))
     }
 
     pub fn is_wide(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::problem::Problem;
-use crate::region::{Bounds, Region};
+use crate::region::{Bounds, Group, Region, Scope};
 use crate::solve::{Response, total_value};
 
 /// Which limit binds.
@@ -69,7 +69,7 @@ impl fmt::Display for LimitKind {
 pub struct BindingLimit {
     /// Which limit it is.
     pub kind: LimitKind,
-    /// The unit or group. Empty for the largest change.
+    /// The unit, channel or group; `unit / channel` for one channel of a unit. Empty for the largest change.
     pub name: String,
     /// The limit: an amount, or a percentage for the largest change.
     pub amount: f64,
@@ -100,23 +100,29 @@ pub(crate) fn unit_limit(problem: &Problem<'_>, unit: usize, steps: i64) -> Opti
     }
 }
 
+/// The limit that a set's total lies on.
+pub(crate) fn set_limit(set: &Group, split: &[i64]) -> Option<LimitKind> {
+    let [minimum, maximum] = match set.scope {
+        Scope::Group => [LimitKind::GroupMinimum, LimitKind::GroupMaximum],
+        Scope::Unit => [LimitKind::Minimum, LimitKind::Maximum],
+        Scope::Channel => [LimitKind::ChannelMinimum, LimitKind::ChannelMaximum],
+    };
+    let total = set.total(split);
+    if total == set.bounds.high { Some(maximum) } else { (total == set.bounds.low && total > 0).then_some(minimum) }
+}
+
 pub(crate) fn binding_limits(problem: &Problem<'_>, split: &[i64]) -> Vec<BindingLimit> {
     let limit = |kind, name: &str, amount| BindingLimit { kind, name: name.to_owned(), amount, cost: None };
     let (mut found, mut of_units) = (Vec::new(), Vec::new());
     for (index, (unit, &steps)) in problem.units.iter().zip(split).enumerate() {
         match (unit_limit(problem, index, steps), problem.limits.max_change) {
             (Some(LimitKind::MaxChange), Some(percent)) => found = vec![limit(LimitKind::MaxChange, "", percent)],
-            (Some(kind), _) => of_units.push(limit(kind, unit.name, problem.step.amount(steps))),
+            (Some(kind), _) => of_units.push(limit(kind, &unit.label(), problem.step.amount(steps))),
             (None, _) => {}
         }
     }
-    for group in &problem.region.groups {
-        let total: i64 = group.members.iter().map(|&unit| split[unit]).sum();
-        if total == group.bounds.high {
-            found.push(limit(LimitKind::GroupMaximum, &group.name, problem.step.amount(total)));
-        } else if total == group.bounds.low && total > 0 {
-            found.push(limit(LimitKind::GroupMinimum, &group.name, problem.step.amount(total)));
-        }
+    for set in problem.region.sets() {
+        found.extend(set_limit(set, split).map(|kind| limit(kind, &set.name, problem.step.amount(set.total(split)))));
     }
     of_units.sort_by(|a, b| b.amount.total_cmp(&a.amount));
     found.extend(of_units);
@@ -146,13 +152,18 @@ fn without(limit: &BindingLimit, problem: &Problem<'_>) -> Region {
             units.for_each(|(bounds, unit)| *bounds = Bounds::stated(unit, problem.step).within(affordable));
         }
         LimitKind::Minimum | LimitKind::Maximum | LimitKind::Pin => {
-            for (bounds, unit) in units.filter(|(_, unit)| unit.name == limit.name) {
+            for (bounds, unit) in units.filter(|(_, unit)| unit.label() == limit.name) {
                 *bounds = Bounds::reachable(unit, problem.limits, problem.step).within(affordable);
             }
         }
-        _ => {
-            region.groups.iter_mut().filter(|g| g.name == limit.name).for_each(|group| group.bounds = Bounds::OPEN);
-        }
+        _ => {}
     }
+    let scope = match limit.kind {
+        LimitKind::GroupMinimum | LimitKind::GroupMaximum => Scope::Group,
+        LimitKind::ChannelMinimum | LimitKind::ChannelMaximum => Scope::Channel,
+        _ => Scope::Unit,
+    };
+    let sets = region.groups.iter_mut().chain(&mut region.crossing);
+    sets.filter(|set| set.scope == scope && set.name == limit.name).for_each(|set| set.bounds = Bounds::OPEN);
     region
 }

@@ -68,6 +68,11 @@ pub(crate) enum Finding {
     SpendFollowsDemand,
     TestDisagrees { test: String, measured: f64, expected: f64 },
     DoesNotFit(Misfit),
+    NotSettled,
+    EffectShifted,
+    Synergy,
+    MovedTogether,
+    NoLinksFound,
     // The adaptive policy.
     AtCeiling,
     Flights { gain: f64 },
@@ -85,10 +90,16 @@ pub(crate) enum Finding {
     CannotTell,
     LargeMoves,
     FarAboveSeen,
-    // What-if and backtests.
+    // Schedules, what-if and backtests.
+    Pace { spent: f64, even: f64, total: f64 },
+    PartialPeriod { period: Period, share: f64 },
     MostlyAssumed,
     PartlyTested(usize),
     IncompleteUntested(usize),
+}
+
+fn cents(amount: f64) -> f64 {
+    (100.0 * amount).round() / 100.0
 }
 
 fn quoted(names: &[String]) -> String {
@@ -227,8 +238,9 @@ impl Finding {
             ),
             Self::SpendFollowsDemand => warning!(
                 "spend_follows_demand",
-                "Spend seems to have followed demand, so much of what went with it is not credited to it. Amounts that are set in \
-                 advance and kept (--planned), and lift tests (--tests), show what it causes."
+                "Spend seems to have followed demand{}, so much of what went with it is not credited to it. Amounts that are set in \
+                 advance and kept (--planned), and lift tests (--tests), show what it causes.",
+                if names.is_empty() { String::new() } else { format!(" for {names}") }
             ),
             Self::TestDisagrees { ref test, measured, expected } => warning!(
                 "test_disagrees",
@@ -251,6 +263,25 @@ impl Finding {
                         "Many periods are far from what it expected. Declare promotions and stock-outs with --control.",
                 }
             ),
+            Self::NotSettled => warning!(
+                "not_settled",
+                "The inference has not settled for {names}: two runs gave different effects, so do not rely on these figures. \
+                 Fewer channels, a lift test or more varied spend may help."
+            ),
+            Self::EffectShifted => warning!(
+                "effect_shifted",
+                "The effect of spend has changed over the history for {names}. The plan uses the present one."
+            ),
+            Self::Synergy => note!(
+                "synergy",
+                "The levers strengthen each other, and the plan counts that. Their contributions therefore overlap."
+            ),
+            Self::MovedTogether => warning!(
+                "moved_together",
+                "These channels have always moved together, so the data cannot tell them apart: {names}. \
+                 A test that moves them in opposite directions can, and the plan makes one where it pays."
+            ),
+            Self::NoLinksFound => note!("no_links_found", "No unit's spend was found to move another's sales."),
             Self::AtCeiling => {
                 note!("at_ceiling", "These cannot spend much more than they do, so more money would lie idle: {names}.")
             }
@@ -369,6 +400,29 @@ impl Finding {
                     "The plan goes far above any spend seen for {names}, so their figures are guesses."
                 )
             }
+            Self::Pace { spent, total, .. } if spent >= total => warning!(
+                "budget_used_up",
+                "The budget of {} is used up: {} has been spent. Every amount is zero, minimums too.",
+                exact(total),
+                exact(cents(spent))
+            ),
+            Self::Pace { spent, even, total } => {
+                let pace = match spent - even {
+                    ahead if ahead.abs() <= 0.02 * even => "on".to_owned(),
+                    ahead => format!("{} {}", rough(ahead.abs()), if ahead > 0.0 { "ahead of" } else { "behind" }),
+                };
+                note!(
+                    "pace",
+                    "{} of {} has been spent, which is {pace} an even pace.",
+                    exact(cents(spent)),
+                    exact(total)
+                )
+            }
+            Self::PartialPeriod { period, share } => note!(
+                "partial_period",
+                "Only {} of period {period} lies within the schedule, so its amounts, limits and sales are for that part.",
+                percent(share)
+            ),
             Self::MostlyAssumed => warning!(
                 "mostly_assumed",
                 "Most of the spend has varied too little to show its effect, so what another budget would bring rests \

@@ -5,7 +5,7 @@ use crate::history::{History, Series};
 use crate::limits::Limits;
 use crate::region::Region;
 use crate::step::Step;
-use crate::unit::{Unit, left_out, planned_units};
+use crate::unit::{Rows, Unit, left_out, planned_units};
 use crate::words::{count, exact, list};
 
 /// What every policy starts from.
@@ -23,8 +23,8 @@ impl<'a> Problem<'a> {
     pub fn new(history: &'a History, budget: Option<f64>, limits: &'a Limits) -> Result<Self> {
         let units = planned_units(history, limits)?;
         let (step, budget) = budget_in_steps(history, budget, limits)?;
-        let region =
-            Region::new(&units, limits, step, budget).map_err(|error| with_left_out(error, history, &units))?;
+        let region = Region::new(&units, &Rows::new(history, limits)?, limits, step, budget)
+            .map_err(|error| with_left_out(error, history, &units))?;
         Ok(Self { history, limits, units, step, region })
     }
 

@@ -47,6 +47,11 @@ impl Curve {
         self.raw(spend) / self.raw(1.0)
     }
 
+    /// At the usual spend, and above zero even past a peak.
+    pub fn elasticity(&self) -> f64 {
+        ((self.height(1.001) - self.height(0.999)) / 0.002).max(1e-3)
+    }
+
     pub fn is_concave(&self) -> bool {
         matches!(self.family, Family::Power | Family::Hyperbolic | Family::Exponential)
     }
@@ -125,6 +130,17 @@ impl Place {
 }
 
 impl Library {
+    /// The index of the curve most like this one. Only S-shaped curves are told apart by their bend.
+    pub fn nearest(&self, family: Family, steepness: f64, bend: f64) -> usize {
+        let distance = |index: &usize| {
+            let curve = &self.curves[*index];
+            f64::from(curve.family != family) * 100.0
+                + (curve.steepness - steepness).abs()
+                + if curve.is_concave() { 0.0 } else { (curve.bend - bend).abs() }
+        };
+        (0..CURVES).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    }
+
     #[inline(always)]
     pub fn heights(&self, place: Place) -> PerCurve {
         let (below, above) = (&self.rows[place.row], &self.rows[place.row + 1]);

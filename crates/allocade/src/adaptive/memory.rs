@@ -12,7 +12,6 @@ pub(super) const CARRIES: [f64; 9] = [0.0, 0.2, 0.38, 0.54, 0.68, 0.79, 0.865, 0
 
 /// The mean number of periods before spend begins to work, in steps of this. It lets an effect peak late.
 const WAIT_STEP: f64 = 0.75;
-pub(super) const WAITS: usize = 4;
 
 /// A lever's spend in each period from its first to the history's last, in multiples of the usual.
 /// A unit that had no row while others did is taken to have had no spend.
@@ -46,7 +45,7 @@ impl Flow {
 pub(super) struct Memory {
     /// An index in [`CARRIES`].
     pub carry: u8,
-    /// From 0 to below [`WAITS`].
+    /// The number of such steps, from 0 to 3.
     pub wait: u8,
 }
 

@@ -21,7 +21,7 @@ mod model;
 mod settings;
 
 pub use beliefs::Change;
-pub(crate) use decide::decide;
+pub(crate) use decide::{decide, schedule};
 pub(crate) use learn::{Lesson, mean_lag};
 pub use model::{Model, UnitModel};
 pub use settings::Adaptive;

@@ -15,6 +15,13 @@ pub enum Period {
     Date(Date),
 }
 
+impl Period {
+    /// Its number, or its day on a count of days.
+    pub(crate) fn place(self) -> i64 {
+        Cadence::Days(1).position(self)
+    }
+}
+
 impl fmt::Display for Period {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::price::{Ties, clear};
-use super::{Response, total_value};
+use super::price::Ties;
+use super::{Response, clear, total_value};
 use crate::region::{Bounds, Region};
 
 /// How long a search may go on.

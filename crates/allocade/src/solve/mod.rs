@@ -1,6 +1,7 @@
 //! Solvers. Each returns whole steps that lie in a [`Region`], so no policy can break a limit.
 
 mod branch;
+mod flow;
 mod price;
 mod proportional;
 
@@ -27,7 +28,15 @@ pub(crate) trait Response: Demand {
 
 /// The exact maximum of a concave objective.
 pub(crate) fn maximise_concave(demands: &[impl Demand], region: &Region) -> Vec<i64> {
-    price::clear(demands, region, price::Ties::Share).split
+    clear(demands, region, price::Ties::Share).split
+}
+
+/// Maximises the objective's concave envelope over a region that is not empty.
+fn clear(demands: &[impl Demand], region: &Region, ties: price::Ties) -> price::Clearing {
+    match (!region.crossing.is_empty()).then(|| flow::maximise(demands, region)).flatten() {
+        Some(split) => price::Clearing { split, straddles: Vec::new() },
+        None => price::clear(demands, region, ties),
+    }
 }
 
 pub(crate) fn total_value(responses: &[impl Response], split: &[i64]) -> f64 {

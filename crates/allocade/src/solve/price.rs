@@ -3,7 +3,7 @@
 //! That price is the Lagrange multiplier of the budget. A group at one of its limits has a price of its own.
 
 use super::Demand;
-use crate::region::Region;
+use crate::region::{Bounds, Region};
 
 /// What to do with money that several units value equally.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub(super) struct Clearing {
     pub straddles: Vec<Straddle>,
 }
 
-/// Maximises the objective's concave envelope over a region that is not empty.
+/// Maximises the objective's concave envelope over a region that is not empty, and in which no limits cross.
 pub(super) fn clear(demands: &[impl Demand], region: &Region, ties: Ties) -> Clearing {
     let of_unit = |unit: usize, price| demands[unit].best(price, region.units[unit]);
     let mut clearing = Clearing { split: vec![0; demands.len()], straddles: Vec::new() };
@@ -68,6 +68,17 @@ const EXTREME_PRICE: f64 = 1e280;
 /// Doubles in their order as whole numbers. Halving these finds a price of any size in 64 rounds.
 fn price_at(rank: i64) -> f64 {
     f64::from_bits(rank.unsigned_abs()).copysign(rank as f64)
+}
+
+/// The highest price at which a unit still asks for this many steps.
+pub(super) fn price_of_step(demand: &impl Demand, steps: i64, bounds: Bounds) -> f64 {
+    let mut dear = EXTREME_PRICE.to_bits() as i64;
+    let mut cheap = -dear;
+    while cheap + 1 < dear {
+        let middle = cheap.midpoint(dear);
+        *(if demand.best(price_at(middle), bounds) >= steps { &mut cheap } else { &mut dear }) = middle;
+    }
+    price_at(cheap)
 }
 
 fn divide(count: usize, total: i64, ties: Ties, ask: impl Fn(usize, f64) -> i64) -> Vec<Share> {

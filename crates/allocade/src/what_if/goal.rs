@@ -23,6 +23,10 @@ pub enum Goal {
     ReturnOnSpend(f64),
     /// The budget with the most contribution less spend. It needs margins.
     MostProfit,
+    /// The smallest budget at which total sales are expected to reach this.
+    Sales(f64),
+    /// The largest budget at which all spend over all sales, such as the cost per conversion, is still at most this.
+    CostPerOutcome(f64),
 }
 
 impl fmt::Display for Goal {
@@ -30,6 +34,8 @@ impl fmt::Display for Goal {
         match self {
             Self::MarginalReturn(target) => write!(f, "a marginal return of {}", exact(*target)),
             Self::ReturnOnSpend(target) => write!(f, "a return on spend of {}", exact(*target)),
+            Self::Sales(target) => write!(f, "a total of {}", exact(*target)),
+            Self::CostPerOutcome(target) => write!(f, "a cost of {} each", exact(*target)),
             Self::MostProfit => f.write_str("the most profit"),
         }
     }
@@ -39,7 +45,7 @@ impl fmt::Display for Goal {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reach {
-    /// The budget reaches the goal, and a larger one would not.
+    /// The budget reaches the goal, and a larger one would not; for sales, a smaller one.
     Found,
     /// The goal calls for more than the limits allow; the answer is the most that they do.
     AboveLimits,
@@ -68,9 +74,10 @@ impl WhatIf<'_> {
     /// If a target is negative, or profit is asked for and no unit has a margin.
     pub fn find(&self, goal: Goal) -> Result<Answer> {
         match goal {
-            Goal::MarginalReturn(target) | Goal::ReturnOnSpend(target) => {
-                require_amount(target, || "the target".into())?
-            }
+            Goal::MarginalReturn(target)
+            | Goal::ReturnOnSpend(target)
+            | Goal::Sales(target)
+            | Goal::CostPerOutcome(target) => require_amount(target, || "the target".into())?,
             Goal::MostProfit if self.has_margins => {}
             Goal::MostProfit => return Err(Error::Setting("profit needs margins, and no unit has one".into())),
         }
@@ -80,15 +87,21 @@ impl WhatIf<'_> {
         let around = |index: usize| budgets[index.min(budgets.len() - 1)];
         let (budget, reached) = match goal {
             Goal::MostProfit => (self.climb(around(best.saturating_sub(1)), scan[best], around(best + 1))?, true),
-            Goal::MarginalReturn(target) | Goal::ReturnOnSpend(target) => {
+            Goal::Sales(target) => match scan.iter().position(|probe| probe.value >= target) {
+                Some(first) => (self.edge(goal, target, around(first), around(first.saturating_sub(1)))?, true),
+                None => (around(best), false),
+            },
+            Goal::MarginalReturn(target) | Goal::ReturnOnSpend(target) | Goal::CostPerOutcome(target) => {
+                let target = if goal == Goal::CostPerOutcome(target) { 1.0 / target } else { target };
                 match scan.iter().rposition(|probe| probe.value >= target) {
-                    Some(last) => (self.last_to_reach(goal, target, around(last), around(last + 1))?, true),
+                    Some(last) => (self.edge(goal, target, around(last), around(last + 1))?, true),
                     None => (around(best), false),
                 }
             }
         };
         let reach = match reached {
             false => Reach::Missed,
+            true if matches!(goal, Goal::Sales(_)) => Reach::Found,
             true if self.step.nearest(budget) == self.allowed.high => Reach::AboveLimits,
             true if budget == around(usize::MAX) => Reach::AboveSearch,
             true => Reach::Found,
@@ -112,19 +125,22 @@ impl WhatIf<'_> {
     fn probe(&self, goal: Goal, budget: f64) -> Result<Probe> {
         let value = match goal {
             Goal::MarginalReturn(_) => self.slope(budget)?.map(|(mean, _)| mean),
-            Goal::ReturnOnSpend(_) if budget == 0.0 => None,
-            Goal::ReturnOnSpend(_) => Some(self.model.expected_sales(&self.split(budget)?) / budget),
+            Goal::Sales(_) => Some(self.model.expected_sales(&self.split(budget)?)),
+            Goal::ReturnOnSpend(_) | Goal::CostPerOutcome(_) if budget == 0.0 => None,
+            Goal::ReturnOnSpend(_) | Goal::CostPerOutcome(_) => {
+                Some(self.model.expected_sales(&self.split(budget)?) / budget)
+            }
             Goal::MostProfit => Some(self.model.expected_contribution(&self.split(budget)?) - budget),
         };
         Ok(Probe { budget, value: value.unwrap_or(f64::NEG_INFINITY) })
     }
 
-    /// Bisects between a budget that reaches the target and a larger one that does not.
-    fn last_to_reach(&self, goal: Goal, target: f64, mut low: f64, mut high: f64) -> Result<f64> {
-        while let Some(middle) = self.between(low, high) {
-            if self.probe(goal, middle)?.value >= target { low = middle } else { high = middle }
+    /// Bisects between a budget that reaches the target and one that does not.
+    fn edge(&self, goal: Goal, target: f64, mut reaching: f64, mut missing: f64) -> Result<f64> {
+        while let Some(middle) = self.between(reaching.min(missing), reaching.max(missing)) {
+            if self.probe(goal, middle)?.value >= target { reaching = middle } else { missing = middle }
         }
-        Ok(low)
+        Ok(reaching)
     }
 
     /// Narrows a bracket around the most profitable budget found so far.

@@ -1,9 +1,11 @@
 //! What other budgets would bring, each split as well as the model can.
 
+mod comparison;
 mod goal;
 #[cfg(test)]
 mod tests;
 
+pub use comparison::{Comparison, Proposal, SplitRow};
 pub use goal::{Answer, Goal, Reach};
 use rayon::prelude::*;
 

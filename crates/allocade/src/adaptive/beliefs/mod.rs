@@ -7,6 +7,7 @@ pub(super) mod combined;
 mod delivery;
 mod past;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 pub(super) use delivery::{Ceiling, Delivery};
@@ -119,9 +120,20 @@ pub(super) struct Outcome {
     pub terms: Vec<Term>,
     pub scatter: Scatter,
     pub pricing: Option<Pricing>,
-    /// The factor on sales in each period after the planned one that was asked for.
-    pub later: Vec<f64>,
+    /// For the planned period, and each after it that was asked about.
+    pub later: Vec<Later>,
     pub past: Past,
+}
+
+/// The factors by which a coming period differs from the planned one.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Later {
+    pub of_level: f64,
+    pub of_effects: f64,
+    /// What the doubt about their logarithm has grown by.
+    pub variance: f64,
+    /// Whether a declared event is on.
+    pub has_event: bool,
 }
 
 /// How long an amount has been set for.
@@ -225,6 +237,35 @@ impl Beliefs {
             outcome.scale * (f64::from(outcome.levels[draw]) + combined::excess(self.synergy(draw), sum, product))
         };
         parts.into_iter().enumerate().map(sales).collect()
+    }
+
+    /// The same for each coming period, given each lever's amount in each.
+    pub fn coming_sales(&self, outcome: &Outcome, amounts: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let mut parts = vec![vec![(0.0, 1.0); self.draws]; amounts.len()];
+        for term in &outcome.terms {
+            let (lever, mut stocks) = (&self.levers[term.lever], HashMap::<Memory, Flow>::new());
+            let amounts = || amounts.iter().map(|split| split.get(term.lever).copied().unwrap_or(0.0));
+            let (mut flow, next) = (lever.flow.clone(), lever.flow.first + lever.flow.values.len());
+            flow.values.extend(amounts().map(|amount| self.expected_spend(term.lever, amount) / lever.usual_spend));
+            for (place, (parts, amount)) in parts.iter_mut().zip(amounts()).enumerate() {
+                let error = self.centred_excess(term, amount, Kept::Up)[0] - self.excess(term, amount, Kept::Up)[0];
+                for ((sum, product), response) in parts.iter_mut().zip(&term.draws) {
+                    let stock =
+                        stocks.entry(response.memory).or_insert_with(|| response.memory.stocks(&flow)).at(next + place);
+                    let excess = f64::from(response.at(Place::of(stock)) - response.size) + error;
+                    (*sum, *product) = (*sum + excess, *product * combined::part(excess));
+                }
+            }
+        }
+        let of_period = |(parts, later): (Vec<(f64, f64)>, &Later)| {
+            let sales = |(draw, (sum, product)): (usize, (f64, f64))| {
+                outcome.scale
+                    * (later.of_level * f64::from(outcome.levels[draw])
+                        + later.of_effects * combined::excess(self.synergy(draw), sum, product))
+            };
+            parts.into_iter().enumerate().map(sales).collect()
+        };
+        parts.into_iter().zip(&outcome.later).map(of_period).collect()
     }
 
     /// The mean of [`Beliefs::sales`] once the amounts are kept up.

@@ -50,8 +50,8 @@ pub(in crate::adaptive) struct Past {
 pub(in crate::adaptive) struct Shift {
     /// The first period in which the effect has its present size.
     pub until: u32,
-    /// The logarithm of its earlier size over the present one.
-    pub log_factor: f32,
+    /// The share by which its earlier size exceeded the present one.
+    pub change: f32,
     /// Whether it got there by degrees from the first period on.
     pub is_gradual: bool,
 }
@@ -60,8 +60,8 @@ impl Shift {
     pub fn factor(self, period: usize) -> f32 {
         match self.until as usize {
             until if period >= until => 1.0,
-            until if self.is_gradual => (self.log_factor * (1.0 - period as f32 / until as f32)).exp(),
-            _ => self.log_factor.exp(),
+            until if self.is_gradual => 1.0 + self.change * (1.0 - period as f32 / until as f32),
+            _ => 1.0 + self.change,
         }
     }
 }

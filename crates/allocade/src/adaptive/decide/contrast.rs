@@ -23,7 +23,7 @@ const PASSES: usize = 3;
 /// A lever's marginal return is taken to fall by at least this share when its amount doubles.
 const LEAST_CURVATURE: f64 = 0.5;
 /// Tests of shared outcomes earn this multiple of the worth that the approximation gives them.
-const JOINT_WORTH: f64 = 1.0;
+const JOINT_WORTH: f64 = 0.45;
 
 /// One outcome's departures in each draw, followed by their covariances with the questions.
 type Signal = Vec<f32>;

@@ -1,5 +1,6 @@
 //! Turns beliefs into a split: first the best guess, then the tests that are worth their cost.
 
+mod calendar;
 mod contrast;
 mod explain;
 mod market;
@@ -8,6 +9,7 @@ mod price;
 mod probe;
 mod remarks;
 mod restraint;
+mod schedule;
 mod table;
 
 use rayon::prelude::*;
@@ -23,11 +25,11 @@ use crate::limits::Limits;
 use crate::problem::Problem;
 use crate::region::Region;
 use crate::solve::{Effort, maximise_globally, proportional, total_value};
-use crate::statistics::mean;
 use market::markets;
 use objective::Objective;
 use price::Price;
 use probe::{REPEATS, worth_of_tests};
+pub(crate) use schedule::schedule;
 use table::Table;
 
 /// Later periods teach something even without tests, so a test earns only this share of its worth in each.
@@ -39,7 +41,9 @@ const SYNERGY_ROUNDS: usize = 2;
 fn solve(tables: &[Table], region: &Region, incumbent: Option<Vec<i64>>) -> Vec<i64> {
     // With many units the envelope is as good as exact, so few nodes are needed just where they are dear.
     let effort = Effort { tolerance: 2e-5, nodes: (1000 / tables.len()).min(60) };
-    maximise_globally(tables, region, incumbent.filter(|split| region.contains(split)), effort).split
+    let tables: Vec<Table> =
+        tables.par_iter().zip(&region.units).map(|(table, &bounds)| table.within(bounds)).collect();
+    maximise_globally(&tables, region, incumbent.filter(|split| region.contains(split)), effort).split
 }
 
 /// With no sales to go by, every unit gets the same, times its margin.
@@ -55,23 +59,40 @@ fn best_guess<'a>(
     worths: &'a [f64],
     region: &Region,
 ) -> (Objective<'a>, Vec<i64>) {
-    let mut objective = Objective::new(model, beliefs, problem, worths, None);
+    let mut objective = Objective::new(model, beliefs, problem, (worths, None), problem.region.budget);
     let mut best = solve(&objective.tables, region, problem.current_split());
     for _ in (0..SYNERGY_ROUNDS).filter(|_| !beliefs.synergies.is_empty()) {
-        objective = Objective::new(model, beliefs, problem, worths, Some(&problem.amounts(&best)));
+        objective =
+            Objective::new(model, beliefs, problem, (worths, Some(&problem.amounts(&best))), problem.region.budget);
         best = solve(&objective.tables, region, Some(best));
     }
     (objective, best)
 }
 
-/// The contribution of one unit of each planned outcome's sales, at its latest price.
-fn margins(beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<f64> {
-    beliefs
-        .outcomes
-        .iter()
-        .filter_map(|outcome| problem.units.get(outcome.levers.start))
-        .map(|unit| unit.margin())
-        .collect()
+/// The number of later periods' gains that a test may count.
+fn test_weight(settings: &Adaptive) -> f64 {
+    settings.explore * knob!(SHARE_OF_WORTH) * (settings.horizon - 1) as f64 / knob!(REPEATS)
+}
+
+/// The price of money at the best guess, and the objective's tables with what each amount would teach. No tables without weight.
+fn with_tests(
+    objective: &Objective<'_>,
+    problem: &Problem<'_>,
+    region: &Region,
+    best: &[i64],
+    weight: f64,
+) -> (f64, Vec<Table>) {
+    let (money_price, markets) = markets(objective, problem, region, best);
+    let alone = |(lever, table): (usize, &Table)| match worth_of_tests(objective, lever, &markets[lever]) {
+        Some(worth) => table.plus(|steps| weight * worth.at(problem.step.amount(steps))),
+        None => table.clone(),
+    };
+    let tables = match (weight > 0.0, objective.beliefs.shares_outcomes()) {
+        (false, _) => Vec::new(),
+        (true, true) => contrast::with_tests(objective, problem, region, &markets, weight),
+        (true, false) => objective.tables.par_iter().enumerate().map(alone).collect(),
+    };
+    (money_price, tables)
 }
 
 impl Model {
@@ -86,7 +107,7 @@ impl Model {
             return Err(Error::Setting("the limits name other units than the model was learnt for".into()));
         }
         Ok(problem.amounts(&match self.beliefs() {
-            Some(beliefs) => best_guess(self, beliefs, &problem, &margins(beliefs, &problem), &problem.region).1,
+            Some(beliefs) => best_guess(self, beliefs, &problem, &price::margins(beliefs, &problem), &problem.region).1,
             None => blind_split(&problem, &problem.region),
         }))
     }
@@ -108,9 +129,7 @@ pub(crate) struct AdaptiveDecision {
 }
 
 pub(crate) fn decide(settings: &Adaptive, problem: &Problem<'_>, account: Account<'_>) -> Result<AdaptiveDecision> {
-    if problem.history.has_prices() {
-        price::validate(problem)?;
-    }
+    price::validate(problem)?;
     let model = Model::new(Lesson::new(problem.history, &problem.units, account, Some(problem.budget())), settings)?;
     let restrained = restraint::restrained(&model, problem);
     let region = restrained.as_ref().unwrap_or(&problem.region);
@@ -118,29 +137,11 @@ pub(crate) fn decide(settings: &Adaptive, problem: &Problem<'_>, account: Accoun
         let (split, (best, tables, worths, prices)) = (blind_split(problem, region), Default::default());
         return Ok(AdaptiveDecision { model, split, restrained, best, tables, worths, prices, money_price: 0.0 });
     };
-    let weight = settings.explore * knob!(SHARE_OF_WORTH) * (settings.horizon - 1) as f64 / knob!(REPEATS);
-    let (mut worths, mut prices) = (margins(beliefs, problem), Vec::new());
-    for (outcome, worth) in beliefs.outcomes.iter().zip(&mut worths) {
-        let price = price::choose(outcome, &problem.units[outcome.levers.start], !problem.limits.unrestrained, weight);
-        if let Some((price, pricing)) = price.zip(outcome.pricing.as_ref()) {
-            *worth = mean((0..beliefs.draws).map(|draw| price.worth(pricing, draw, price.set))).unwrap_or(0.0).max(0.0);
-        }
-        prices.push(price);
-    }
+    let (worths, prices) = price::worths(beliefs, problem, test_weight(settings));
     let (objective, best) = best_guess(&model, beliefs, problem, &worths, region);
-    let (money_price, markets) = markets(&objective, problem, region, &best);
+    let (money_price, tables) = with_tests(&objective, problem, region, &best, test_weight(settings));
     let mut split = best.clone();
-    if weight > 0.0 {
-        let tables: Vec<Table> = if beliefs.shares_outcomes() {
-            contrast::with_tests(&objective, problem, region, &markets, weight)
-        } else {
-            let with_tests = |(lever, table): (usize, &Table)| match worth_of_tests(&objective, lever, &markets[lever])
-            {
-                Some(worth) => table.plus(|steps| weight * worth.at(problem.step.amount(steps))),
-                None => table.clone(),
-            };
-            objective.tables.par_iter().enumerate().map(with_tests).collect()
-        };
+    if !tables.is_empty() {
         let value = |split: &Vec<i64>| total_value(&tables, split);
         let incumbent =
             problem.current_split().filter(|current| region.contains(current) && value(current) > value(&best));

@@ -107,12 +107,13 @@ pub(super) struct Objective<'a> {
 
 impl<'a> Objective<'a> {
     /// Where levers strengthen each other, each is valued with the others at `around`, or else as they are today.
+    /// The tables run to `most` steps.
     pub fn new(
         model: &Model,
         beliefs: &'a Beliefs,
         problem: &Problem<'_>,
-        worths: &'a [f64],
-        around: Option<&[f64]>,
+        (worths, around): (&'a [f64], Option<&[f64]>),
+        most: i64,
     ) -> Self {
         let levers = &beliefs.levers[..problem.units.len()];
         let growth = (problem.budget() / levers.iter().map(|lever| lever.usual_spend).sum::<f64>()).max(1e-9);
@@ -134,7 +135,7 @@ impl<'a> Objective<'a> {
         let price = if earned > 0.0 { earned / problem.budget() } else { 1.0 };
         let table = |lever: usize| {
             let (curve, reach) = (Curve::new(beliefs, lever, worths, around), reaches[lever]);
-            let amounts = amounts(problem, problem.region.units[lever], reach);
+            let amounts = amounts(problem, problem.region.units[lever], reach, most);
             let friction = if had_spend { knob!(FRICTION) } else { 0.0 };
             let at_stake = curve.at(reach.least / FURTHEST_DOWN).max(0.0);
             vectorised!({
@@ -152,17 +153,16 @@ impl<'a> Objective<'a> {
     }
 }
 
-/// The amounts at which a unit's objective is tabulated: from nothing to the whole budget, whatever its limits.
-fn amounts(problem: &Problem<'_>, bounds: Bounds, reach: Reach) -> Vec<i64> {
-    let budget = problem.region.budget;
-    let mut amounts = vec![0, bounds.low, bounds.high, budget, problem.step.nearest(reach.kept)];
+/// The amounts at which a unit's objective is tabulated: from nothing to the most, whatever its limits.
+fn amounts(problem: &Problem<'_>, bounds: Bounds, reach: Reach, most: i64) -> Vec<i64> {
+    let mut amounts = vec![0, bounds.low, bounds.high, most, problem.step.nearest(reach.kept)];
     let (fine_from, fine_to) = ((0.7 * reach.least).max(0.03 * reach.most), 1.3 * reach.most);
-    let mut spend = (1e-3 * reach.most).max(1e-12 * problem.budget());
-    while spend < problem.budget() {
+    let mut spend = (1e-3 * reach.most).max(1e-12 * problem.step.amount(most));
+    while spend < problem.step.amount(most) {
         amounts.push(problem.step.nearest(spend));
         spend *= if (fine_from / COARSE..fine_to).contains(&spend) { FINE } else { COARSE };
     }
-    amounts.retain(|&steps| steps <= budget);
+    amounts.retain(|&steps| steps <= most);
     amounts.sort_unstable();
     amounts.dedup();
     amounts

@@ -1,6 +1,6 @@
 //! Sets each unit's price. It multiplies all of a unit's sales, so the best one does not depend on the split.
 
-use crate::adaptive::beliefs::{Outcome, Pricing};
+use crate::adaptive::beliefs::{Beliefs, Outcome, Pricing};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::statistics::{mean, variance};
@@ -28,6 +28,9 @@ impl Price {
 }
 
 pub(super) fn validate(problem: &Problem<'_>) -> Result<()> {
+    if !problem.history.has_prices() {
+        return Ok(());
+    }
     let mut lacking: Vec<&str> =
         problem.units.iter().filter(|unit| unit.stated.unit_cost.is_none()).map(|unit| unit.name).collect();
     lacking.dedup();
@@ -49,8 +52,24 @@ pub(super) fn validate(problem: &Problem<'_>) -> Result<()> {
     }
 }
 
-/// `weight` is the number of later periods' gains that a test may count.
-pub(super) fn choose(outcome: &Outcome, unit: &Unit<'_>, is_restrained: bool, weight: f64) -> Option<Price> {
+/// The contribution of one unit of each planned outcome's sales, at its latest price.
+pub(super) fn margins(beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<f64> {
+    beliefs.outcomes.iter().filter_map(|outcome| problem.units.get(outcome.levers.start)).map(Unit::margin).collect()
+}
+
+/// The same at the prices to set, and those prices. `weight` is the number of later periods' gains that a test may count.
+pub(super) fn worths(beliefs: &Beliefs, problem: &Problem<'_>, weight: f64) -> (Vec<f64>, Vec<Option<Price>>) {
+    let priced = |(outcome, margin): (&Outcome, f64)| {
+        let price = choose(outcome, &problem.units[outcome.levers.start], !problem.limits.unrestrained, weight);
+        let worth = price
+            .zip(outcome.pricing.as_ref())
+            .and_then(|(price, pricing)| mean((0..beliefs.draws).map(|draw| price.worth(pricing, draw, price.set))));
+        (worth.unwrap_or(margin).max(0.0), price)
+    };
+    beliefs.outcomes.iter().zip(margins(beliefs, problem)).map(priced).unzip()
+}
+
+fn choose(outcome: &Outcome, unit: &Unit<'_>, is_restrained: bool, weight: f64) -> Option<Price> {
     let (pricing, stated) = (outcome.pricing.as_ref()?, unit.stated);
     let blank = Price { set: pricing.last, best: pricing.last, cost: stated.unit_cost? };
     // Prices get three or four digits, and at least cents.

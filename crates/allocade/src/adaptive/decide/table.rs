@@ -28,6 +28,21 @@ impl Table {
         Self { envelope: (0..corners.len()).map(|index| (corners[index].0, following(index))).collect(), knots }
     }
 
+    /// The part of the table within these bounds, whose envelope needs no search at any price.
+    pub fn within(&self, bounds: Bounds) -> Self {
+        let inner = self.knots.iter().copied().filter(|knot| bounds.low < knot.0 && knot.0 < bounds.high);
+        let [low, high] = [bounds.low, bounds.high].map(|steps| (steps, self.value(steps)));
+        Self::new([low].into_iter().chain(inner).chain((bounds.low < bounds.high).then_some(high)).collect())
+    }
+
+    /// The table for this share of a period.
+    pub fn scaled(&self, share: f64) -> Self {
+        let mut knots: Vec<(i64, f64)> =
+            self.knots.iter().map(|&(steps, value)| ((steps as f64 * share).round() as i64, value * share)).collect();
+        knots.dedup_by_key(|knot| knot.0);
+        Self::new(knots)
+    }
+
     /// The same table with something added to each value.
     pub fn plus(&self, extra: impl Fn(i64) -> f64) -> Self {
         Self::new(self.knots.iter().map(|&(steps, value)| (steps, value + extra(steps))).collect())

@@ -6,10 +6,10 @@ use rand_distr::StandardNormal;
 
 use super::conditions::{Conditions, Course};
 use super::events::Event;
-use super::panel::{Panel, Point, Regressor, Spending, log_spend};
+use super::panel::{Column, Panel, Point, Regressor, Spending, log_spend};
 use super::priors::PASSING_KEEP;
 use super::regression::Normal;
-use crate::adaptive::beliefs::{Beliefs, Change, Lever, Outcome, Past, Pricing, Scatter, Seen, Term};
+use crate::adaptive::beliefs::{Beliefs, Change, Later, Lever, Outcome, Past, Pricing, Scatter, Seen, Term};
 use crate::adaptive::interval::Z_95;
 use crate::effects::ControlEffect;
 use crate::estimate::Estimate;
@@ -53,12 +53,6 @@ impl<'a> Conclusion<'a> {
     ) -> (Outcome, Vec<Lever>) {
         let (track, (passing, _)) = (&course.track, course.noise.motion());
         let white = course.noise.scatter();
-        let is_condition = |index: &usize| !self.panel.regressors[*index].is_stand_in();
-        let later = |(place, demand): (usize, &f64)| {
-            let term =
-                |index: usize| course.coefficients[index].mean * track.columns[index].later.get(place).unwrap_or(&0.0);
-            (demand + (0..track.columns.len()).filter(is_condition).map(term).sum::<f64>()).clamp(-9.0, 9.0).exp()
-        };
         let mut outcome = Outcome {
             levers: track.lever_indices.clone(),
             scale: track.scale,
@@ -66,7 +60,7 @@ impl<'a> Conclusion<'a> {
             terms,
             scatter: Scatter { relative: white.relative + passing * (1.0 - PASSING_KEEP * PASSING_KEEP), ..white },
             pricing: self.pricing(course),
-            later: course.demand.later.iter().enumerate().map(later).collect(),
+            later: self.later(course),
             past: self.past(course, log_factors),
         };
         self.allow_for_surprise(course, &mut outcome);
@@ -82,6 +76,39 @@ impl<'a> Conclusion<'a> {
             is_informed: self.elasticity_error(course, channel) < TELLING_ERROR,
         };
         (outcome, track.levers.iter().enumerate().map(lever).collect())
+    }
+
+    fn later(&self, course: &Course) -> Vec<Later> {
+        let (columns, doubts) = (&course.track.columns, &self.conditions.demand.series.growing_doubt);
+        let value = |column: &Column, place: usize| {
+            place.checked_sub(1).and_then(|place| column.later.get(place)).copied().unwrap_or(0.0)
+        };
+        let conditions = || {
+            self.panel
+                .regressors
+                .iter()
+                .zip(columns)
+                .zip(&course.coefficients)
+                .filter(|((regressor, _), _)| !regressor.is_stand_in())
+        };
+        let later = |(place, doubt): (usize, &f64)| {
+            let log = value(&course.demand, place)
+                + conditions().map(|((_, column), found)| found.mean * value(column, place)).sum::<f64>();
+            let of_controls: f64 =
+                conditions().map(|((_, column), found)| found.variance * value(column, place).powi(2)).sum();
+            let is_on = |((regressor, column), _): ((&Regressor, &Column), _)| {
+                matches!(regressor, Regressor::Control { is_event: true, .. }) && value(column, place) > column.usual
+            };
+            let (factor, variance) =
+                (log.clamp(-9.0, 9.0).exp(), doubt + of_controls + course.noise.motion().1 * place as f64);
+            Later {
+                of_level: factor,
+                of_effects: factor,
+                variance: variance.min(1.0),
+                has_event: conditions().any(is_on),
+            }
+        };
+        doubts.iter().enumerate().map(later).collect()
     }
 
     /// An outlier in the latest period may be the start of a change. In that share of the draws, it is.

@@ -3,6 +3,8 @@
 //! Its gains do not depend on the values observed, so they are worked out once and then applied to many columns at a
 //! time: the data, the regressors and every candidate curve (de Jong 1991).
 
+use crate::adaptive::lanes::vectorised;
+
 pub(super) const STATES: usize = 3;
 
 type Vector = [f64; STATES];
@@ -58,6 +60,15 @@ pub(super) struct Row {
     pub doubt: f64,
 }
 
+impl Row {
+    /// The score of its noise, and those of its states, given the later rows' pull on them.
+    #[inline(always)]
+    fn score(&self, white: f64, pull: Vector) -> (f64, Vector) {
+        let (noise, load) = (white * self.sharpness - inner(self.gain, pull), self.step.load);
+        (noise, [pull[0] + load[0] * noise, pull[1] + load[1] * noise, pull[2] + load[2] * noise])
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Filter {
     pub rows: Vec<Row>,
@@ -80,10 +91,11 @@ impl Filter {
         let row = |step: Step| {
             covariance = both_sides(covariance, |vector| step.forward(vector));
             (0..STATES).for_each(|i| covariance[i][i] += step.shock[i]);
-            let shared = [0, 1, 2].map(|i| inner(covariance[i], step.load));
+            let shared =
+                [inner(covariance[0], step.load), inner(covariance[1], step.load), inner(covariance[2], step.load)];
             let doubt = inner(shared, step.load).max(0.0);
             let precision = 1.0 / (doubt + step.noise);
-            let gain = shared.map(|value| value * precision);
+            let gain = [shared[0] * precision, shared[1] * precision, shared[2] * precision];
             for (row, gain) in covariance.iter_mut().zip(gain) {
                 *row = [row[0] - gain * shared[0], row[1] - gain * shared[1], row[2] - gain * shared[2]];
             }
@@ -101,16 +113,30 @@ impl Filter {
 
     /// Replaces each column by its standardised surprises, which are independent if the model holds.
     pub fn whiten(&self, columns: &mut [Vec<f64>]) {
+        // Each row waits for the one before, so several columns take hardly longer than one.
         let (fours, rest) = columns.as_chunks_mut::<4>();
-        fours.iter_mut().for_each(|four| self.whiten_together(four));
-        rest.iter_mut().for_each(|column| self.whiten_together(std::array::from_mut(column)));
+        fours.iter_mut().for_each(|four| vectorised!(self.whiten_together(four)));
+        if let Ok(three) = <&mut [_; 3]>::try_from(&mut *rest) {
+            self.whiten_together(three);
+        } else if let Ok(two) = <&mut [_; 2]>::try_from(&mut *rest) {
+            self.whiten_together(two);
+        } else if let [one] = rest {
+            self.whiten_together(std::array::from_mut(one));
+        }
     }
 
+    #[inline(always)]
     fn whiten_together<const N: usize>(&self, columns: &mut [Vec<f64>; N]) {
-        let mut means = Means::<N>::new();
+        let (mut means, columns) = (Means::<N>::new(), columns.each_mut().map(|column| &mut column[..self.rows.len()]));
         for (index, row) in self.rows.iter().enumerate() {
-            let white = means.whiten(row, &std::array::from_fn(|lane| columns[lane][index]));
-            (0..N).for_each(|lane| columns[lane][index] = white[lane]);
+            let mut values = [0.0; N];
+            for lane in 0..N {
+                values[lane] = columns[lane][index];
+            }
+            let white = means.whiten(row, &values);
+            for lane in 0..N {
+                columns[lane][index] = white[lane];
+            }
         }
     }
 
@@ -119,10 +145,9 @@ impl Filter {
     fn look_back(&self, white: &[f64], mut visit: impl FnMut(usize, f64, Vector)) {
         let mut pull = Vector::default();
         for (index, (row, white)) in self.rows.iter().zip(white).enumerate().rev() {
-            let noise = white * row.sharpness - inner(row.gain, pull);
-            pull = [0, 1, 2].map(|i| pull[i] + row.step.load[i] * noise);
-            visit(index, noise, pull);
-            pull = row.step.backward(pull);
+            let (noise, of_states) = row.score(*white, pull);
+            visit(index, noise, of_states);
+            pull = row.step.backward(of_states);
         }
     }
 
@@ -187,5 +212,27 @@ impl<const N: usize> Means<N> {
             white[lane] = surprise * row.sharpness;
         }
         white
+    }
+}
+
+/// The running scores of the states for `N` columns, on the way back over whitened rows.
+pub(super) struct Pulls<const N: usize>([[f64; N]; STATES]);
+
+impl<const N: usize> Pulls<N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([[0.0; N]; STATES])
+    }
+
+    /// Takes in one row, and returns the scores of its noise.
+    #[inline(always)]
+    pub fn score(&mut self, row: &Row, white: &[f64; N]) -> [f64; N] {
+        let ([first, second, third], mut scores) = (&mut self.0, [0.0; N]);
+        for lane in 0..N {
+            let (score, pull) = row.score(white[lane], [first[lane], second[lane], third[lane]]);
+            [first[lane], second[lane], third[lane]] = row.step.backward(pull);
+            scores[lane] = score;
+        }
+        scores
     }
 }

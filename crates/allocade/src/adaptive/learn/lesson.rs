@@ -10,7 +10,7 @@ pub(crate) struct Lesson<'a> {
     /// The levers to plan.
     pub units: &'a [Unit<'a>],
     pub account: Account<'a>,
-    /// The period to plan, and the number of those after it that are asked about too.
+    /// The period to plan, and for a schedule the number of periods from it on; else zero.
     pub period: Period,
     pub later: usize,
     /// The periods that passed between the history's last and the reading of its sales. Backtests have some.

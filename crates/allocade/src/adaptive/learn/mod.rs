@@ -11,6 +11,7 @@ mod filter;
 mod frame;
 mod lesson;
 mod lifts;
+mod mix;
 mod own;
 mod panel;
 mod priors;
@@ -26,6 +27,7 @@ use panel::{Panel, Timeline};
 use super::beliefs::Beliefs;
 use crate::account::Lag;
 use crate::error::Result;
+use crate::finding::Finding;
 use crate::history::History;
 
 /// The lag in periods of this history, unless it is zero.
@@ -36,18 +38,25 @@ pub(crate) fn mean_lag(history: &History, lag: Option<Lag>) -> Result<Option<f64
 /// `None` if no unit has sold anything yet, so that nothing gives sales a scale.
 pub(super) fn learn(lesson: &Lesson<'_>) -> Result<Option<Beliefs>> {
     if lesson.shares_outcomes() {
-        return Err(crate::Error::Setting("levers that share an outcome cannot be learnt yet".into()));
+        mix::check_size(lesson)?;
     }
     let Some(panel) = Panel::new(lesson)? else { return Ok(None) };
     let mut lifts = Lifts::resolve(&panel)?;
     let (conditions, courses) = Conditions::learn(&panel);
-    let learn = |lifts: &Lifts| own::learn(&panel, &conditions, &courses, lifts);
-    let beliefs = learn(&Lifts::default());
+    let learn = |lifts: &Lifts| -> Result<Beliefs> {
+        let shared = if lesson.shares_outcomes() { mix::learn(&panel, &conditions, &courses, lifts)? } else { None };
+        Ok(shared.unwrap_or_else(|| {
+            let mut beliefs = own::learn(&panel, &conditions, &courses, lifts);
+            beliefs.remarks.extend(lesson.account.spillover.then(|| Finding::NoLinksFound.remark()));
+            beliefs
+        }))
+    };
+    let alone = learn(&Lifts::default())?;
     if lifts.tests.is_empty() {
-        return Ok(Some(beliefs));
+        return Ok(Some(alone));
     }
-    let disagreements = lifts.compare(&panel, &beliefs);
-    let mut beliefs = learn(&lifts);
+    let disagreements = lifts.compare(&panel, &alone);
+    let mut beliefs = learn(&lifts)?;
     beliefs.remarks.extend(disagreements);
     Ok(Some(beliefs))
 }

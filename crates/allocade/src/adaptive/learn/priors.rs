@@ -93,7 +93,9 @@ pub(super) fn coefficient_prior(regressor: Regressor, channels: usize) -> (Norma
             (0.15 / channels as f64, 0.3 / (channels as f64).sqrt(), 0.1 / (channels as f64).sqrt())
         }
         Regressor::Wobble => (0.0, 0.3, 0.1),
+        Regressor::Spike => (0.2, 0.5, 0.25),
         // It is part of the shared demand, so units hardly differ in it.
+        Regressor::Budget if channels > 0 => (0.05, knob!(0.25), 0.01),
         Regressor::Budget => (0.0, 0.4, 0.01),
         Regressor::Season => (0.0, 0.02, 0.2),
         Regressor::Phase(_) => (0.0, 0.01, 0.07),
@@ -111,6 +113,11 @@ pub(super) fn coefficient_prior(regressor: Regressor, channels: usize) -> (Norma
 
 /// The share of the sales still to be reported by which a geometric wait may be wrong.
 pub(super) const LAG_MISFIT: f64 = 0.08;
+
+/// The variance that the doubt about the mean lag gives the logarithm of all units' sales in a period.
+pub(super) fn lag_doubt(missing: f64) -> f64 {
+    if missing < 1.0 { (0.3 * missing).powi(2) } else { 1e4 }
+}
 
 // Ceilings.
 

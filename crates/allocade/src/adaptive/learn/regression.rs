@@ -60,6 +60,11 @@ impl Regression {
         self.root.inverse()
     }
 
+    /// Its diagonal.
+    pub fn variances(&self) -> Vec<f64> {
+        self.root.inverse_diagonal()
+    }
+
     /// Whitened columns such that the regressors explain the sum of the squares of a response's products with them.
     pub fn directions(&self) -> Vec<Vec<f64>> {
         let mut directions: Vec<Vec<f64>> = Vec::with_capacity(self.columns.len());
@@ -147,7 +152,7 @@ mod tests {
                 near(fit.coefficients[j], (design.transpose() * &weighted)[(j, 0)] * VARIANCES[j].sqrt())
             });
             let explained = design.transpose() * &precision * &design;
-            (0..5).for_each(|j| near(regression.covariance()[j][j], VARIANCES[j] * (1.0 - explained[(j, j)])));
+            (0..5).for_each(|j| near(regression.variances()[j], VARIANCES[j] * (1.0 - explained[(j, j)])));
             let shocks = of_shocks.transpose() * &weighted;
             for (found, exact) in regression.filter.smooth(&fit.residuals).iter().zip(&states) {
                 (0..3).for_each(|state| near(found[state], (exact * &shocks)[(state, 0)]));

@@ -5,9 +5,9 @@
 use std::f64::consts::TAU;
 
 use super::events::{Event, Rates, fit_with_events};
-use super::filter::{Filter, Step};
-use super::panel::Timeline;
-use super::priors::{CYCLE_SIZES, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP};
+use super::filter::{Filter, Row, Step};
+use super::panel::{Column, Timeline};
+use super::priors::{CYCLE_SIZES, EVENT_VARIANCE, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP};
 use super::regression::Regression;
 use crate::history::Cadence;
 use crate::statistics::variance_from_changes;
@@ -35,17 +35,22 @@ pub(super) struct Series {
     pub values: Vec<f64>,
     /// The share of a reading's error that its value has taken over.
     pub leverages: Vec<f64>,
+    /// Each value without its white shock.
+    pub lasting: Vec<f64>,
     /// The part of each value that cycles explain.
     pub seasonal: Vec<f64>,
     /// For the planned period and the later ones.
     pub outlook: Vec<f64>,
     /// That of the planned period's.
     pub variance: f64,
+    /// What that variance has grown by in each of those periods.
+    pub growing_doubt: Vec<f64>,
     pub cycle: Option<Cycle>,
     /// The period a year before the planned one, if it stood out then and in no earlier year.
     pub odd_last_year: Option<usize>,
     year_variance: Option<f64>,
     sizes: Sizes,
+    events: Vec<Event>,
 }
 
 /// An index in each list of [`SHARED_SIZES`]: white shocks, shocks that pass slowly, wandering, and turns of the trend.
@@ -213,7 +218,7 @@ impl Series {
         let adjusted: Vec<f64> =
             values.iter().zip(seasonal_of(&first.coefficients)).map(|(value, seasonal)| value - seasonal).collect();
         sizes = problem.find_sizes(sizes, &events, &adjusted);
-        let (regression, fit, _) = fit(sizes);
+        let (regression, fit, events) = fit(sizes);
 
         let (filter, seasonal, periods) = (&regression.filter, seasonal_of(&fit.coefficients), readings.len());
         let lasting: Vec<f64> = filter
@@ -231,8 +236,10 @@ impl Series {
             None => (lasting[row], 0.0),
         };
         let (smoothed, leverages): (Vec<f64>, Vec<f64>) = (0..periods).map(smoothed).unzip();
-        let mut series = Self { values: smoothed, leverages, cycle, year_variance, sizes, ..Self::default() };
+        let mut series = Self { values: smoothed, leverages, cycle, year_variance, sizes, events, ..Self::default() };
         series.outlook = if is_cycle_only { &seasonal } else { &lasting }[periods..].to_vec();
+        let growth = |row: &Row| if is_cycle_only { 0.0 } else { (row.doubt - filter.rows[periods].doubt).max(0.0) };
+        series.growing_doubt = filter.rows[periods..].iter().map(growth).collect();
         if !is_cycle_only {
             // The cycles' own error adds to the forecast's.
             let of_cycles = 1.0 + columns.len() as f64 / (periods as f64 + 1.0);
@@ -240,8 +247,60 @@ impl Series {
             series.variance = expected.min(1.0) * of_cycles * turbulence(filter, &fit.residuals, readings);
             series.recall_spikes(&Vec::from_iter((0..periods).map(|row| series.values[row] - lasting[row])), timeline);
         }
-        series.seasonal = seasonal[..periods].to_vec();
+        (series.seasonal, series.lasting) = (seasonal[..periods].to_vec(), lasting[..periods].to_vec());
         series
+    }
+
+    /// The cycles' columns by period, against the planned one, each with the prior variance of its coefficient.
+    pub fn cycles(&self, timeline: &Timeline) -> Vec<(Column, f64)> {
+        let problem = Problem {
+            times: timeline.times.iter().copied().chain([timeline.planned]).collect(),
+            readings: Vec::new(),
+            timeline,
+        };
+        // A year that the first look did not find may yet be there.
+        let has_year = timeline.year().is_some_and(|year| timeline.planned as f64 > 0.75 * year);
+        let (columns, variances) =
+            problem.columns(self.cycle, self.year_variance.or(has_year.then_some(CYCLE_SIZES[0].powi(2) / 4.0)));
+        let column = |mut values: Vec<f64>| {
+            let planned = values.pop();
+            Column::new(values, planned)
+        };
+        columns.into_iter().map(column).zip(variances).collect()
+    }
+
+    /// The variance of the planned period's value that no earlier one foretells, and that will not last.
+    pub fn passing_variance(&self) -> f64 {
+        SHARED_SIZES[0][self.sizes[0]].powi(2) + SHARED_SIZES[1][self.sizes[1]].powi(2)
+    }
+
+    /// The prior covariance of the periods' values, less the lasting part of the planned period's.
+    pub fn covariance(&self, timeline: &Timeline) -> Vec<Vec<f64>> {
+        // Another learner is to find the values anew, so the level must be free to move a little.
+        let sizes = [self.sizes[0], self.sizes[1], self.sizes[2].max(1), self.sizes[3]];
+        let [white, passing, wandering, turning] = [0, 1, 2, 3].map(|part| SHARED_SIZES[part][sizes[part]].powi(2));
+        let (keep, cycles, times) = (TREND_KEEP, self.cycles(timeline), &timeline.times);
+        let change = |periods: i64| {
+            let count = periods.abs() as f64;
+            let of_trend =
+                count * (1.0 + keep) / (1.0 - keep) - 2.0 * keep * (1.0 - keep.powf(count)) / (1.0 - keep).powi(2);
+            wandering * count + turning / (1.0 - keep * keep) * of_trend
+        };
+        let entry = |i: usize, j: usize| {
+            let lasting = 0.5
+                * (change(timeline.planned - times[i]) + change(timeline.planned - times[j])
+                    - change(times[i] - times[j]));
+            let of_event = |event: &Event| match *event {
+                Event::Outlier(row) => f64::from(i == row && j == row),
+                Event::Jump(row) => f64::from(i < row && j < row),
+            };
+            let of_cycles: f64 =
+                cycles.iter().map(|(column, variance)| variance * column.past[i] * column.past[j]).sum();
+            let passes =
+                white * f64::from(i == j) + passing * PASSING_KEEP.powf((times[i] - times[j]).abs().min(60) as f64);
+            lasting + passes + of_cycles + EVENT_VARIANCE * self.events.iter().map(of_event).sum::<f64>()
+        };
+        (0..times.len()).map(|i| (0..times.len()).map(|j| entry(i, j)).collect()).collect()
     }
 
     /// Expects a spike again where the same period had one in each of the last two years.

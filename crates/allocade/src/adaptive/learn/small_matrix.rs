@@ -1,16 +1,18 @@
 //! Algebra on the handful of coefficients that one unit has. It is done millions of times, on matrices too small to
 //! repay a library's set-up.
 
+#[inline(always)]
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in a_fours.iter().zip(b_fours) {
-        sums = [0, 1, 2, 3].map(|lane| sums[lane] + a[lane] * b[lane]);
+        sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
     }
     (sums[0] + sums[2]) + (sums[1] + sums[3]) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Adds a multiple of one vector to another.
+#[inline(always)]
 pub(super) fn add_to(sum: &mut [f64], factor: f64, values: &[f64]) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
@@ -57,6 +59,17 @@ impl Root {
             add_to(&mut values[..i], -value, self.row(i));
         }
         values
+    }
+
+    pub fn inverse_diagonal(&self) -> Vec<f64> {
+        let mut column = vec![0.0; self.size];
+        let entry = |j: usize| {
+            for i in j..self.size {
+                column[i] = (f64::from(i == j) - dot(&self.row(i)[j..i], &column[j..i])) / self.row(i)[i];
+            }
+            dot(&column[j..], &column[j..])
+        };
+        (0..self.size).map(entry).collect()
     }
 
     /// The matrix's inverse, row by row.

@@ -70,7 +70,7 @@ impl Model {
         if let Some((price, pricing)) = price.zip(outcome.pricing.as_ref()) {
             sales.iter_mut().enumerate().for_each(|(draw, sales)| *sales *= pricing.factor(draw, price));
         }
-        beliefs.observed(outcome, &sales)
+        beliefs.observed(outcome, &sales, 0.0)
     }
 
     /// The sales that a channel causes if it gets this total, split over the units as it usually is.

@@ -27,9 +27,10 @@ pub struct UnitModel {
 }
 
 impl Beliefs {
-    /// What will be observed of sales that are expected to be these, noise and all.
-    pub(in crate::adaptive) fn observed(&self, outcome: &Outcome, sales: &[f64]) -> Estimate {
-        let (mut moments, scatter) = (Moments::of(sales).blurred(self.demand_variance), outcome.scatter);
+    /// What will be observed of sales that are expected to be these, noise and all. `later` is the relative variance that
+    /// a period after the planned one adds.
+    pub(in crate::adaptive) fn observed(&self, outcome: &Outcome, sales: &[f64], later: f64) -> Estimate {
+        let (mut moments, scatter) = (Moments::of(sales).blurred(self.demand_variance + later), outcome.scatter);
         let level = moments.mean / outcome.scale;
         moments.variance += outcome.scale * outcome.scale * scatter.variance(level);
         // Student's quantile to first order, widened for the outliers that will fall outside anyway.
@@ -133,7 +134,7 @@ impl UnitModel {
     /// The unit's sales that will be observed in the planned period at this spend, noise and all.
     pub fn forecast(&self, spend: f64) -> Estimate {
         self.estimate(|known, outcome| {
-            known.beliefs.observed(outcome, &self.draws(known, outcome, spend, Kept::For(1)))
+            known.beliefs.observed(outcome, &self.draws(known, outcome, spend, Kept::For(1)), 0.0)
         })
     }
 

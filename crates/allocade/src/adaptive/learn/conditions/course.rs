@@ -19,6 +19,9 @@ const VAGUE: f64 = 4.0;
 /// No step changes the logarithm of any fitted value by more than this, which keeps the method from overshooting.
 const LONGEST_STEP: f64 = 2.0;
 
+/// Dynamics with a lower prior than this are not tried.
+const UNLIKELY: f64 = 0.004;
+
 /// What the other units say about this one.
 pub(super) struct Context {
     /// The logarithm of the shared demand at each point, and in the periods to come.
@@ -173,7 +176,7 @@ impl Course {
     }
 
     /// Moves towards a fit.
-    fn advance(&mut self, panel: &Panel, regression: &Regression, fit: &Fit) {
+    fn advance(&mut self, panel: &Panel, regression: &Regression, fit: Fit) {
         let states = regression.filter.smooth(&fit.residuals);
         let mut moves: Vec<f64> = states.iter().zip(&self.levels).map(|(state, level)| state[0] - level).collect();
         let changes = self.coefficients.iter().zip(&self.priors).zip(&fit.coefficients);
@@ -183,11 +186,16 @@ impl Course {
         let share = (LONGEST_STEP / moves.iter().fold(0.0_f64, |most, change| most.max(change.abs()))).min(1.0);
         add_to(&mut self.levels, share, &level_moves);
         self.coefficients.iter_mut().zip(changes).for_each(|(coefficient, change)| coefficient.mean += share * change);
+        self.coefficients
+            .iter_mut()
+            .zip(regression.variances())
+            .for_each(|(coefficient, variance)| coefficient.variance = variance);
+        self.surprises = fit.residuals;
         self.evaluate(panel);
     }
 
-    /// Fits the unit anew in the light of the others.
-    pub(super) fn refit(&mut self, panel: &Panel, context: Context) -> Report {
+    /// Takes over what the other units say, and fits the unit with the events that it then takes.
+    pub(super) fn refit(&mut self, panel: &Panel, context: &Context) {
         // The shared demand is measured from the planned period, whose forecast may have changed.
         let shift = mean(self.demand.past.iter().zip(&context.demand.past).map(|(old, new)| old - new)).unwrap_or(0.0);
         self.levels.iter_mut().for_each(|level| *level += shift);
@@ -198,9 +206,12 @@ impl Course {
         let (regression, fit, events) =
             fit_with_events(&mut self.steps(&self.noise, VAGUE), (&columns, &variances), &self.response(), rates);
         self.events = events;
-        self.advance(panel, &regression, &fit);
+        self.advance(panel, &regression, fit);
+    }
 
-        let (dynamics, relative_variance, count) = self.weigh_dynamics(panel, &context);
+    /// Sets the noise, fits the unit once more, and says what it shows of the portfolio.
+    pub(super) fn report(&mut self, panel: &Panel, context: &Context) -> Report {
+        let (dynamics, relative_variance, count) = self.weigh_dynamics(panel, context);
         let ((columns, variances), response) = (self.columns(), self.response());
         let regression =
             Regression::new(Filter::new(self.eventful_steps(&self.noise, VAGUE)), columns.clone(), &variances);
@@ -215,16 +226,13 @@ impl Course {
         };
         let report =
             Report { site: self.site(&regression, &fit), votes: self.votes(&regression, &fit, &unexplained), noise };
-        let covariance = regression.covariance();
-        self.coefficients.iter_mut().enumerate().for_each(|(i, coefficient)| coefficient.variance = covariance[i][i]);
-        self.advance(panel, &regression, &fit);
-        self.surprises = fit.residuals;
+        self.advance(panel, &regression, fit);
         report
     }
 
     /// Sets the noise. Returns the likelihood of each kind of dynamics, the relative variance that the unit's own data
     /// show, and the number of observations behind that.
-    fn weigh_dynamics(&mut self, panel: &Panel, context: &Context) -> ([f64; DYNAMICS.len()], f64, f64) {
+    pub(super) fn weigh_dynamics(&mut self, panel: &Panel, context: &Context) -> ([f64; DYNAMICS.len()], f64, f64) {
         // The effect of spend may pass for drift and the other way round, so its coefficients stay free.
         let is_free = |index: usize| matches!(panel.regressors[index], Regressor::Spend | Regressor::Carried(_));
         let (mut response, mut columns, mut variances, mut fitted_away) =
@@ -242,7 +250,7 @@ impl Course {
         }
         let (suggested, worth) = (context.noise.0 / self.noise.variance, context.noise.1);
         let (mut logs, mut misfits, mut count) = ([f64::NEG_INFINITY; DYNAMICS.len()], [0.0; DYNAMICS.len()], 0.0);
-        for kind in (0..DYNAMICS.len()).filter(|&kind| context.dynamics[kind] > 1e-4) {
+        for kind in (0..DYNAMICS.len()).filter(|&kind| context.dynamics[kind] > UNLIKELY) {
             let steps = self.eventful_steps(&Noise { dynamics: Dynamics::new(DYNAMICS[kind]), ..self.noise }, VAGUE);
             let regression = Regression::new(Filter::new(steps), columns.clone(), &variances);
             (misfits[kind], count) =

@@ -41,7 +41,8 @@ impl Conditions {
         for sweep in 1..=knob!(SWEEPS as f64) as usize {
             let refit = |(place, course): (usize, &mut Course)| {
                 let context = conditions.context(course, reports.get(place).map(|report| (place, report)));
-                course.refit(panel, context)
+                course.refit(panel, &context);
+                course.report(panel, &context)
             };
             reports = courses.par_iter_mut().enumerate().map(refit).collect();
             if sweep < knob!(SWEEPS as f64) as usize {
@@ -54,9 +55,10 @@ impl Conditions {
     /// The course of a unit that was no witness. The portfolio is known by now, so fewer fits settle it.
     pub fn follow(&self, panel: &Panel, index: usize) -> Course {
         let mut course = self.start(panel.track(index));
-        for _ in 0..2 {
-            course.refit(panel, self.context(&course, None));
-        }
+        let context = self.context(&course, None);
+        course.refit(panel, &context);
+        course.weigh_dynamics(panel, &context);
+        course.refit(panel, &context);
         course
     }
 

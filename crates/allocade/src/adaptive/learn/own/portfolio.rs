@@ -158,9 +158,7 @@ impl Portfolio {
             Some((noise / course.track.levers[0].wobble.variance()?).sqrt())
         };
         let unit = median(courses.iter().filter(|course| course.track.has_sales).filter_map(ratio));
-        let is_fixed =
-            2 * panel.is_total_fixed.iter().filter(|&&is_fixed| !is_fixed).count() < panel.is_total_fixed.len().min(12);
-        let chance = [knob!(COUPLING_CHANCES[0]), knob!(COUPLING_CHANCES[1])][usize::from(is_fixed)];
+        let chance = [knob!(COUPLING_CHANCES[0]), knob!(COUPLING_CHANCES[1])][usize::from(panel.has_fixed_totals())];
         let (priors, mut all, mut logs, mut best) =
             (log_priors(panel.has_owner), Vec::<Coupled>::new(), Vec::new(), f64::MIN);
         for (index, strength) in

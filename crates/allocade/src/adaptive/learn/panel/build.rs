@@ -60,8 +60,16 @@ impl Panel<'_> {
         }
         let (delivery, pacing) = self.platform.map(|platform| platform.deliver(&self.attempts(index, channel))).unzip();
         let stated = self.lesson.units.get(member.levers.start + channel).and_then(|unit| unit.stated_elasticity());
-        let spending =
-            Spending { usual, flow, wobble: Wobble::of(&free), delivery, stated: stated.or(self.lesson.elasticity) };
+        let spending = Spending {
+            usual,
+            flow,
+            wobble: Wobble::of(
+                &free,
+                has_free_periods && (self.regressors.is_empty() || self.find(Regressor::Spike).is_some()),
+            ),
+            delivery,
+            stated: stated.or(self.lesson.elasticity),
+        };
         (spending, pacing.unwrap_or_default())
     }
 
@@ -80,7 +88,7 @@ impl Panel<'_> {
                 period: seen.period,
                 row,
                 gap: (std::mem::replace(&mut later, time) - time) as f64,
-                age: (times[times.len() - 1] - time + 1) as f64 + self.lesson.maturity,
+                age: self.timeline.age(seen.period) + self.lesson.maturity,
                 spend: canonical((seen.spend / usual_spend).min(LARGEST_RATIO)),
                 sales: canonical((seen.sales / scale).clamp(least_sales, LARGEST_RATIO)),
                 is_outage: false,
@@ -141,12 +149,15 @@ impl Panel<'_> {
                 let stocks = stocks(channel, carry);
                 of(&|point| 3.0 * stocks.at(point.period) / (stocks.at(point.period) + 2.0) - 1.0)
             }
-            Regressor::Wobble => {
-                let values = &track.levers[0].wobble.values;
+            Regressor::Wobble | Regressor::Spike => {
+                let wobble = &track.levers[0].wobble;
+                let values = if regressor == Regressor::Spike { &wobble.spikes } else { &wobble.values };
                 Column::new((0..points.len()).map(|place| values.get(place).copied().unwrap_or(0.0)), [])
             }
             Regressor::Budget => self.budget.as_ref().map_or_else(Column::default, |budget| {
-                Column::new(points.iter().map(|point| budget.values[point.period]), budget.outlook.iter().copied())
+                // Channels have few other contrasts to go by, so their total's passing changes count as their own.
+                let values = if self.lesson.history.channels().is_empty() { &budget.values } else { &budget.lasting };
+                Column::new(points.iter().map(|point| values[point.period]), budget.outlook.iter().copied())
             }),
             Regressor::Phase(phase) => {
                 let length = self.first_look.cycle.map_or(1, |cycle| cycle.length);

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::timeline::Timeline;
+use super::timeline::{TAIL, Timeline};
 use super::track::Column;
 use crate::account::Future;
 use crate::error::{Error, LARGEST_AMOUNT, Result};
@@ -65,6 +65,7 @@ impl Scale {
 
 impl<'a> Controls<'a> {
     pub fn new(history: &History, future: &'a Future, timeline: &Timeline, planned: &[&str]) -> Result<Self> {
+        let asked = (timeline.ahead.len() - 1).saturating_sub(TAIL).max(1);
         let names: Vec<String> = history.controls().iter().map(|control| control.name()).collect();
         let scales: Vec<Scale> = (0..names.len()).filter_map(|control| Scale::of(history, control)).collect();
         let (mut given, mut strangers, mut unseen) = (Given::new(), BTreeSet::new(), BTreeSet::new());
@@ -90,8 +91,10 @@ impl<'a> Controls<'a> {
             }
         }
         let is_given = |control: usize| {
-            given.contains_key(&(control, None, 0))
-                || planned.iter().all(|&name| given.contains_key(&(control, Some(name), 0)))
+            (0..asked).all(|place| {
+                given.contains_key(&(control, None, place))
+                    || planned.iter().all(|&name| given.contains_key(&(control, Some(name), place)))
+            })
         };
         let constant = (0..names.len()).filter(|&control| scales.iter().all(|scale| scale.control != control));
         let silent = |is_event: bool| {

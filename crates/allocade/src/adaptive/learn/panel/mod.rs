@@ -21,7 +21,7 @@ pub(super) use timeline::Timeline;
 pub(super) use track::{Column, Point, Spending, Track};
 
 use super::Lesson;
-use super::priors::WITNESSES;
+use super::priors::{WITNESSES, lag_doubt};
 use super::series::{Cycle, Reading, Series as Smoothed};
 use crate::error::Result;
 use crate::history::{Observation, Series};
@@ -29,6 +29,9 @@ use crate::statistics::{canonical, mean, median, variance};
 
 /// The carry-overs that stand in for all: a short one and a long one.
 const CARRIED: [usize; 2] = [2, 6];
+
+/// Spikes of spend get a coefficient of their own once they are this share of the rows.
+const SPIKY: f64 = 0.04;
 
 /// One unit, planned or not.
 #[derive(Debug, Clone)]
@@ -57,6 +60,8 @@ pub(super) struct Panel<'a> {
     pub controls: Controls<'a>,
     /// The mean lag in periods.
     pub lag: Option<f64>,
+    /// For each period, the share of its sales that is still to come at that lag.
+    pub missing: Vec<f64>,
     /// Whether the first split reflects somebody's judgement.
     pub has_owner: bool,
     /// Whether all sales are whole numbers.
@@ -100,12 +105,18 @@ impl<'a> Panel<'a> {
         };
         let members: Vec<Member> = names.into_iter().zip(usual).enumerate().map(member).collect();
         let witnesses = witnesses(&members, lesson);
+        let is_unfinished = lesson.maturity == 0.0 && history.is_unfinished();
+        let mut missing: Vec<f64> = (0..timeline.times.len())
+            .map(|period| lag.map_or(0.0, |lag| timeline.missing(period, lag, lesson.maturity)))
+            .collect();
+        missing.last_mut().filter(|_| is_unfinished).into_iter().for_each(|missing| *missing = 1.0);
         let mut panel = Self {
-            first_look: first_look(&members, &witnesses, &timeline),
+            first_look: first_look(&members, &witnesses, &timeline, &missing),
             budget: budget_path(&members, typical, &timeline),
             is_total_fixed: fixed_totals(&observations, timeline.times.len()),
             has_counts: observations.iter().copied().flatten().all(|row| row.sales.fract() == 0.0),
-            is_unfinished: lesson.maturity == 0.0 && history.is_unfinished(),
+            is_unfinished,
+            missing,
             regressors: Vec::new(),
             platform: None,
             lesson,
@@ -144,9 +155,15 @@ impl<'a> Panel<'a> {
         };
         let is_ever_off = rows().any(|(index, row)| row.spend < 0.1 * self.members[index].usual.spend.unwrap_or(0.0));
         let (is_alone, has_channels) = (self.members.len() == 1, !history.channels().is_empty());
+        // A few values far out are part of any wobble.
+        let spikes =
+            |&index: &usize| self.track(index).levers[0].wobble.spikes.iter().filter(|&&spike| spike > 0.0).count();
+        let has_spikes = !has_channels
+            && self.witnesses.iter().map(spikes).sum::<usize>() as f64 > knob!(SPIKY) * rows().count() as f64;
         let optional = [
             (Regressor::Off, is_ever_off && !has_channels),
-            (Regressor::Budget, self.budget.is_some() && !has_channels),
+            (Regressor::Budget, self.budget.is_some()),
+            (Regressor::Spike, has_spikes && !has_channels),
             (Regressor::Season, !is_alone),
             (Regressor::Pacing, self.platform.is_some()),
             (Regressor::Echo, self.platform.is_some()),
@@ -161,6 +178,11 @@ impl<'a> Panel<'a> {
             |(index, scale): (usize, &controls::Scale)| Regressor::Control { index, is_event: scale.is_event };
         regressors.extend(self.controls.scales.iter().enumerate().map(control));
         regressors
+    }
+
+    /// Whether nearly all totals were evidently set in advance.
+    pub fn has_fixed_totals(&self) -> bool {
+        2 * self.is_total_fixed.iter().filter(|&&is_fixed| !is_fixed).count() < self.is_total_fixed.len().min(12)
     }
 
     /// The index of a regressor, if the panel has it.
@@ -187,21 +209,24 @@ fn witnesses(members: &[Member], lesson: &Lesson) -> Vec<usize> {
 }
 
 /// Each period's typical sales against the units' own means, with a usual elasticity taken out.
-fn first_look(members: &[Member], witnesses: &[usize], timeline: &Timeline) -> Smoothed {
+fn first_look(members: &[Member], witnesses: &[usize], timeline: &Timeline, missing: &[f64]) -> Smoothed {
     let mut votes = vec![Vec::new(); timeline.times.len()];
     for member in witnesses.iter().map(|&index| &members[index]) {
         let Some(scale) = member.usual.sales else { continue };
         let spend = |row: &Observation| member.usual.spend.map_or(0.0, |usual| log_spend(canonical(row.spend / usual)));
-        let log = |row: &Observation| (canonical(row.sales / scale).max(0.0) + 0.1).ln() - 0.2 * spend(row);
+        let log = |row: &Observation| {
+            (canonical(row.sales / scale).max(0.0) / (1.0 - missing[row.period]).max(0.01) + 0.1).ln()
+                - 0.2 * spend(row)
+        };
         let centre = median(member.observations().iter().map(log)).unwrap_or(0.0);
         member.observations().iter().for_each(|row| votes[row.period].push(log(row) - centre));
     }
-    let reading = |votes: &Vec<f64>| {
+    let reading = |(votes, &missing): (&Vec<f64>, &f64)| {
         let spread = if votes.len() > 2 { variance(votes.iter().copied()) } else { 0.02 };
         median(votes.iter().copied())
-            .map(|value| Reading { value, variance: 1.5 * (spread + 1e-3) / votes.len() as f64 })
+            .map(|value| Reading { value, variance: 1.5 * (spread + 1e-3) / votes.len() as f64 + lag_doubt(missing) })
     };
-    Smoothed::of(&Vec::from_iter(votes.iter().map(reading)), timeline, None, witnesses.len() < 2)
+    Smoothed::of(&Vec::from_iter(votes.iter().zip(missing).map(reading)), timeline, None, witnesses.len() < 2)
 }
 
 /// Comparing with the usual spend of the units present keeps new and closed units out of the path.

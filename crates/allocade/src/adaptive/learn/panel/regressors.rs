@@ -15,6 +15,8 @@ pub(in crate::adaptive) enum Regressor {
     Channel(usize, usize),
     /// The spend that may have followed demand.
     Wobble,
+    /// Spend that shot up for a period, as it does with a promotion that nobody declared.
+    Spike,
     /// The portfolio's total spend, which may have followed the season.
     Budget,
     /// The shared demand, which a unit may follow more or less strongly.

@@ -8,6 +8,9 @@ use crate::words::exact;
 /// A longer mean lag leaves nearly nothing reported, and is more likely a number of days.
 const LONGEST_LAG: f64 = 100.0;
 
+/// Where later periods are asked about, so are this many after them, in which their spend still works.
+pub(super) const TAIL: usize = 8;
+
 #[derive(Debug, Clone)]
 pub(in crate::adaptive) struct Timeline {
     pub cadence: Cadence,
@@ -15,7 +18,7 @@ pub(in crate::adaptive) struct Timeline {
     pub times: Vec<i64>,
     /// The same for the planned period.
     pub planned: i64,
-    /// The planned period, the later ones that are asked about, and the one after those.
+    /// The planned period, the later ones that are needed, and the one after those.
     pub ahead: Vec<Period>,
 }
 
@@ -27,7 +30,11 @@ impl Timeline {
             times[index + 1] = times[index] + cadence.distance(pair[0], pair[1]);
         }
         let time = periods.last().zip(times.last()).map_or(0, |(&last, time)| time + cadence.distance(last, planned));
-        let ahead = std::iter::successors(Some(planned), |&period| Some(cadence.after(period))).take(later + 2);
+        let ahead = std::iter::successors(Some(planned), |&period| Some(cadence.after(period))).take(if later > 0 {
+            later + TAIL + 1
+        } else {
+            2
+        });
         Self { cadence, times, planned: time, ahead: ahead.collect() }
     }
 
@@ -49,6 +56,16 @@ impl Timeline {
             Cadence::Numbers(_) => Some(52.0),
         }
         .filter(|&periods| periods >= 4.0)
+    }
+
+    /// The share of a period's sales that is still to be reported, under a geometric wait with this mean.
+    pub fn missing(&self, period: usize, lag: f64, maturity: f64) -> f64 {
+        (lag / (1.0 + lag)).powf(self.age(period) + maturity)
+    }
+
+    /// The periods for which a period's sales had been coming in when the history ended.
+    pub fn age(&self, period: usize) -> f64 {
+        (self.times[self.times.len() - 1] - self.times[period] + 1) as f64
     }
 
     /// The mean lag in periods, unless it is zero.

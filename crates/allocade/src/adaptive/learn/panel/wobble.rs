@@ -10,6 +10,9 @@ const ABRUPT: f64 = 3.5;
 /// Demand has no tails that would explain a wobble beyond this many standard deviations.
 const FURTHEST: f64 = 3.5;
 
+/// A spike lies this many standard deviations above the lasting level, and at least this far in its logarithm.
+const SPIKE: (f64, f64) = (2.4, 0.15);
+
 /// One lever's wobble.
 #[derive(Debug, Clone, Default)]
 pub(in crate::adaptive) struct Wobble {
@@ -17,27 +20,38 @@ pub(in crate::adaptive) struct Wobble {
     pub values: Vec<f64>,
     /// What the latest value foretells for the next period.
     pub ahead: f64,
+    /// The same for rows in which spend shot up, which have no wobble. Empty if there are none.
+    pub spikes: Vec<f64>,
 }
 
 impl Wobble {
     /// `spends` has each row's spend, latest first, or `None` where it was fixed before the period began.
-    pub fn of(spends: &[Option<f64>]) -> Self {
+    pub fn of(spends: &[Option<f64>], may_spike: bool) -> Self {
         let is_free = |&row: &usize| spends[row].is_some_and(|spend| spend > 0.0);
         let rows: Vec<usize> = (0..spends.len()).filter(is_free).collect();
         let mut logs: Vec<f64> = rows.iter().filter_map(|&row| spends[row]).map(f64::ln).collect();
         for stretch in steps(&logs).windows(2) {
             let stretch = &mut logs[stretch[0]..stretch[1]];
-            let level = mean(stretch.iter().copied()).unwrap_or(0.0);
+            let level = median(stretch.iter().copied()).unwrap_or(0.0);
             stretch.iter_mut().for_each(|log| *log -= level);
+        }
+        // Spikes go up, so the lower side shows the ordinary wobble.
+        let ordinary = mean(logs.iter().filter(|&&log| log < 0.0).map(|log| log * log)).unwrap_or(0.0).sqrt();
+        let (least, mut spikes) = ((knob!(SPIKE.0) * ordinary).max(SPIKE.1), Vec::new());
+        for (&row, log) in
+            rows.iter().zip(&mut logs).filter(|(_, log)| may_spike && rows.len() >= 2 * WINDOW && **log > least)
+        {
+            spikes.resize(spends.len(), 0.0);
+            spikes[row] = std::mem::take(log).min(2.0);
         }
         let reach = FURTHEST * variance(logs.iter().copied()).sqrt();
         if reach < 1e-3 {
-            return Self::default();
+            return Self { spikes, ..Self::default() };
         }
         let mut values = vec![0.0; spends.len()];
         rows.iter().zip(&logs).for_each(|(&row, log)| values[row] = log.clamp(-reach, reach).clamp(-1.5, 1.5));
         let carried = logs.windows(2).filter(|pair| pair[1] != 0.0).map(|pair| (pair[0] / pair[1], pair[1] * pair[1]));
-        Self { ahead: weighted_mean(carried).unwrap_or(0.0).clamp(0.0, 0.9) * values[0], values }
+        Self { ahead: weighted_mean(carried).unwrap_or(0.0).clamp(0.0, 0.9) * values[0], values, spikes }
     }
 
     /// The mean square where there is any.
@@ -70,15 +84,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn steps_switches_and_planned_amounts_are_no_wobble_but_a_spike_is() {
+    fn steps_switches_and_planned_amounts_are_no_wobble_and_a_spike_is_kept_apart() {
         let spend = |row: usize| match row {
             3 => None,
             5 | 6 => Some(0.0),
             30 => Some(1.5),
             _ => Some(if row < 20 { 2.0 } else { 1.0 } * (1.0 + 0.03 * (row as f64 * 2.3).sin())),
         };
-        let values = Wobble::of(&Vec::from_iter((0..40).map(spend))).values;
+        let Wobble { values, spikes, .. } = Wobble::of(&Vec::from_iter((0..40).map(spend)), true);
         assert_eq!([values[3], values[5], values[6]], [0.0; 3]);
-        assert!((0..40).all(|row| (values[row].abs() > 0.07) == (row == 30)), "{values:?}");
+        assert!(
+            (0..40).all(|row| values[row].abs() < 0.07 && (spikes[row] > 0.3) == (row == 30)),
+            "{values:?} {spikes:?}"
+        );
     }
 }

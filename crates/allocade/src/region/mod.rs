@@ -1,10 +1,15 @@
 //! The splits that keep every limit. This is the one place where limits are interpreted.
 
+mod conflicts;
+mod network;
+
+use conflicts::{range_conflict, unit_conflict};
+pub(crate) use network::{Move, Network};
+
 use crate::error::{Error, Result, require_amount};
 use crate::limits::Limits;
 use crate::step::Step;
-use crate::unit::Unit;
-use crate::words::{exact, list};
+use crate::unit::{Rows, Stated, Unit};
 
 /// A closed range of whole steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,12 +67,38 @@ fn change_range(unit: &Unit<'_>, limits: &Limits) -> Option<(f64, f64)> {
     Some(((last * (100.0 - percent) / 100.0).max(0.0), last * (100.0 + percent) / 100.0))
 }
 
-/// Units whose total is limited.
+/// What a limited total is of. Sets of one scope never overlap, and a unit lies within one group.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Group,
+    /// A unit's channels.
+    Unit,
+    /// A channel's units.
+    Channel,
+}
+
+/// Rows of a plan whose total is limited.
 #[derive(Debug, Clone)]
 pub(crate) struct Group {
+    pub scope: Scope,
     pub name: String,
     pub members: Vec<usize>,
     pub bounds: Bounds,
+}
+
+impl Group {
+    fn title(&self) -> String {
+        let noun = match self.scope {
+            Scope::Group => "group",
+            Scope::Unit => "unit",
+            Scope::Channel => "channel",
+        };
+        format!("{noun} \"{}\"", self.name)
+    }
+
+    pub fn total(&self, split: &[i64]) -> i64 {
+        self.members.iter().map(|&unit| split[unit]).sum()
+    }
 }
 
 /// A set of splits in whole steps. One that [`Region::new`] returns is never empty.
@@ -77,14 +108,16 @@ pub(crate) struct Region {
     /// The budgets that the limits would allow.
     pub budgets: Bounds,
     pub units: Vec<Bounds>,
-    /// Sorted by name, and none without members.
+    /// Of one scope, sorted by name, and none without members.
     pub groups: Vec<Group>,
+    /// The sets of other scopes, which overlap those.
+    pub crossing: Vec<Group>,
     /// The units in no group.
     pub ungrouped: Vec<usize>,
 }
 
 impl Region {
-    pub fn new(units: &[Unit<'_>], limits: &Limits, step: Step, budget: i64) -> Result<Self> {
+    pub fn new(units: &[Unit<'_>], rows: &Rows<'_>, limits: &Limits, step: Step, budget: i64) -> Result<Self> {
         require_amount(limits.max_change.unwrap_or(0.0), || "the largest change".into())?;
         let mut bounds = Vec::with_capacity(units.len());
         for unit in units {
@@ -95,31 +128,50 @@ impl Region {
             bounds.push(allowed);
         }
         let mut groups = stated_groups(limits, step)?;
-        let mut ungrouped = Vec::with_capacity(units.len());
         for (index, unit) in units.iter().enumerate() {
-            match unit.group().and_then(|name| groups.binary_search_by(|group| group.name.as_str().cmp(name)).ok()) {
-                Some(group) => groups[group].members.push(index),
-                None => ungrouped.push(index),
-            }
+            let group =
+                unit.group().and_then(|name| groups.binary_search_by(|group| group.name.as_str().cmp(name)).ok());
+            group.into_iter().for_each(|group| groups[group].members.push(index));
         }
-        let mut region = Self { budget, budgets: Bounds::OPEN, units: bounds, groups, ungrouped };
+        groups.extend(stated_totals(units, rows, step)?);
+        let mut region = Self::of_sets(budget, bounds, groups);
         region.check(units, limits, step)?;
         region.budgets = region.totals();
         region.groups.retain(|group| !group.members.is_empty());
+        if !region.crossing.is_empty() {
+            region.budgets = Network::feasible(&region)
+                .map_err(|conflict| region.crossing_conflict(&conflict, units, limits, step))?
+                .budgets();
+        }
         region.units.iter_mut().for_each(|bounds| bounds.high = bounds.high.min(budget));
         Ok(region)
+    }
+
+    /// It may be empty.
+    pub fn of_sets(budget: i64, units: Vec<Bounds>, sets: Vec<Group>) -> Self {
+        let scope = sets.first().map(|first| first.scope);
+        let (groups, crossing): (Vec<Group>, Vec<Group>) = sets.into_iter().partition(|set| Some(set.scope) == scope);
+        let mut is_grouped = vec![false; units.len()];
+        groups.iter().flat_map(|group| &group.members).for_each(|&unit| is_grouped[unit] = true);
+        let ungrouped = (0..units.len()).filter(|&unit| !is_grouped[unit]).collect();
+        Self { budget, budgets: Bounds::OPEN, units, groups, crossing, ungrouped }
+    }
+
+    pub fn sets(&self) -> impl Iterator<Item = &Group> {
+        self.groups.iter().chain(&self.crossing)
     }
 
     pub fn contains(&self, split: &[i64]) -> bool {
         self.units.iter().zip(split).all(|(bounds, &steps)| bounds.contains(steps))
             && split.iter().fold(0_i64, |sum, &steps| sum.saturating_add(steps)) == self.budget
-            && self.groups.iter().all(|group| group.bounds.contains(group.members.iter().map(|&i| split[i]).sum()))
+            && self.sets().all(|set| set.bounds.contains(set.total(split)))
     }
 
     pub fn is_empty(&self) -> bool {
         self.units.iter().any(|bounds| bounds.is_empty())
             || self.groups.iter().any(|group| self.of_members(group).within(group.bounds).is_empty())
             || !self.totals().contains(self.budget)
+            || !self.crossing.is_empty() && Network::feasible(self).is_err()
     }
 
     /// The totals that a group's members allow by their own limits.
@@ -132,48 +184,29 @@ impl Region {
         let groups = self.groups.iter().map(|group| self.of_members(group).within(group.bounds));
         Bounds::sum(groups.chain(self.ungrouped.iter().map(|&unit| self.units[unit])))
     }
+}
 
-    fn check(&self, units: &[Unit<'_>], limits: &Limits, step: Step) -> Result<()> {
-        let show = |steps| exact(step.amount(steps));
-        let given = || limits.max_change.map_or(String::new(), |p| format!(" (with a largest change of {p}%)"));
-        let refuse = |message| Err(Error::Infeasible(message));
-        for group in &self.groups {
-            let (name, allowed) = (&group.name, self.of_members(group));
-            let members = || list(group.members.iter().map(|&unit| units[unit].name)).unwrap_or_else(|| "none".into());
-            if allowed.low > group.bounds.high {
-                let (max, need) = (show(group.bounds.high), show(allowed.low));
-                return refuse(format!(
-                    "group \"{name}\" may get at most {max}, but its units ({}) need at least {need}{}",
-                    members(),
-                    given()
-                ));
-            }
-            if allowed.high < group.bounds.low {
-                let (min, room) = (show(group.bounds.low), show(allowed.high));
-                return refuse(format!(
-                    "group \"{name}\" must get at least {min}, but its units ({}) can take at most {room}{}",
-                    members(),
-                    given()
-                ));
-            }
+/// The limits on units' and channels' totals, where there are channels in several units.
+fn stated_totals(units: &[Unit<'_>], rows: &Rows<'_>, step: Step) -> Result<Vec<Group>> {
+    let width = units.iter().take_while(|unit| unit.name == units[0].name).count();
+    let of_units = (0..units.len()).step_by(width).map(|first| {
+        (Scope::Unit, units[first].name, rows.of((units[first].name, None)), Vec::from_iter(first..first + width))
+    });
+    let channels = units[..width].iter().filter_map(|unit| unit.channel);
+    let of_channels = channels.map(|(index, name)| {
+        (Scope::Channel, name, rows.of(("", Some(name))), (index..units.len()).step_by(width).collect())
+    });
+    let mut totals = Vec::new();
+    for (scope, name, Stated { min, max, .. }, members) in
+        of_units.chain(of_channels).take_while(|_| units[0].channel.is_some() && !units[0].name.is_empty())
+    {
+        let total = Group { scope, name: name.to_owned(), members, bounds: Bounds::between(min, max, step) };
+        if total.bounds.is_empty() {
+            return Err(range_conflict(&total.title(), min, max, step));
         }
-        let totals = self.totals();
-        if totals.low > self.budget {
-            let (need, budget) = (show(totals.low), show(self.budget));
-            return refuse(format!(
-                "the minimums{} add up to {need}, more than the budget of {budget}; raise the budget or loosen them",
-                given()
-            ));
-        }
-        if totals.high < self.budget {
-            let (room, budget) = (show(totals.high), show(self.budget));
-            return refuse(format!(
-                "the maximums{} add up to {room}, less than the budget of {budget}; lower the budget or loosen them",
-                given()
-            ));
-        }
-        Ok(())
+        totals.extend((total.bounds != Bounds::OPEN).then_some(total));
     }
+    Ok(totals)
 }
 
 fn stated_groups(limits: &Limits, step: Step) -> Result<Vec<Group>> {
@@ -186,41 +219,11 @@ fn stated_groups(limits: &Limits, step: Step) -> Result<Vec<Group>> {
         if bounds.is_empty() {
             return Err(range_conflict(&format!("group \"{}\"", group.name), group.min, group.max, step));
         }
-        groups.push(Group { name: group.name.clone(), members: Vec::new(), bounds });
+        groups.push(Group { scope: Scope::Group, name: group.name.clone(), members: Vec::new(), bounds });
     }
     groups.sort_unstable_by(|a, b| a.name.cmp(&b.name));
     match groups.windows(2).find(|pair| pair[0].name == pair[1].name) {
         Some(pair) => Err(Error::Setting(format!("the group \"{}\" is listed twice; keep one row", pair[0].name))),
         None => Ok(groups),
     }
-}
-
-fn range_conflict(subject: &str, min: Option<f64>, max: Option<f64>, step: Step) -> Error {
-    let (min, max) = (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY));
-    let (low, high) = (exact(min), exact(max));
-    Error::Infeasible(if min > max {
-        format!("the minimum of {subject}, {low}, is above its maximum, {high}")
-    } else {
-        format!("{subject} must get from {low} to {high}, and no multiple of the step {} does", exact(step.size()))
-    })
-}
-
-fn unit_conflict(unit: &Unit<'_>, limits: &Limits, step: Step) -> Error {
-    let (min, max) = (unit.stated.min, unit.stated.max);
-    let Some((from, to)) = change_range(unit, limits).filter(|_| !Bounds::stated(unit, step).is_empty()) else {
-        return range_conflict(&format!("\"{}\"", unit.name), min, max, step);
-    };
-    let obstacle = match (min, max) {
-        (Some(min), _) if min > to => format!("its minimum is {}", exact(min)),
-        (_, Some(max)) if max < from => format!("its maximum is {}", exact(max)),
-        _ => format!("no multiple of the step {} lies there within its limits", exact(step.size())),
-    };
-    Error::Infeasible(format!(
-        "\"{}\" last spent {}, so a largest change of {}% allows {} to {}, but {obstacle}",
-        unit.name,
-        exact(unit.last_amount().unwrap_or(0.0)),
-        exact(limits.max_change.unwrap_or(0.0)),
-        exact(from),
-        exact(to),
-    ))
 }

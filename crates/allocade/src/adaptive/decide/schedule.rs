@@ -1,0 +1,208 @@
+//! Values each lever in each coming period, and explains the schedule that results.
+//!
+//! A period's spend is valued by its curve, times the demand of the periods in which it takes effect. Those may lie after
+//! the schedule's end, so the end is not starved. Under carry-over this holds for spend that changes gently.
+
+use rayon::prelude::*;
+
+use super::calendar::{Slot, fill};
+use super::explain::differs;
+use super::objective::{Objective, kept_split};
+use super::{best_guess, price, test_weight, with_tests};
+use crate::account::Account;
+use crate::adaptive::beliefs::{Beliefs, Outcome};
+use crate::adaptive::interval::Moments;
+use crate::adaptive::learn::Lesson;
+use crate::adaptive::model::Model;
+use crate::adaptive::settings::Adaptive;
+use crate::basis::Basis;
+use crate::error::Result;
+use crate::estimate::Estimate;
+use crate::finding::Finding;
+use crate::history::Period;
+use crate::plan::{Plan, UnitPlan};
+use crate::problem::Problem;
+use crate::region::Bounds;
+use crate::remark::Remark;
+use crate::statistics::mean;
+
+/// A period is called strong or weak if its demand differs by this factor from the schedule's mean.
+const NOTABLE: f64 = 1.05;
+
+/// The factor on an outcome's effects in the periods in which this period's spend works.
+fn demand_met(outcome: &Outcome, place: usize) -> f64 {
+    let prompt =
+        mean(outcome.terms.iter().flat_map(|term| &term.draws).map(|draw| draw.memory.prompt())).unwrap_or(1.0);
+    let later = outcome.later[place..].iter().rev().map(|later| later.of_effects);
+    later.reduce(|afterwards, now| prompt * now + (1.0 - prompt) * afterwards).unwrap_or(1.0)
+}
+
+/// `stretches` has each coming period with the share of it that `total` is for. `problem` is that of an average period.
+pub(crate) fn schedule(
+    settings: &Adaptive,
+    problem: &Problem<'_>,
+    account: Account<'_>,
+    (stretches, total): (&[(Period, f64)], i64),
+    largest_change: Option<f64>,
+) -> Result<(Vec<Plan>, Option<Estimate>, Vec<Remark>)> {
+    price::validate(problem)?;
+    let lesson =
+        Lesson::new(problem.history, &problem.units, account, Some(problem.budget()).filter(|&budget| budget > 0.0));
+    let model = Model::new(Lesson { later: stretches.len(), ..lesson }, settings)?;
+    let (levers, places) =
+        (0..problem.units.len(), Vec::from_iter((0..stretches.len()).filter(|&place| stretches[place].1 > 0.0)));
+    let beliefs = model.beliefs();
+    let (worths, prices) = beliefs.map(|beliefs| price::worths(beliefs, problem, 0.0)).unwrap_or_default();
+    let worths_in = |beliefs: &Beliefs, place: usize| {
+        Vec::from_iter(worths.iter().zip(&beliefs.outcomes).map(|(worth, outcome)| worth * demand_met(outcome, place)))
+    };
+    let slot = |&place: &usize| {
+        let share = stretches[place].1;
+        let Some(beliefs) = beliefs else {
+            return Slot { share, tables: Vec::new(), is_freed: vec![false; levers.len()] };
+        };
+        let worths = worths_in(beliefs, place);
+        let objective = Objective::new(&model, beliefs, problem, (&worths, None), (total as f64 / share) as i64);
+        // Later tests are left to later plans, which will know what this one taught.
+        let tables = if place == 0 && test_weight(settings) > 0.0 {
+            let best = best_guess(&model, beliefs, problem, &worths, &problem.region).1;
+            with_tests(&objective, problem, &problem.region, &best, test_weight(settings)).1
+        } else {
+            objective.tables
+        };
+        let has_event = |lever: usize| {
+            beliefs.outcomes[beliefs.levers[lever].outcome].later[place.saturating_sub(1)..=place]
+                .iter()
+                .any(|later| later.has_event)
+        };
+        Slot {
+            share,
+            tables: tables.iter().map(|table| table.scaled(share)).collect(),
+            is_freed: levers.clone().map(has_event).collect(),
+        }
+    };
+    let slots: Vec<Slot> = places.par_iter().map(slot).collect();
+    let splits = fill(problem, &slots, total, largest_change)?;
+
+    // Before the horizon begins, spend is taken to go on as it was.
+    let mut rates =
+        vec![Vec::from_iter(problem.units.iter().map(|unit| unit.last_amount().unwrap_or(0.0))); stretches.len()];
+    let mut plans: Vec<Plan> = Vec::new();
+    for (&place, split) in places.iter().zip(&splits) {
+        let (period, share) = stretches[place];
+        rates[place] = problem.amounts(split).iter().map(|amount| amount / share).collect();
+        let mut plan = Plan {
+            period: Some(period),
+            budget: problem.step.amount(split.iter().sum()),
+            ..Plan::new("adaptive", problem, split)
+        };
+        (plan.stage, plan.remarks, plan.binding) = ("one period of a schedule".into(), Vec::new(), Vec::new());
+        for (lever, row) in plan.units.iter_mut().enumerate() {
+            if let Some(before) = plans.last() {
+                (row.last_spend, row.last_planned) = (Some(before.units[lever].spend), None);
+            }
+            row.price =
+                beliefs.and_then(|beliefs| prices[beliefs.levers[lever].outcome]).map(|price| price.set).or(row.price);
+            row.explain(Basis::Start, "nothing to go by yet: an even start");
+        }
+        plans.push(plan);
+    }
+    let (kept, mut gain) = (kept_split(problem), None);
+    if let Some(beliefs) = beliefs {
+        let scheduled =
+            Scheduled { model: &model, beliefs, problem, stretches, places: &places, rates: &rates, kept: &kept };
+        scheduled.explain(&mut plans);
+        gain = (problem.last_total() > 0.0 && total > 0 && !model.has_losses()).then(|| scheduled.gain(&worths));
+    }
+    for (plan, (split, slot)) in plans.iter_mut().zip(splits.iter().zip(&slots)) {
+        // A limit is named as that of a whole period.
+        let whole =
+            |(unit, &steps)| Bounds::stated(unit, problem.step).clamp((steps as f64 / slot.share).round() as i64);
+        plan.finish(problem, &Vec::from_iter(problem.units.iter().zip(split).map(whole)));
+    }
+    let unsure = model.units().iter().filter(|unit| !model.is_blank() && !unit.is_informed());
+    let remarks = model.remarks().iter().cloned().chain(Finding::CannotTell.about(unsure.map(|unit| unit.label())));
+    Ok((plans, gain, remarks.collect()))
+}
+
+struct Scheduled<'a> {
+    model: &'a Model,
+    beliefs: &'a Beliefs,
+    problem: &'a Problem<'a>,
+    stretches: &'a [(Period, f64)],
+    /// The coming periods that have a plan.
+    places: &'a [usize],
+    /// For each coming period and lever, the amount as if for the whole period.
+    rates: &'a [Vec<f64>],
+    kept: &'a [f64],
+}
+
+impl Scheduled<'_> {
+    fn explain(&self, plans: &mut [Plan]) {
+        let has_figures = self.problem.units.iter().any(|unit| unit.ever_had_spend());
+        for outcome in self.beliefs.outcomes.iter().filter(|outcome| outcome.levers.start < self.kept.len()) {
+            let sales = self.beliefs.coming_sales(outcome, self.rates);
+            for (plan, &place) in plans.iter_mut().zip(self.places) {
+                for lever in outcome.levers.clone() {
+                    self.give_reason(outcome, lever, place, &mut plan.units[lever]);
+                    if has_figures && !self.problem.units[lever].often_loses() {
+                        self.give_figures(outcome, lever, place, &sales[place], &mut plan.units[lever]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn give_reason(&self, outcome: &Outcome, lever: usize, place: usize, row: &mut UnitPlan) {
+        let usual = mean(self.places.iter().map(|&place| demand_met(outcome, place))).unwrap_or(1.0);
+        let (demand, rate) = (demand_met(outcome, place) / usual, self.rates[place][lever]);
+        let average = mean(self.places.iter().map(|&place| self.rates[place][lever])).unwrap_or(rate);
+        let (basis, detail) = match (differs(rate, average), rate > average) {
+            (true, true) if outcome.later[place].has_event => (Basis::BestGuess, "more, for a declared event"),
+            (true, true) if demand > NOTABLE => (Basis::BestGuess, "more, as demand is high"),
+            (true, false) if demand < 1.0 / NOTABLE => (Basis::BestGuess, "less, to save for stronger periods"),
+            _ if !differs(rate, self.kept[lever]) => (Basis::Keep, "about its share of an even pace"),
+            _ if rate > self.kept[lever] => (Basis::BestGuess, "extra money may earn more here"),
+            _ => (Basis::BestGuess, "the money may earn more elsewhere"),
+        };
+        row.explain(basis, detail);
+    }
+
+    fn give_figures(&self, outcome: &Outcome, lever: usize, place: usize, sales: &[f64], row: &mut UnitPlan) {
+        let (share, rates) = (self.stretches[place].1, &self.rates[place]);
+        let at_price = |draw: usize| {
+            row.price.zip(outcome.pricing.as_ref()).map_or(1.0, |(price, pricing)| pricing.factor(draw, price))
+        };
+        let sales: Vec<f64> = sales.iter().enumerate().map(|(draw, sales)| sales * at_price(draw)).collect();
+        let forecast = self.beliefs.observed(outcome, &sales, outcome.later[place].variance);
+        // Part of a period has more noise, for its size, than a whole one.
+        let end = |end: f64| Some((share * forecast.mean + share.sqrt() * (end - forecast.mean)).max(0.0));
+        let slope =
+            self.beliefs.slope(lever, rates[lever], rates, |index| demand_met(&self.beliefs.outcomes[index], place));
+        let slope =
+            Moments::of(&Vec::from_iter(slope.iter().enumerate().map(|(draw, slope)| slope * at_price(draw)))).mean;
+        (row.expected_sales, row.sales_low, row.sales_high) =
+            (end(forecast.mean), end(forecast.low), end(forecast.high));
+        row.marginal_return = Some(slope);
+        row.elasticity = Some(if forecast.mean > 0.0 { slope * rates[lever] / forecast.mean } else { 0.0 });
+        row.expected_spend = self.model.units()[lever].expected_spend(rates[lever]).map(|spend| share * spend);
+    }
+
+    /// The periods' errors come from the same curves, so their intervals add up.
+    fn gain(&self, worths: &[f64]) -> Estimate {
+        let of_period = |&place: &usize| {
+            let worth = |outcome: &Outcome, _: &_, _| {
+                [worths[self.beliefs.levers[outcome.levers.start].outcome]
+                    * demand_met(outcome, place)
+                    * self.stretches[place].1; 2]
+            };
+            self.model.gain_with(self.kept, &self.rates[place], worth)
+        };
+        let add = |sum: Estimate, own: Estimate| Estimate {
+            mean: sum.mean + own.mean,
+            low: sum.low + own.low,
+            high: sum.high + own.high,
+        };
+        self.places.iter().map(of_period).fold(Estimate::default(), add)
+    }
+}

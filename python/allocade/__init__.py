@@ -6,7 +6,7 @@
 Each function takes the flags of the command of the same name as keywords, and runs the same code.
 """
 
-from ._commands import backtest, effects, next_plan, optimize, read, review, what_if
+from ._commands import backtest, effects, next_plan, optimize, read, review, schedule, what_if
 from ._errors import (
     AllocadeError,
     AllocadeWarning,
@@ -19,7 +19,7 @@ from ._errors import (
     TableError,
 )
 from ._native import VERSION
-from ._results import Backtest, Effects, History, Plan, Remark, Review, Table, WhatIf
+from ._results import Backtest, Effects, History, Plan, Remark, Review, Schedule, Table, WhatIf
 from ._study import Past, Study, UnitLimits, study
 
 __version__ = VERSION
@@ -40,6 +40,7 @@ __all__ = [
     "PolicyError",
     "Remark",
     "Review",
+    "Schedule",
     "Study",
     "Table",
     "TableError",
@@ -51,6 +52,7 @@ __all__ = [
     "optimize",
     "read",
     "review",
+    "schedule",
     "study",
     "what_if",
 ]

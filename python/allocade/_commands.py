@@ -11,9 +11,10 @@ from ._options import (
     PlanOptions,
     ReadOptions,
     ReviewOptions,
+    ScheduleOptions,
     WhatIfOptions,
 )
-from ._results import Backtest, Effects, History, Plan, Review, WhatIf
+from ._results import Backtest, Effects, History, Plan, Review, Schedule, WhatIf
 from ._run import run
 
 if TYPE_CHECKING:
@@ -41,6 +42,14 @@ def next_plan(
     - `output`, `report`, `fill_in`, `record`, `google_ads`, `microsoft_ads`: files to write.
     """
     return Plan(run("next", {"history": history, "budget": budget, "policy": policy, **options}))
+
+
+def schedule(history: object = None, budget: float | None = None, **options: Unpack[ScheduleOptions]) -> Schedule:
+    """One total over units and coming periods, as `allocade schedule` gives it.
+
+    `periods` or `until` says for how long. With `since`, the total includes what was spent from that day on.
+    """
+    return Schedule(run("schedule", {"history": history, "budget": budget, **options}))
 
 
 def review(history: object = None, **options: Unpack[ReviewOptions]) -> Review:
@@ -77,6 +86,6 @@ def backtest(history: object = None, **options: Unpack[BacktestOptions]) -> Back
 def what_if(history: object = None, budget: float | None = None, **options: Unpack[WhatIfOptions]) -> WhatIf:
     """What other budgets would bring, as `allocade what-if` gives it. Its `--from` is `from_` here.
 
-    `target_marginal_return`, `target_return` and `margin` each ask for the budget that reaches a goal.
+    `margin` and each `target_...` ask for the budget that reaches a goal. `split` is a table with a split of your own.
     """
     return WhatIf(run("what-if", {"history": history, "budget": budget, **options}))

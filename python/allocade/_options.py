@@ -96,12 +96,23 @@ class ReviewOptions(PolicyOptions, total=False):
     policy: str | None
 
 
+class ScheduleOptions(PlanningOptions, total=False):
+    periods: int | None
+    until: int | datetime.date | str | None
+    since: int | datetime.date | str | None
+    horizon: int | None
+    explore: float | None
+
+
 class WhatIfOptions(PlanningOptions, total=False):
     from_: float | None
     to: float | None
     points: int | None
     target_marginal_return: float | None
     target_return: float | None
+    target_sales: float | None
+    target_cost: float | None
+    split: object
     margin: float | None
 
 

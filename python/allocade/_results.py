@@ -128,6 +128,10 @@ class Plan(Reported):
         self._answer.save("fill-in", os.path.expanduser(path))
 
 
+class Schedule(Reported):
+    """A row for each coming period and unit."""
+
+
 class Review(Reported):
     """A row for each row of each recorded plan whose period the history has."""
 

@@ -38,7 +38,7 @@ def test_the_readme_shows_the_examples_plan():
     assert_shown("README.md", run_shell("allocade next examples/history.csv"))
 
 
-@pytest.mark.parametrize("page", ["accounts", "commands", "limits", "policies", "report", "what-if"])
+@pytest.mark.parametrize("page", ["accounts", "commands", "limits", "policies", "report", "schedule", "what-if"])
 def test_the_commands_on_the_examples_run(page):
     lines = [line for block in blocks(f"docs/{page}.md", "sh") for line in block.splitlines() if "examples/" in line]
     assert lines

@@ -31,6 +31,10 @@ CASES = [
     ("next --units examples/units.csv --budget 5e4", lambda: allocade.next_plan(units=LIMITS["units"], budget=5e4)),
     ("optimize examples/curves.csv --budget 60000", lambda: allocade.optimize("examples/curves.csv", 60_000)),
     (f"read {HISTORY}", lambda: allocade.read(Path(HISTORY))),
+    (
+        f"schedule {HISTORY} --budget 90000 --until 2026-09-13",
+        lambda: allocade.schedule(HISTORY, 90_000, until=pd.Timestamp("2026-09-13")),
+    ),
     (f"effects {HISTORY} --lag 2d", lambda: allocade.effects(HISTORY, lag="2d")),
     (f"backtest {HISTORY} --last 3", lambda: allocade.backtest(HISTORY, last=3)),
     (f"what-if {HISTORY} --from 30000 --margin 0.4", lambda: allocade.what_if(HISTORY, from_=30_000, margin=0.4)),
@@ -45,7 +49,9 @@ def test_the_rows_and_messages_are_the_commands(command, line, call):
         result = call()
     assert printed.returncode == 0
     assert result.to_text("csv") == printed.stdout
-    expected = pd.read_csv(io.StringIO(printed.stdout), parse_dates=["period"] if line.startswith("read") else None)
+    expected = pd.read_csv(
+        io.StringIO(printed.stdout), parse_dates=["period"] if line.startswith(("read", "schedule")) else None
+    )
     blank = {None: float("nan")}
     pd.testing.assert_frame_equal(result.to_pandas().replace(blank), expected, check_dtype=False, rtol=1e-12)
     assert result.to_polars().to_dicts() == result.to_records()
@@ -60,6 +66,7 @@ def test_the_rows_and_messages_are_the_commands(command, line, call):
         ("optimize", _options.OptimizeOptions, {"budget"}),
         ("read", _options.ReadOptions, set()),
         ("review", _options.ReviewOptions, set()),
+        ("schedule", _options.ScheduleOptions, {"budget"}),
         ("effects", _options.EffectsOptions, set()),
         ("backtest", _options.BacktestOptions, set()),
         ("what-if", _options.WhatIfOptions, {"budget"}),

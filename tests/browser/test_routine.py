@@ -1,10 +1,12 @@
 """Three weeks from a platform's download to the upload file and the review."""
 
 import csv
+import io
 import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 from harness import EXAMPLES, allocade
 from playwright.sync_api import Page, expect
@@ -66,3 +68,27 @@ def test_three_weeks(page: Page, tmp_path: Path) -> None:
 def test_a_slip_in_dropped_settings_is_explained(page: Page) -> None:
     page.set_input_files("#picker", {"name": "a.toml", "mimeType": "text/plain", "buffer": b"budgte = 5"})
     expect(page.get_by_role("alert")).to_contain_text('did you mean "budget"')
+
+
+def test_a_schedule_and_a_split_of_ones_own(page: Page, tmp_path: Path) -> None:
+    page.set_viewport_size({"width": 360, "height": 740})
+    click(page, "Try an example")
+    make_plan(page)
+    (tmp_path / "mine.csv").write_bytes(download(page, "CSV"))
+    page.get_by_role("tab", name="Schedule").click()
+    page.get_by_label("Total for all periods").fill("200,000")
+    click(page, "Make the schedule")
+    expect(page.locator("#schedule").get_by_role("alert")).to_contain_text("how many periods")
+    page.get_by_label("Number of periods").fill("4")
+    click(page, "Make the schedule")
+    expect(page.get_by_role("heading", name="Spend 200,000 over 4 weeks")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    sheet = openpyxl.load_workbook(io.BytesIO(download(page, "Schedule as Excel"))).worksheets[0]
+    assert sum(row[2] for row in list(sheet.values)[1:]) == pytest.approx(200_000)
+
+    page.get_by_role("tab", name="Find a budget").click()
+    page.set_input_files("#table-split-picker", tmp_path / "mine.csv")
+    expect(page.locator("#table-split")).to_have_text("mine.csv")
+    click(page, "Find the budget")
+    expect(page.get_by_role("heading", name="Your split beside ours")).to_be_visible()
+    expect(page.locator("#stale")).to_be_hidden()

@@ -54,7 +54,7 @@ export function optionField(option, attributes, value = "") {
     const box = element("input", { ...attributes, type: "checkbox" });
     return element("div", { class: "field" }, element("label", { class: "tick" }, box, labelOf(name)), hint);
   }
-  const placeholder = option.default ?? (section === "reading" ? "Automatic" : null);
+  const placeholder = option.default ?? (section === "reading" ? "Automatic" : option.value_name === "DATE" && "YYYY-MM-DD");
   const inputmode = kind === "number" && "decimal";
   const control =
     choices.length > 0 || name === "by"
@@ -63,14 +63,15 @@ export function optionField(option, attributes, value = "") {
   return element("div", { class: "field" }, element("label", { for: attributes.id }, labelOf(name)), control, hint);
 }
 
-function tableField({ name, help }) {
+function tableField({ name, help, section }) {
   const id = `table-${name}`;
   const use = (file) => {
     if (file) tables.set(name, file);
     else tables.delete(name);
     button.textContent = file?.name ?? "Choose a file";
     remove.hidden = !file;
-    onChange();
+    // A question about the plan does not change it.
+    if (section !== "questions") onChange();
   };
   setters.set(name, use);
   const onchange = async ({ target }) => {

@@ -59,7 +59,7 @@ function makePlan() {
     if (lastTotal === 0 && !byId("budget").value.trim()) throw { message: "Enter the budget.", option: "budget" };
     const [{ files, options }, before] = [historyInput(), changes];
     const typed = { options: [...options, ...optionsIn(byId("settings"))], ...limitsInput(false) };
-    await showPlan({ files, tables: tablesInput(), ...typed }, signal);
+    await showPlan({ files, tables: tablesInput().filter(([option]) => option !== "split"), ...typed }, signal);
     if (changes !== before) markStale();
   });
 }

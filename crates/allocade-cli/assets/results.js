@@ -2,6 +2,7 @@
 
 import { abandon, ask, attempt, download, offer } from "./api.js";
 import { byId, element, fill, optionsIn } from "./dom.js";
+import { tablesInput } from "./fields.js";
 import { clearProblems } from "./problems.js";
 import { amount, capitalised, inPageWords } from "./words.js";
 
@@ -21,11 +22,12 @@ export async function showPlan(input, signal) {
   byId("rounding").hidden = !roundStep;
   Object.assign(byId("round"), { value: roundStep, textContent: `Round to ${amount(roundStep ?? 0)}` });
   shown = input;
-  for (const control of ["backtest-tab", "review-tab", "find-budget"]) abandon(byId(control));
-  for (const report of ["what-if-report", "backtest-report", "review-report", "upload-remarks"]) fill(byId(report));
-  for (const area of ["results", "goals", "backtest", "review", "routine"]) clearProblems(area);
+  for (const control of ["backtest-tab", "review-tab", "make-schedule", "find-budget"]) abandon(byId(control));
+  for (const report of ["what-if-report", "backtest-report", "review-report", "schedule-report", "upload-remarks"]) fill(byId(report));
+  for (const area of ["results", "goals", "backtest", "review", "schedule", "routine"]) clearProblems(area);
   tabs[0].parentElement.hidden = input.files.length === 0;
   byId("review-tab").hidden = !input.tables.some(([option]) => option === "plans");
+  byId("save-schedule").hidden = true;
   select(tabs[0]);
   byId("stale").hidden = true;
   byId("results").hidden = false;
@@ -54,12 +56,30 @@ export function setUpResults(planWith) {
   for (const button of document.querySelectorAll("[data-upload]")) {
     button.addEventListener("click", () => attempt(button, "routine", () => uploadFile(button.dataset.upload)));
   }
+  byId("schedule").addEventListener("submit", (event) => {
+    event.preventDefault();
+    attempt(byId("make-schedule"), "schedule", makeSchedule);
+  });
   byId("round").addEventListener("click", ({ target }) => planWith("step", target.value));
   byId("backtest-options").addEventListener("change", backtest);
   byId("goals").addEventListener("submit", (event) => {
     event.preventDefault();
     attempt(byId("find-budget"), "goals", (signal) => findBudget(planWith, signal));
   });
+}
+
+async function makeSchedule(signal) {
+  const total = byId("schedule-total").value.trim();
+  if (!total) throw { message: "Enter the total." };
+  const options = [...shown.options, ["budget", total], ...optionsIn(byId("schedule"))];
+  const input = { ...shown, options };
+  // A fault in the total is not one in the plan's budget, which has the same name.
+  await showReport("schedule-report", "schedule", input, signal).catch((problem) => {
+    throw problem.option === "budget" ? { message: problem.message } : problem;
+  });
+  const save = byId("save-schedule");
+  save.hidden = false;
+  save.onclick = () => attempt(save, "schedule", () => download("schedule.xlsx", input));
 }
 
 async function uploadFile(platform) {
@@ -75,7 +95,8 @@ async function uploadFile(platform) {
 async function findBudget(planWith, signal) {
   // The question is where to head, not how far to go in one period.
   const options = [...shown.options.filter(([name]) => name !== "max-change"), ...optionsIn(byId("goals"))];
-  await showReport("what-if-report", "what-if", { ...shown, options }, signal);
+  const tables = [...shown.tables, ...tablesInput().filter(([option]) => option === "split")];
+  await showReport("what-if-report", "what-if", { ...shown, options, tables }, signal);
   if (options.some(([name]) => name === "by")) return;
   for (const answer of byId("what-if-report").querySelectorAll("[data-budget]")) {
     const onclick = () => planWith("budget", answer.dataset.budget);

@@ -7,7 +7,7 @@ import { OF_ONE_FILE, chooseColumns, hasFiles, historyInput } from "./files.js";
 import { limitsInput, loadGroups, loadLimits, plansAsUsual } from "./limits.js";
 import { labelOf } from "./words.js";
 
-const FORMS = ["reading-options", "settings", "goals", "backtest-options", "upload-options"];
+const FORMS = ["reading-options", "settings", "goals", "schedule", "backtest-options", "upload-options"];
 /** A number that TOML reads with all of its digits. */
 const PLAIN_NUMBER = /^-?(0|[1-9]\d{0,14})(\.\d+)?$/;
 

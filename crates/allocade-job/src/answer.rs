@@ -13,6 +13,7 @@ use crate::files;
 use crate::messages::Messages;
 use crate::plans::Plans;
 use crate::review::Reviews;
+use crate::schedule::Schedules;
 use crate::text::history_text;
 use crate::upload::Platform;
 use crate::what_if::Outlooks;
@@ -32,6 +33,8 @@ pub enum Answer {
     Effects(AllEffects),
     /// Of `review`.
     Reviews(Reviews),
+    /// Of `schedule`.
+    Schedules(Schedules),
 }
 
 impl Answer {
@@ -47,6 +50,7 @@ impl Answer {
             Self::Backtests(backtests) => backtests.messages.clone(),
             Self::Outlooks(outlooks) => outlooks.messages(),
             Self::Effects(effects) => effects.messages(),
+            Self::Schedules(schedules) => schedules.messages(),
             Self::Reviews(reviews) => reviews.messages.clone(),
         }
     }
@@ -59,6 +63,7 @@ impl Answer {
             Self::Backtests(backtests) => backtests.rows(),
             Self::Outlooks(outlooks) => outlooks.rows(),
             Self::Effects(effects) => effects.rows(),
+            Self::Schedules(schedules) => schedules.rows(),
             Self::Reviews(reviews) => reviews.rows(),
         }
     }
@@ -71,6 +76,7 @@ impl Answer {
             Self::Backtests(backtests) => backtests.table_within(width),
             Self::Outlooks(outlooks) => outlooks.table_within(width),
             Self::Effects(effects) => effects.table_within(width),
+            Self::Schedules(schedules) => schedules.table_within(width),
             Self::Reviews(reviews) => reviews.table_within(width),
         }
     }
@@ -81,6 +87,7 @@ impl Answer {
             (_, None) => Ok(self.text(None).into()),
             (Self::Histories(histories), Some(format)) => Ok(write_history(histories, format)?),
             (Self::Plans(plans), Some(format)) => plans.write(format),
+            (Self::Schedules(schedules), Some(format)) => schedules.write(format),
             (_, Some(format)) => Ok(self.rows().write(format)?),
         }
     }
@@ -93,6 +100,7 @@ impl Answer {
             Self::Backtests(backtests) => Ok(backtests.report()),
             Self::Outlooks(outlooks) => Ok(outlooks.report()),
             Self::Effects(effects) => Ok(effects.report()),
+            Self::Schedules(schedules) => Ok(schedules.report()),
             Self::Reviews(reviews) => Ok(reviews.report()),
         }
     }

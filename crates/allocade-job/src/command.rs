@@ -9,6 +9,8 @@ pub enum Command {
     Next,
     /// Recorded plans beside what came of them.
     Review,
+    /// One total over several coming periods.
+    Schedule,
     /// What other budgets would bring.
     WhatIf,
     /// Each period forecast from the earlier ones.
@@ -23,14 +25,23 @@ pub enum Command {
 
 impl Command {
     /// All of them, the most used first.
-    pub const ALL: &[Self] =
-        &[Self::Next, Self::Review, Self::WhatIf, Self::Effects, Self::Backtest, Self::Optimize, Self::Read];
+    pub const ALL: &[Self] = &[
+        Self::Next,
+        Self::Review,
+        Self::Schedule,
+        Self::WhatIf,
+        Self::Effects,
+        Self::Backtest,
+        Self::Optimize,
+        Self::Read,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Next => "next",
             Self::Review => "review",
+            Self::Schedule => "schedule",
             Self::WhatIf => "what-if",
             Self::Backtest => "backtest",
             Self::Effects => "effects",

@@ -32,6 +32,7 @@ mod prepare;
 mod review;
 mod rows;
 mod run;
+mod schedule;
 mod side_files;
 mod study;
 mod text;
@@ -51,6 +52,7 @@ pub use options::{Declaration, Kind, MaxChange, Options, Section, Value, declara
 pub use plans::{PlannedPortfolio, Plans};
 pub use review::Reviews;
 pub use run::Run;
+pub use schedule::Schedules;
 pub use study::{StudyJob, StudyOptions};
 pub use text::history_text;
 pub use upload::Platform;

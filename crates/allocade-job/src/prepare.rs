@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use allocade::{History, Limits, Plan, Remark, Request};
+use allocade::{History, Limits, Plan, Proposal, Remark, Request};
 use allocade_report::Terms;
 use allocade_tables::{Histories, PlanTable, Portfolio, ReadOptions, Source, Units};
 use rayon::prelude::*;
@@ -23,6 +23,8 @@ pub struct Task {
     pub request: Request,
     /// Its plans in the table of plans, earliest first.
     pub recorded: Vec<Plan>,
+    /// The user's own split, or nothing.
+    pub proposed: Vec<Proposal>,
     /// What the side files have to say about this portfolio.
     pub remarks: Vec<Remark>,
 }
@@ -63,10 +65,10 @@ impl Job {
             let mut request = account.add_to(request.clone(), name.as_deref());
             let mut remarks = files.add_to(&mut request.limits, name.as_deref(), &history);
             let portfolio = name.clone();
-            let recorded = account.recorded(name.as_deref());
+            let (recorded, proposed) = (account.recorded(name.as_deref()), account.proposed(name.as_deref()));
             let outcome = PlanTable::set_planned(&recorded, &mut history).and_then(|on_plans| {
                 remarks.extend(on_plans);
-                work(Task { name, history, request, recorded, remarks })
+                work(Task { name, history, request, recorded, proposed, remarks })
             });
             outcome.map_err(|cause| Error::Engine { portfolio, cause })
         };

@@ -15,6 +15,9 @@ use crate::files;
 use crate::job::Job;
 use crate::options::{Kind, Value, declaration};
 
+/// Of each pair only one may be given, so a flag wins over a saved setting of either.
+const ALTERNATIVES: [[&str; 2]; 2] = [["periods", "until"], ["switch-period", "switch-when-settled"]];
+
 /// A command with all of its [declared](crate::declarations) options, saved settings and files to write included.
 #[derive(Clone)]
 pub struct Run {
@@ -38,7 +41,9 @@ impl Run {
         if let Some(file) = named.last().map(|(name, value)| path(name, value)).transpose()? {
             let config = Config::open(&file)?;
             for (name, value) in config.options(command, file.parent().unwrap_or(Path::new("")))? {
-                if !given.iter().any(|(flag, _)| flag.replace('_', "-") == name) {
+                let is_rival =
+                    |flag: &str| ALTERNATIVES.iter().any(|pair| pair.contains(&flag) && pair.contains(&name));
+                if !given.iter().map(|(flag, _)| flag.replace('_', "-")).any(|flag| flag == name || is_rival(&flag)) {
                     run.give(name, value).map_err(|error| config.blame(error))?;
                 }
             }
@@ -82,6 +87,7 @@ impl Run {
         Ok(match self.command {
             Command::Next => Answer::Plans(job.next_plans()?),
             Command::Review => Answer::Reviews(job.review()?),
+            Command::Schedule => Answer::Schedules(job.schedule()?),
             Command::WhatIf => Answer::Outlooks(job.what_if()?),
             Command::Backtest => Answer::Backtests(job.backtest()?),
             Command::Effects => Answer::Effects(job.effects()?),

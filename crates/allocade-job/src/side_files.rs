@@ -1,9 +1,9 @@
 //! The tables beside the history, and what each adds to a portfolio's request.
 
-use allocade::{Future, History, LiftTest, Limits, Link, Plan, Remark, Request};
+use allocade::{Future, History, LiftTest, Limits, Link, Plan, Proposal, Remark, Request};
 use allocade_tables::{
     Groups, Histories, PlanTable, SideFile, Source, Units, read_future, read_groups, read_limits, read_links,
-    read_plans, read_tests, read_units,
+    read_plans, read_split, read_tests, read_units,
 };
 
 use crate::error::Error;
@@ -48,6 +48,7 @@ pub struct AccountFiles {
     tests: Option<SideFile<Vec<LiftTest>>>,
     links: Option<SideFile<Vec<Link>>>,
     plans: Option<PlanTable>,
+    split: Option<SideFile<Vec<Proposal>>>,
 }
 
 impl AccountFiles {
@@ -56,8 +57,13 @@ impl AccountFiles {
             future: read(&options.future, |file| read_future(file, reading, all), SideFile::remarks, messages)?,
             tests: read(&options.tests, |file| read_tests(file, reading, all), SideFile::remarks, messages)?,
             plans: read(&options.plans, |file| read_plans(file, reading, all), PlanTable::remarks, messages)?,
+            split: read(&options.split, |file| read_split(file, reading, all), SideFile::remarks, messages)?,
             links: read(&options.links, |file| read_links(file, reading, all), SideFile::remarks, messages)?,
         })
+    }
+
+    pub fn proposed(&self, portfolio: Option<&str>) -> Vec<Proposal> {
+        self.split.as_ref().map(|file| file.of(portfolio)).unwrap_or_default()
     }
 
     pub fn recorded(&self, portfolio: Option<&str>) -> Vec<Plan> {

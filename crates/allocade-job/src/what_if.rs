@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use allocade::{Estimate, Goal, History, Limits, Model, Reach, Scenario, Series, UnitLimits, WhatIf};
+use allocade::{Comparison, Estimate, Goal, History, Limits, Model, Reach, Scenario, Series, UnitLimits, WhatIf};
 use allocade_report::{Outlook, Report, Span, Terms, text};
 use allocade_tables::{Format, Table, Value, terminal_text};
 
@@ -45,10 +45,12 @@ impl Job {
         let targets = [
             questions.target_marginal_return.map(Goal::MarginalReturn),
             questions.target_return.map(Goal::ReturnOnSpend),
+            questions.target_sales.map(Goal::Sales),
+            questions.target_cost.map(Goal::CostPerOutcome),
         ];
         self.require_history()?;
         let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(|Task { name, history, mut request, remarks, .. }| {
+            self.for_each(|Task { name, history, mut request, proposed, remarks, .. }| {
                 if let Some(margin) = questions.margin {
                     give_margin(&history, &mut request.limits, margin);
                 }
@@ -58,6 +60,7 @@ impl Job {
                 let mut outlook =
                     Outlook::new(&what_if, &Vec::from_iter(targets.into_iter().flatten().chain(profit)), span)?;
                 outlook.put_first(remarks);
+                outlook.comparison = (!proposed.is_empty()).then(|| what_if.of_split(&proposed)).transpose()?;
                 Ok(PortfolioOutlook { name, history, outlook })
             })?;
         Ok(Outlooks { by, portfolios, reading, terms })
@@ -106,13 +109,16 @@ impl Outlooks {
         self.reading.clone().with_portfolios(own)
     }
 
-    /// A row for each budget of the range, then one for each answer, which has `goal` and `reach` filled.
+    /// A row for each budget of the range, then one for each answer and each compared split, which have a `goal`.
     pub fn rows(&self) -> Table {
         let rows = self.portfolios.iter().flat_map(|one| {
             let range = one.outlook.scenarios.iter().map(|scenario| row(scenario, None));
             let answers =
                 one.outlook.answers.iter().map(|answer| row(&answer.scenario, Some((answer.goal, answer.reach))));
-            range.chain(answers).map(|row| (one.name.as_deref(), row))
+            range
+                .chain(answers)
+                .chain(one.outlook.comparison.iter().flat_map(split_rows))
+                .map(|row| (one.name.as_deref(), row))
         });
         table_by(self.by.as_deref(), COLUMNS, rows)
     }
@@ -149,6 +155,8 @@ fn row(scenario: &Scenario, answer: Option<(Goal, Reach)>) -> Vec<Value> {
     let goal = answer.map(|(goal, _)| match goal {
         Goal::MarginalReturn(_) => "marginal_return",
         Goal::ReturnOnSpend(_) => "return_on_spend",
+        Goal::Sales(_) => "sales",
+        Goal::CostPerOutcome(_) => "cost",
         _ => "most_profit",
     });
     let reach = answer.map(|(_, reach)| match reach {
@@ -160,4 +168,19 @@ fn row(scenario: &Scenario, answer: Option<(Goal, Reach)>) -> Vec<Value> {
     let marks = [scenario.beyond_seen.into(), (scenario.units_beyond_seen as f64).into(), goal.into(), reach.into()];
     let figures = figures.chain(ends(scenario.profit)).map(figure);
     [scenario.budget.into()].into_iter().chain(figures).chain(marks).collect()
+}
+
+fn split_rows(comparison: &Comparison) -> [Vec<Value>; 2] {
+    [("own_split", comparison.sales), ("best_split", comparison.best_sales)].map(|(goal, sales)| {
+        let cell = |column: &str| match column {
+            "budget" => comparison.budget.into(),
+            "expected_sales" => figure(Some(sales.mean)),
+            "sales_low" => figure(Some(sales.low)),
+            "sales_high" => figure(Some(sales.high)),
+            "return_on_spend" => figure(Some(sales.mean / comparison.budget)),
+            "goal" => goal.into(),
+            _ => Value::Empty,
+        };
+        COLUMNS.map(cell).into()
+    })
 }

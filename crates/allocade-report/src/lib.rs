@@ -9,6 +9,7 @@ mod page;
 mod plan;
 mod review;
 mod rows;
+mod schedule;
 pub mod study;
 mod terms;
 pub mod text;

@@ -1,6 +1,6 @@
 //! Results as aligned text, in the words of the pages. With a `width`, columns that do not fit go under their row.
 
-use allocade::{BacktestResult, Effects, History, Plan, UnitPlan};
+use allocade::{BacktestResult, Effects, History, Plan, Schedule, UnitPlan};
 
 pub use crate::listing::Clean;
 use crate::listing::Listing;
@@ -9,7 +9,7 @@ use crate::review::{self, Review};
 use crate::terms::PLAIN;
 use crate::what_if::Outlook;
 use crate::words::{amount, interval};
-use crate::{backtest, effects, rows};
+use crate::{backtest, effects, rows, schedule};
 
 /// Beyond this, the rounding error of sums would show as digits.
 const MOST_DECIMALS: usize = 6;
@@ -74,6 +74,9 @@ pub fn outlook(outlook: &Outlook, clean: Clean, width: Option<usize>) -> String 
     for (verdict, detail) in outlook.answers.iter().map(|answer| outlook.describe(answer, &PLAIN)) {
         text += &format!("\n{verdict}\n{detail}\n");
     }
+    if let Some((verdict, listing)) = outlook.own_split(&PLAIN) {
+        text += &format!("\nYour split beside ours\n\n{}\n{verdict}\n", listing.aligned(clean, width));
+    }
     text
 }
 
@@ -99,4 +102,9 @@ pub fn effects(effects: &Effects, clean: Clean, width: Option<usize>) -> String 
 /// Past plans beside what came of them.
 pub fn review(review: &Review, history: &History, clean: Clean, width: Option<usize>) -> String {
     review::text(review, history, clean, width)
+}
+
+/// A schedule as a calendar, with its expected gain.
+pub fn schedule(schedule: &Schedule, history: &History, clean: Clean, width: Option<usize>) -> String {
+    schedule::text(schedule, history, clean, width)
 }

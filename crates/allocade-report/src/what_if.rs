@@ -1,14 +1,14 @@
 //! Other budgets: the figures, and how they are shown.
 
-use allocade::{Answer, Error, Goal, History, Level, Reach, Remark, Scenario, WhatIf};
+use allocade::{Answer, Comparison, Error, Estimate, Goal, History, Level, Reach, Remark, Scenario, WhatIf};
 use askama::Template;
 
 use crate::chart::{Axis, Chart, Color, Series};
 use crate::listing::Listing;
-use crate::number::{estimate, fixed};
+use crate::number::{estimate, fixed, signed};
 use crate::page::{Anchors, Report};
 use crate::terms::{PLAIN, Terms};
-use crate::words::{about, capitalised, growth, interval, period_noun};
+use crate::words::{about, capitalised, growth, interval, lever, period_noun, signed_interval};
 
 /// By default, from half the budget to twice the budget in steps of a tenth.
 const USUAL_SPAN: (f64, f64, usize) = (0.5, 2.0, 16);
@@ -47,6 +47,9 @@ pub struct Outlook {
     pub warnings: Vec<String>,
     /// The warnings, and any notes, with their codes and units.
     pub remarks: Vec<Remark>,
+    /// A split of the user's own beside the best guess, if one was given.
+    pub comparison: Option<Comparison>,
+    has_margins: bool,
 }
 
 impl Outlook {
@@ -76,7 +79,16 @@ impl Outlook {
         let known = scenarios.iter().find(|scenario| scenario.budget == what_if.budget()).cloned();
         let current = known.map_or_else(|| what_if.at(what_if.budget()), Ok)?;
         let (warnings, remarks) = (what_if.warnings().to_vec(), what_if.remarks().to_vec());
-        Ok(Self { current, scenarios, answers, spend_seen: what_if.spend_seen(), warnings, remarks })
+        Ok(Self {
+            current,
+            scenarios,
+            answers,
+            spend_seen: what_if.spend_seen(),
+            warnings,
+            remarks,
+            comparison: None,
+            has_margins: what_if.has_margins(),
+        })
     }
 
     /// Puts further remarks, such as those on the files read, before its own.
@@ -107,6 +119,9 @@ impl Outlook {
     pub(crate) fn describe(&self, Answer { goal, reach, scenario, .. }: &Answer, terms: &Terms) -> (String, String) {
         let budget = terms.money(estimate(scenario.budget));
         let verdict = match reach {
+            Reach::AboveLimits | Reach::AboveSearch if matches!(goal, Goal::Sales(_)) => {
+                format!("No budget up to {budget} reaches {goal}.")
+            }
             Reach::AboveLimits => format!("For {goal}, spend {budget}, which is all that the limits allow."),
             Reach::AboveSearch => format!("For {goal}, the model would spend more than {budget}: too far out to say."),
             Reach::Missed => format!("No budget reaches {goal}; {budget} comes closest."),
@@ -133,6 +148,33 @@ impl Outlook {
             detail += &format!(" It takes {beyond}.");
         }
         (verdict, detail)
+    }
+
+    /// What the user's split and ours would bring, and both row by row.
+    pub(crate) fn own_split(&self, terms: &Terms) -> Option<(String, Listing)> {
+        let Comparison { budget, rows, sales, best_sales, gain, .. } = self.comparison.as_ref()?;
+        let brings = |of: &Estimate| {
+            format!("{} (90% interval: {} to {})", terms.sold(about(of.mean)), about(of.low), about(of.high))
+        };
+        let sure = if gain.low > 0.0 { "" } else { " The history cannot tell which is better." };
+        let verdict = format!(
+            "Once kept up, your split brings {} in {} a period, and ours {}. Ours gains {} in {} (90% interval: {}).{sure}",
+            brings(sales),
+            terms.sales,
+            brings(best_sales),
+            signed(about(gain.mean)),
+            if self.has_margins { "contribution" } else { terms.sales },
+            signed_interval(*gain)
+        );
+        let listing = Listing::default()
+            .text(terms.unit, rows.iter().map(|row| lever(&row.proposal.unit, row.proposal.channel.as_deref())))
+            .total("total".to_owned())
+            .numbers("yours", rows.iter().map(|row| estimate(row.proposal.spend)))
+            .total(estimate(*budget))
+            .numbers("ours", rows.iter().map(|row| estimate(row.best)))
+            .total(estimate(*budget))
+            .numbers("%", rows.iter().map(|row| growth(Some(row.proposal.spend), row.best)));
+        Some((verdict, listing))
     }
 
     /// What the next budget up and the next one down would change.
@@ -196,6 +238,7 @@ pub(crate) struct WhatIfSection {
     answers: Vec<(String, String, String)>,
     charts: Vec<(String, Chart)>,
     listing: Listing,
+    own_split: Option<(String, Listing)>,
 }
 
 impl WhatIfSection {
@@ -230,6 +273,7 @@ impl WhatIfSection {
             answers: outlook.answers.iter().map(answer).collect(),
             charts,
             listing: outlook.listing(terms),
+            own_split: outlook.own_split(terms),
         }
     }
 }

@@ -38,11 +38,11 @@ pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history}
 pub use options::{Every, Flag, ReadOptions};
 pub use side::{
     Curves, Groups, PlanTable, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links,
-    read_plans, read_tests, read_units,
+    read_plans, read_split, read_tests, read_units,
 };
 pub use source::{Column, Source};
 pub use text::terminal_text;
 pub use write::{
-    Format, JsonRemarks, Table, Value, check_output, format_amount, history_table, plan_table, save, write_fill_in,
-    write_history, write_plans,
+    Format, JsonRemarks, Table, Value, check_output, format_amount, history_table, plan_table, save, schedule_table,
+    write_fill_in, write_history, write_plans, write_schedules,
 };

@@ -7,6 +7,7 @@ pub fn of(command: Command) -> (&'static str, &'static str) {
     match command {
         Command::Next => ("Print the next period's plan", NEXT),
         Command::Review => ("Set recorded plans beside what was spent and sold", REVIEW),
+        Command::Schedule => ("Split one total over units and several coming periods", SCHEDULE),
         Command::WhatIf => {
             ("Show what other total budgets would bring, and find the one that reaches a target", WHAT_IF)
         }
@@ -41,11 +42,20 @@ Examples:
 It shows whether the plans were followed and their forecasts held, what the tests taught, and why the next plan differs.
 A forecast that came true is not an uplift.";
 
+const SCHEDULE: &str = "\
+Examples:
+  allocade schedule history.csv --budget 600000 --periods 13 --report quarter.html
+  allocade schedule history.csv --budget 200000 --since 2026-08-01 --until 2026-08-31
+  allocade schedule history.csv --budget 400000 --periods 8 --control promotion --future future.csv
+
+Limits hold in each period. With --since, it says whether spend is ahead or behind, and plans what is left.";
+
 const WHAT_IF: &str = "\
 Examples:
   allocade what-if history.csv
   allocade what-if history.csv --from 20000 --to 80000 --points 7 --format csv
   allocade what-if history.csv --target-marginal-return 1.5 --target-return 4
+  allocade what-if history.csv --target-sales 200000 --split mine.csv
   allocade what-if history.csv --margin 0.45 --report budget.html
 
 With margins, from --margin or --units, it also finds the budget with the most profit.";

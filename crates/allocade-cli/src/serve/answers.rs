@@ -46,6 +46,12 @@ pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Resp
             html(backtests.report().body())
         }
         "effects.csv" => file(job.effects()?.rows().write(Format::Csv)?),
+        "schedule" => {
+            let mut schedules = job.schedule()?;
+            schedules.reading = Messages::default();
+            html(schedules.report().body())
+        }
+        "schedule.xlsx" => file(job.schedule()?.write(Format::Xlsx)?),
         "groups" => Json(groups(form)?).into_response(),
         "review" => {
             let mut reviews = job.review()?;

@@ -12,6 +12,7 @@ mod released;
 mod released_api;
 mod report;
 mod routine;
+mod schedule;
 mod serve;
 mod shell;
 mod study;

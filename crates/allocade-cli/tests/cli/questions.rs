@@ -61,3 +61,32 @@ fn the_backtests_scores_follow_from_its_forecasts() {
     }
     assert_eq!(total["unit"], "");
 }
+
+#[test]
+fn a_target_of_sales_or_of_cost_gets_a_budget_that_meets_it() {
+    let rows =
+        Shell::new().run("what-if history.csv --points 2 --target-sales 200,000 --target-cost 0.3 --format csv").rows();
+    let answer = |goal: &str| {
+        let row = rows.iter().find(|row| row["goal"] == goal && row["reach"] == "found").unwrap();
+        ["budget", "expected_sales"].map(|column| row[column].parse::<f64>().unwrap())
+    };
+    assert!((200_000.0..201_000.0).contains(&answer("sales")[1]));
+    assert!((0.297..=0.3).contains(&(answer("cost")[0] / answer("cost")[1])));
+}
+
+#[test]
+fn a_split_of_ones_own_is_forecast_beside_ours() {
+    let shell = Shell::new();
+    shell.run("next history.csv --policy equal --budget 48000 --output mine.csv");
+    let line = "what-if history.csv --points 2 --split mine.csv";
+    let rows = shell.run(&format!("{line} --format csv")).rows();
+    let [own, best] = &rows[rows.len() - 2..] else { panic!() };
+    assert_eq!(
+        [&own["goal"], &own["budget"], &best["goal"], &best["budget"]],
+        ["own_split", "48000", "best_split", "48000"]
+    );
+    assert!(own["expected_sales"].parse::<f64>().unwrap() < best["expected_sales"].parse().unwrap());
+    assert_mentions(&shell.run(line).out, &["Your split beside ours", "Display          6,000"]);
+    let shell = shell.with("mine.csv", "unit,spend\nDisplay,5\n");
+    assert_mentions(&shell.refusal(line), &["no amount for", "Affiliates"]);
+}

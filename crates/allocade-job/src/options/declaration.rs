@@ -28,6 +28,8 @@ pub enum Section {
     Arguments,
     /// What is asked of `what-if`.
     Questions,
+    /// The time that a schedule is for.
+    Schedule,
     /// What is asked of `backtest`.
     Backtest,
     /// The budget, and what a plan must keep.
@@ -52,6 +54,7 @@ impl Section {
         match self {
             Self::Arguments => "Arguments",
             Self::Questions => "Questions",
+            Self::Schedule => "Time",
             Self::Backtest => "Backtest",
             Self::Limits => "Budget and limits",
             Self::Output => "Output",

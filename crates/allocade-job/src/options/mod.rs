@@ -13,15 +13,15 @@ pub use declaration::{Declaration, Kind, Section};
 pub use parse::MaxChange;
 pub use value::Value;
 
-use crate::command::Command::{self, Backtest, Effects, Next, Optimize, Read, Review, WhatIf};
+use crate::command::Command::{self, Backtest, Effects, Next, Optimize, Read, Review, Schedule, WhatIf};
 use crate::error::Error;
 
-const WITH_HISTORY: &[Command] = &[Next, Review, WhatIf, Effects, Backtest, Read];
-const LEARNING: &[Command] = &[Next, Review, WhatIf, Effects, Backtest];
+const WITH_HISTORY: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Read];
+const LEARNING: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest];
 /// A review compares the last plan with the next.
 const PLANNING: &[Command] = &[Next, Review];
-const SPLITTING: &[Command] = &[Next, Review, WhatIf, Optimize];
-const WITH_UNITS: &[Command] = &[Next, Review, WhatIf, Effects, Backtest, Optimize];
+const SPLITTING: &[Command] = &[Next, Review, Schedule, WhatIf, Optimize];
+const WITH_UNITS: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Optimize];
 /// They learn, and plan nothing.
 const LOOKING_BACK: &[Command] = &[Effects, Backtest];
 
@@ -65,9 +65,10 @@ options! {
     budget: f64 = parse::amount => number(Section::Limits, "N", SPLITTING)
         .default("what the last period spent, or was given")
         .help_for(WhatIf, "The budget to compare with [default: the latest total spend]")
+        .help_for(Schedule, "The total for all periods, for each portfolio")
         .help_for(Optimize, "The amount to split");
     /// No unit moves further than this from its last spend; `off` lifts adaptive's own restraint of 50% too
-    max_change: MaxChange = parse::max_change => text(Section::Limits, "PERCENT|off", &[Next, Review, WhatIf])
+    max_change: MaxChange = parse::max_change => text(Section::Limits, "PERCENT|off", &[Next, Review, Schedule, WhatIf])
         .tolerated_by(&[Optimize, Effects, Backtest]);
     /// Every amount is a multiple of this; 1 for sales calls
     step: f64 = parse::above_zero => number(Section::Limits, "N", SPLITTING).default("0.01");
@@ -84,7 +85,7 @@ options! {
     plans: Source = parse::table => table(Section::Account, LEARNING)
         .help_for(Review, "The table of plans to review, which `next --record` keeps");
     /// The controls' values in the periods to plan: a table with `period`, optionally `unit`, and their columns
-    future: Source = parse::table => table(Section::Account, &[Next, Review, WhatIf]).tolerated_by(LOOKING_BACK);
+    future: Source = parse::table => table(Section::Account, &[Next, Review, Schedule, WhatIf]).tolerated_by(LOOKING_BACK);
     /// Sales are reported this much later than their spend, on average; 3d is in days
     lag: Lag = parse::lag => text(Section::Account, "PERIODS", LEARNING);
     /// Results of lift tests: a table with `unit` or `channel`, `start`, `end`, `lift`, `lift_low`, `lift_high`
@@ -96,9 +97,10 @@ options! {
     spillover: bool = parse::switch => switch(Section::Levers, LEARNING);
 
     /// How the split is chosen
-    policy: Policy = parse::policy => text(Section::Policy, "NAME", PLANNING).choices(Policy::NAMES).default("adaptive");
+    policy: Policy = parse::policy => text(Section::Policy, "NAME", PLANNING).choices(Policy::NAMES).default("adaptive")
+        .tolerated_by(&[Schedule]);
     /// For any random choice; the same seed gives the same plan
-    seed: u64 = parse::whole => number(Section::Policy, "N", PLANNING).default("0");
+    seed: u64 = parse::whole => number(Section::Policy, "N", PLANNING).default("0").tolerated_by(&[Schedule]);
     /// The range that elasticities lie in: the percent of sales that 1% more spend brings
     elasticity: (f64, f64) = parse::range => text(Section::Policy, "LOW,HIGH", LEARNING)
         .of_policies(&["adaptive", "gahler-hruschka"]);
@@ -127,8 +129,21 @@ options! {
     target_marginal_return: f64 = parse::above_zero => question("X");
     /// Find the largest budget at which total sales are at least this many times the spend
     target_return: f64 = parse::above_zero => question("X");
+    /// Find the smallest budget at which total sales are expected to reach this
+    target_sales: f64 = parse::amount => question("N");
+    /// Find the largest budget at which all spend over all sales, such as the cost per conversion, is at most this
+    target_cost: f64 = parse::above_zero => question("X");
+    /// A split of your own, to forecast beside ours: a table with `unit` or `channel`, and `spend`
+    split: Source = parse::table => table(Section::Questions, &[WhatIf]);
     /// What 1 of sales contributes, such as 0.4 or 40%, for units with no margin of their own
     margin: f64 = parse::share => question("X");
+
+    /// The total is for this many coming periods
+    periods: usize = parse::count => number(Section::Schedule, "N", &[Schedule]);
+    /// Or for the time up to and including this day, or this numbered period
+    until: Period = parse::period => text(Section::Schedule, "DATE", &[Schedule]);
+    /// The total includes what the history spent from this day on; what is left of it is planned
+    since: Period = parse::period => text(Section::Schedule, "DATE", &[Schedule]);
 
     /// Test this many of the latest periods
     last: usize = parse::count => number(Section::Backtest, "PERIODS", &[Backtest])
@@ -205,7 +220,8 @@ fn switch(section: Section, commands: &[Command]) -> Declaration {
 }
 
 fn of_policy(policies: &'static [&'static str], value_name: &'static str) -> Declaration {
-    number(Section::Policy, value_name, PLANNING).of_policies(policies)
+    let commands: &[Command] = if policies == ADAPTIVE { &[Next, Review, Schedule] } else { PLANNING };
+    number(Section::Policy, value_name, commands).of_policies(policies)
 }
 
 fn question(value_name: &'static str) -> Declaration {

@@ -11,6 +11,7 @@ mod locate;
 mod periods;
 mod placed;
 mod plans;
+mod split;
 mod units;
 
 pub use curves::{Curves, read_curves};
@@ -20,6 +21,7 @@ pub use lift_tests::read_tests;
 pub use links::read_links;
 pub use placed::SideFile;
 pub use plans::{PlanTable, read_plans};
+pub use split::read_split;
 pub use units::{Units, read_limits, read_units};
 
 use crate::header::Role;

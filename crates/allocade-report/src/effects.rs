@@ -250,7 +250,10 @@ impl Report {
             }
             let total = &effects.total;
             let range = |scale: f64| {
-                format!("90% interval: {}", interval(total.contribution.low / scale, total.contribution.high / scale))
+                format!(
+                    "90% interval: {}",
+                    [total.contribution.low, total.contribution.high].map(|end| about(end / scale)).join(" to ")
+                )
             };
             let tiles = [
                 Some(Tile::new("Spend", terms.money(about(total.spend)), "over the whole history")),

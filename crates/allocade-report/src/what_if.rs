@@ -119,7 +119,7 @@ impl Outlook {
     pub(crate) fn describe(&self, Answer { goal, reach, scenario, .. }: &Answer, terms: &Terms) -> (String, String) {
         let budget = terms.money(estimate(scenario.budget));
         let verdict = match reach {
-            Reach::AboveLimits | Reach::AboveSearch if matches!(goal, Goal::Sales(_)) => {
+            Reach::AboveLimits | Reach::AboveSearch | Reach::Missed if matches!(goal, Goal::Sales(_)) => {
                 format!("No budget up to {budget} reaches {goal}.")
             }
             Reach::AboveLimits => format!("For {goal}, spend {budget}, which is all that the limits allow."),
@@ -143,7 +143,9 @@ impl Outlook {
         }
         if scenario.beyond_seen {
             let [low, high] = [self.spend_seen.0, self.spend_seen.1].map(estimate);
-            detail += &format!(" This is beyond the spend seen so far ({low} to {high}), so go there in steps.");
+            detail += &format!(
+                " This is beyond the spend seen so far ({low} to {high}), so it rests on assumptions; move in steps."
+            );
         } else if let Some(beyond) = beyond(scenario, terms) {
             detail += &format!(" It takes {beyond}.");
         }

@@ -20,6 +20,7 @@ use crate::what_if::Outlooks;
 
 /// The result of any [`Command`](crate::Command).
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a run has one answer")]
 pub enum Answer {
     /// Of `read`.
     Histories(Histories),

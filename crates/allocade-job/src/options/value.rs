@@ -8,6 +8,7 @@ use allocade_tables::Source;
 /// What is given for an option by name. Text is read as on the command line.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a run has a few dozen values at most")]
 pub enum Value {
     /// Text, such as `20%`.
     Text(String),

@@ -1,5 +1,6 @@
 //! The tables and options of one run of a command.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -116,3 +117,7 @@ fn no_such_option(name: &str) -> Error {
     let known: Vec<&str> = settable.map(|one| one.name.as_str()).filter(|&name| name != "format").collect();
     Error::option(name, format!("there is no such option; the options are {}", known.join(", ")))
 }
+
+// A custom policy among the options is an opaque function, but running a job changes nothing in it.
+impl UnwindSafe for Job {}
+impl RefUnwindSafe for Job {}

@@ -6,6 +6,7 @@ use rand_distr::{Distribution, Poisson, StandardNormal};
 
 use super::response::Response;
 use super::scenario::Scenario::{self, *};
+use super::troubles::Troubles;
 
 /// The periods that a policy decides.
 const HORIZON: usize = 39;
@@ -25,7 +26,9 @@ enum Noise {
 #[derive(Debug, Clone)]
 pub(super) struct Unit {
     response: Response,
-    usual_spend: f64,
+    pub usual_spend: f64,
+    /// The most that it can spend.
+    pub ceiling: f64,
     /// Sales without spend, and the factor on the response's height.
     organic: f64,
     effect: f64,
@@ -33,12 +36,12 @@ pub(super) struct Unit {
     pub carry: f64,
     /// Per period, the factors on the effect of spend and on all sales.
     effectiveness: Vec<f64>,
-    demand: Vec<f64>,
+    pub demand: Vec<f64>,
 }
 
 impl Unit {
     pub fn effect(&self, spend: f64) -> f64 {
-        self.effect * self.response.height(spend / self.usual_spend)
+        self.effect * self.response.height(spend.min(self.ceiling) / self.usual_spend)
     }
 
     pub fn sales(&self, effect: f64, period: usize) -> f64 {
@@ -54,6 +57,7 @@ pub(super) struct Market {
     pub past: Vec<Vec<f64>>,
     /// Whether carry-over smooths sales rather than spend.
     pub delays_sales: bool,
+    pub troubles: Troubles,
     outlier_rate: f64,
 }
 
@@ -66,6 +70,7 @@ impl Market {
             _ if is_cold => 1,
             Stale => 52,
             Season | Daily | Mixed => rng.random_range(14..32),
+            _ if !scenario.is_orderly() => rng.random_range(16..48),
             _ => rng.random_range(4..14),
         };
         let mut units = draw_units(scenario, is_cold, rng);
@@ -79,9 +84,11 @@ impl Market {
             let weight = |unit: &Unit| if is_cold { 1.0 } else { unit.usual_spend * (wobble * normal(rng)).exp() };
             scaled(units.iter().map(weight).collect(), *budget)
         };
-        let past = budgets[..history].iter().map(split).collect();
+        let mut past: Vec<Vec<f64>> = budgets[..history].iter().map(split).collect();
         let outlier_rate = if scenario.has(Outliers, rng) { rng.random_range(0.02..0.06) } else { 0.0 };
-        Self { units, budgets, past, delays_sales: rng.random_bool(0.3), outlier_rate }
+        let delays_sales = rng.random_bool(0.3);
+        let troubles = Troubles::draw(scenario, &mut units, &mut past, rng);
+        Self { units, budgets, past, delays_sales, troubles, outlier_rate }
     }
 
     /// The sales recorded when these are expected. Every call uses its own stream, so policies meet the same luck.
@@ -163,6 +170,7 @@ fn draw_units(scenario: Scenario, is_cold: bool, rng: &mut ChaCha8Rng) -> Vec<Un
         Unit {
             response,
             usual_spend: if are_alike && is_cold { 1.0 } else { funded },
+            ceiling: f64::INFINITY,
             organic: size * organic,
             effect: size * (1.0 - organic) / height,
             noise: match (has_counts, is_additive) {

@@ -7,6 +7,7 @@ mod market;
 mod play;
 mod response;
 mod scenario;
+mod troubles;
 
 pub use play::{Outcome, play};
 pub use scenario::Scenario;

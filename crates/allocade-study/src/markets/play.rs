@@ -1,11 +1,12 @@
 //! Lets a policy run a market, and scores it.
 
-use allocade::{Error, History, Limits, Policy, Request, next_plan};
+use allocade::{Error, History, Limits, Policy, UnitPlan, next_plan};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::market::{Market, Unit};
 use super::scenario::Scenario;
+use super::troubles::Row;
 
 /// How a policy did in one simulated market. A share is NaN if the policy gave no intervals to count.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -44,34 +45,44 @@ impl Ratio {
 pub fn play(scenario: Scenario, seed: u64, policy: &Policy) -> Result<Outcome, Error> {
     let market = Market::new(scenario, seed);
     let attainable = Attainable::new(&market);
-    let mut history = History::with_units((0..market.units.len()).map(|unit| format!("{unit:03}")));
+    let mut rows: Vec<Vec<Row>> = Vec::new();
     let mut luck = ChaCha8Rng::seed_from_u64(!seed);
     let carried = |(unit, &spend): (&Unit, &f64)| if market.delays_sales { unit.effect(spend) } else { spend };
     let mut stocks: Vec<f64> = market.units.iter().zip(&market.past[0]).map(carried).collect();
     let [mut earned, mut coverage, mut score, mut gains, mut returns]: [Ratio; 5] = Default::default();
     for (period, &budget) in market.budgets.iter().enumerate() {
-        let request = Request::new().budget(budget).policy(policy.clone()).limits(Limits::new().unrestrained());
-        let plan = (period >= market.past.len()).then(|| next_plan(&history, &request)).transpose()?;
-        let spend =
-            plan.as_ref().map_or_else(|| market.past[period].clone(), |p| p.units.iter().map(|u| u.spend).collect());
-        let (mut expected, mut sales) = (0.0, Vec::new());
-        for (index, (unit, stock)) in market.units.iter().zip(&mut stocks).enumerate() {
-            *stock = unit.carry * *stock + (1.0 - unit.carry) * carried((unit, &spend[index]));
+        let decide = || {
+            let (history, request) = market.troubles.known(&rows)?;
+            let request = request.budget(budget).policy(policy.clone()).limits(Limits::new().unrestrained());
+            next_plan(&history, &request).map(|plan| (plan, history))
+        };
+        let decided = (period >= market.past.len()).then(decide).transpose()?;
+        let planned = decided
+            .as_ref()
+            .map_or_else(|| market.past[period].clone(), |(plan, _)| plan.units.iter().map(|row| row.spend).collect());
+        let (mut expected, mut latest) = (0.0, Vec::new());
+        for (index, ((unit, stock), planned)) in market.units.iter().zip(&mut stocks).zip(planned).enumerate() {
+            let spend = market.troubles.paced(index, period, planned).min(unit.ceiling);
+            *stock = unit.carry * *stock + (1.0 - unit.carry) * carried((unit, &spend));
             let mean = unit.sales(if market.delays_sales { *stock } else { unit.effect(*stock) }, period);
-            expected += mean;
-            sales.push(market.observe(index, mean, &mut ChaCha8Rng::seed_from_u64(luck.random())));
+            // The platform's overspend is not the policy's doing, so its plan is what counts.
+            expected += if unit.carry > 0.0 { mean } else { unit.sales(unit.effect(planned), period) };
+            let sales = market.observe(index, mean, &mut ChaCha8Rng::seed_from_u64(luck.random()));
+            latest.push(Row { planned, spend, sales });
         }
-        if let Some(plan) = plan {
+        if let Some((plan, history)) = decided {
             earned.add(expected, attainable.at(&market, period));
-            let last_total: f64 = plan.units.iter().filter_map(|row| row.last_spend).sum();
+            let last = |row: &UnitPlan| row.last_planned.or(row.last_spend).unwrap_or(0.0);
+            let last_total: f64 = plan.units.iter().map(last).sum();
             let mut gain = 0.0;
             for (index, (row, unit)) in plan.units.iter().zip(&market.units).enumerate() {
                 let sustained = |spend: f64| unit.sales(unit.effect(spend), period);
-                gain += sustained(row.spend) - sustained(row.last_spend.unwrap_or(0.0) * (budget / last_total));
+                gain += sustained(row.spend) - sustained(last(row) * (budget / last_total));
                 if let Some((low, high)) = row.sales_low.zip(row.sales_high) {
-                    coverage.add((low..=high).contains(&sales[index]), 1.0);
+                    let sales = latest[index].sales;
+                    coverage.add((low..=high).contains(&sales), 1.0);
                     if let Some(naive) = recent_interval(&history, index) {
-                        score.add(interval_score((low, high), sales[index]), interval_score(naive, sales[index]));
+                        score.add(interval_score((low, high), sales), interval_score(naive, sales));
                     }
                 }
                 if let Some(stated) = row.marginal_return.filter(|_| row.spend > 0.0) {
@@ -83,7 +94,7 @@ pub fn play(scenario: Scenario, seed: u64, policy: &Policy) -> Result<Outcome, E
                 gains.add((stated.low..=stated.high).contains(&gain), 1.0);
             }
         }
-        history.push_period(&spend, &sales)?;
+        rows.push(latest);
     }
 
     Ok(Outcome {

@@ -43,6 +43,18 @@ pub enum Scenario {
     Outliers,
     /// Any of these difficulties at once.
     Mixed,
+    /// Some units cannot spend what they are given. The planned amounts are known.
+    Ceilings,
+    /// Past spend followed each unit's own demand, and no column says so.
+    Chasing,
+    /// The platform spends more than planned in good periods. The planned amounts are known.
+    Pacing,
+    /// Known promotions move sales, and past spend went up with them.
+    Promotions,
+    /// Sales are reported late, by about a known lag.
+    Late,
+    /// Any of these five troubles of real accounts at once.
+    Troubled,
 }
 
 impl Scenario {
@@ -66,7 +78,18 @@ impl Scenario {
         Self::Peaked,
         Self::Outliers,
         Self::Mixed,
+        Self::Ceilings,
+        Self::Chasing,
+        Self::Pacing,
+        Self::Promotions,
+        Self::Late,
+        Self::Troubled,
     ];
+
+    /// Whether spend is set freely and always spent, and sales are reported at once.
+    pub fn is_orderly(self) -> bool {
+        !matches!(self, Self::Ceilings | Self::Chasing | Self::Pacing | Self::Promotions | Self::Late | Self::Troubled)
+    }
 
     /// The scenario's name in lower case.
     pub fn name(self) -> String {

@@ -23,6 +23,17 @@ impl Moments {
 /// The 95th percentile of the standard normal distribution.
 pub(super) const Z_95: f64 = 1.644_853_6;
 
+/// The interval that the draws' moments give, but no further out than the outermost draws would give alone.
+/// Moments overshoot where the draws fall in two camps or pile up at a bound.
+pub(super) fn within_draws(draws: &[f64], interval: impl Fn(Moments) -> Estimate) -> Estimate {
+    let whole = interval(Moments::of(draws));
+    let outermost = |pick: fn(f64, f64) -> f64| {
+        interval(Moments { mean: draws.iter().copied().reduce(pick).unwrap_or(0.0), variance: 0.0 })
+    };
+    let (low, high) = (whole.low.max(outermost(f64::min).low), whole.high.min(outermost(f64::max).high));
+    Estimate { mean: whole.mean, low: low.min(whole.mean), high: high.max(whole.mean) }
+}
+
 pub(super) fn symmetric(Moments { mean, variance }: Moments) -> Estimate {
     let reach = Z_95 * variance.sqrt();
     Estimate { mean, low: mean - reach, high: mean + reach }

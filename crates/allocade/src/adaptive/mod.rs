@@ -1,15 +1,5 @@
 //! The adaptive policy: `learn` turns a history into `beliefs`, and `model` and `decide` work from those alone.
 
-macro_rules! knob {
-    ($value:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            let name: String = stringify!($value).replace(" as f64", "").replace('[', "").replace(']', "");
-            std::env::var(name).ok().map_or($value as f64, |text| text.parse().unwrap())
-        });
-        *VALUE
-    }};
-}
-
 mod beliefs;
 mod curves;
 mod decide;

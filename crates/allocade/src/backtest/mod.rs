@@ -140,12 +140,14 @@ impl Backtest {
             return Err(Error::History("no unit has a row to learn from and a later one to test on".into()));
         }
         let model = Model::learn(history, &request.for_units(units.iter().map(|series| series.name())))?;
+        let informed: HashSet<&str> =
+            model.units().iter().filter(|unit| unit.is_informed()).map(|unit| unit.name()).collect();
         let result_of = |(series, forecasts): (&&Series, Vec<Forecast>)| UnitBacktest {
             unit: series.name().to_owned(),
             scores: Scores::of(forecasts.iter()),
             forecasts,
             spend_variation: score::spend_variation(series),
-            informed: model.unit(series.name()).is_some_and(|unit| unit.is_informed()),
+            informed: informed.contains(series.name()),
         };
         let units: Vec<UnitBacktest> = units.iter().zip(by_unit).map(result_of).collect();
         let is_cut = self.last.is_none() && tested.start > WARM_UP;

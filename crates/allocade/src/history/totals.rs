@@ -4,7 +4,7 @@ use super::{Cadence, History};
 use crate::statistics::median;
 
 /// A latest period that spent less than this share of any that it compares with is short of spend.
-const SHORT: f64 = 0.8;
+const SHORT: f64 = 0.7;
 /// A real cut leaves the best of the sales, so it raises sales per spend by more than this factor.
 const RETURN_AFTER_CUT: f64 = 1.05;
 

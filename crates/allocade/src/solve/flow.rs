@@ -65,3 +65,100 @@ fn gainful_cycle(network: &Network, gains: &[(Move, f64)]) -> Option<Vec<Move>> 
     }
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use clarabel::algebra::CscMatrix;
+    use clarabel::solver::{
+        DefaultSettingsBuilder, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT,
+    };
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::region::{Bounds, Group, Scope};
+
+    /// Steps in one unit of money.
+    const FINE: f64 = 1e6;
+
+    /// `slope · x − bend · x²`.
+    struct Parabola {
+        slope: f64,
+        bend: f64,
+    }
+
+    impl Demand for Parabola {
+        fn best(&self, price: f64, bounds: Bounds) -> i64 {
+            bounds.clamp(((self.slope - price * FINE) / (2.0 * self.bend) * FINE).round() as i64)
+        }
+    }
+
+    /// Four units with three channels each, the first two in a group, and limits on all of them about 1 a cell.
+    fn region(rng: &mut ChaCha8Rng) -> Region {
+        let mut about = |cells: usize, reach: f64| {
+            let low = (cells as f64 * FINE * rng.random_range(1.0 - reach..1.15)) as i64;
+            Bounds { low, high: low + (cells as f64 * FINE * rng.random_range(0.2..2.0 * reach)) as i64 }
+        };
+        let units = (0..12).map(|_| about(1, 1.0)).collect();
+        let mut set = |scope, members: Vec<usize>| Group {
+            scope,
+            name: String::new(),
+            bounds: about(members.len(), 0.5),
+            members,
+        };
+        let groups = vec![set(Scope::Group, (0..6).collect())];
+        let mut crossing = Vec::from_iter((0..4).map(|unit| set(Scope::Unit, (3 * unit..3 * unit + 3).collect())));
+        crossing.extend((0..3).map(|channel| set(Scope::Channel, (channel..12).step_by(3).collect())));
+        Region {
+            budget: 12 * FINE as i64,
+            budgets: Bounds::OPEN,
+            units,
+            groups,
+            crossing,
+            ungrouped: (6..12).collect(),
+        }
+    }
+
+    fn by_clarabel(parabolas: &[Parabola], region: &Region) -> Option<Vec<f64>> {
+        let row = |members: &[usize], value: f64| {
+            Vec::from_iter((0..12).map(|cell| value * f64::from(members.contains(&cell))))
+        };
+        let cells = region.units.iter().enumerate().map(|(cell, &bounds)| (vec![cell], bounds));
+        let sets = region.groups.iter().chain(&region.crossing).map(|set| (set.members.clone(), set.bounds));
+        let sides = |(members, bounds): (Vec<usize>, Bounds)| {
+            [(row(&members, -1.0), -bounds.low as f64 / FINE), (row(&members, 1.0), bounds.high as f64 / FINE)]
+        };
+        let (rows, ends): (Vec<_>, Vec<_>) =
+            [(vec![1.0; 12], 12.0)].into_iter().chain(cells.chain(sets).flat_map(sides)).unzip();
+        let squares = Vec::from_iter(parabolas.iter().enumerate().map(|(cell, own)| row(&[cell], 2.0 * own.bend)));
+        let linear = Vec::from_iter(parabolas.iter().map(|own| -own.slope));
+        let settings =
+            DefaultSettingsBuilder::default().verbose(false).tol_gap_abs(1e-11).tol_gap_rel(1e-11).build().unwrap();
+        let cones = [ZeroConeT(1), NonnegativeConeT(rows.len() - 1)];
+        let mut solver =
+            DefaultSolver::new(&CscMatrix::from(&squares), &linear, &CscMatrix::from(&rows), &ends, &cones, settings)
+                .unwrap();
+        solver.solve();
+        matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved).then_some(solver.solution.x)
+    }
+
+    #[test]
+    fn the_split_and_whether_there_is_one_are_clarabels() {
+        let (mut rng, mut solved) = (ChaCha8Rng::seed_from_u64(12), 0);
+        for _ in 0..120 {
+            let region = region(&mut rng);
+            let parabolas =
+                [(); 12].map(|()| Parabola { slope: rng.random_range(-1.0..9.0), bend: rng.random_range(0.1..2.0) });
+            let (ours, theirs) = (maximise(&parabolas, &region), by_clarabel(&parabolas, &region));
+            assert_eq!(ours.is_some(), theirs.is_some(), "{region:?}");
+            let Some((ours, theirs)) = ours.zip(theirs) else { continue };
+            assert!(region.contains(&ours));
+            assert!(
+                ours.iter().zip(&theirs).all(|(&ours, theirs)| (ours as f64 / FINE - theirs).abs() < 1e-3),
+                "{ours:?} {theirs:?}"
+            );
+            solved += 1;
+        }
+        assert!((20..110).contains(&solved), "{solved} could be solved");
+    }
+}

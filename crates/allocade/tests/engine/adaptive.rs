@@ -59,6 +59,12 @@ fn best_guess() -> Adaptive {
     Adaptive::new().explore(0.0)
 }
 
+/// The best guess, however far it moves.
+fn unrestrained(history: &History) -> Vec<f64> {
+    let request = Request::new().policy(best_guess()).budget(600.0).limits(Limits::new().unrestrained());
+    spends(&next_plan(history, &request).unwrap())
+}
+
 #[test]
 fn varied_spend_reveals_the_curves_and_the_gain() {
     let history = varied(|_, unit, spend| power(unit, spend));
@@ -145,7 +151,7 @@ fn an_outlier_of_any_size_anywhere_leaves_the_forecast_alone() {
 fn a_unit_that_sells_next_to_nothing_is_cut_at_once() {
     let history =
         simulate(40, 0.05, |_| 1.0, |_, unit, spend| power(unit, spend) * if unit == 1 { 0.002 } else { 1.0 });
-    assert!(spends(&plan(&history, best_guess(), 600.0))[1] < 3.0);
+    assert!(unrestrained(&history)[1] < 3.0);
     let model = learn(&history);
     let sales = |budget: f64| model.total_sales(&model.best_split(&history, budget, &Limits::new()).unwrap()).mean;
     assert!((2..40).map(|step| sales(20.0 * f64::from(step))).is_sorted());
@@ -204,7 +210,7 @@ fn money_leaves_sales_that_come_anyway_and_stops_at_a_cap_or_a_peak() {
         _ => power(unit, spend),
     };
     let mut history = varied(|_, unit, spend| sales(unit, spend));
-    let (model, split) = (learn(&history), spends(&plan(&history, best_guess(), 600.0)));
+    let (model, split) = (learn(&history), unrestrained(&history));
     // Below the least spend seen, the flat unit may yet have a steep curve. Only going there can tell.
     assert!(split[0] < model.units()[0].spend_seen().unwrap().0, "{split:?}");
     assert!((70.0..105.0).contains(&split[1]) && (40.0..70.0).contains(&split[2]), "{split:?}");
@@ -213,7 +219,7 @@ fn money_leaves_sales_that_come_anyway_and_stops_at_a_cap_or_a_peak() {
         let spend = spends(&plan(&history, Adaptive::new(), 600.0));
         history.push_period(&spend, &Vec::from_iter((0..6).map(|unit| sales(unit, spend[unit])))).unwrap();
     }
-    let later = spends(&plan(&history, best_guess(), 600.0));
+    let later = unrestrained(&history);
     assert!(later[0] < 0.8 * split[0], "{later:?}");
 }
 

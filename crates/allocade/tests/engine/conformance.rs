@@ -206,3 +206,14 @@ fn a_higher_margin_draws_money() {
         assert!(plan.units[1].spend > 1.5 * plan.units[0].spend, "{}: {:?}", plan.policy, spends(&plan));
     }
 }
+
+#[test]
+fn a_custom_policy_sees_the_budget_and_the_limits_of_the_planned_units() {
+    let room = Policy::custom_with_context("room", |context| {
+        Ok(context.units.iter().map(|unit| unit.max.min(context.budget) - unit.min).collect())
+    });
+    let limits = Limits::new().units([UnitLimits::new("a").max(40.0), UnitLimits::new("new").min(0.0)]);
+    let history = crate::support::history(&[("a", &[(1.0, 1.0)]), ("dropped", &[(1.0, 1.0)])]);
+    let plan = next_plan(&history, &Request::new().policy(room).budget(60.0).limits(limits)).unwrap();
+    assert_eq!(crate::support::spends(&plan), [24.0, 36.0]);
+}

@@ -1,13 +1,18 @@
 //! The engine through its public API.
 
+mod accounts;
 mod adaptive;
 mod adaptive_without_spend;
 mod conformance;
+mod crossing_limits;
 mod gahler_hruschka;
 mod histories;
 mod limits;
 mod optimize;
 mod quadratic_programme;
 mod random_cases;
+mod schedules;
+mod shared_outcomes;
+mod simulation;
 mod support;
 mod worked_examples;

@@ -1,6 +1,6 @@
 //! Shorthands that the tests share.
 
-use allocade::{History, Period, Plan, Policy, Request, next_plan};
+use allocade::{Estimate, History, Period, Plan, Policy, Remark, Request, next_plan};
 use proptest::test_runner::{Config, RngSeed};
 
 /// A history from each unit's (spend, sales) in periods 1, 2 and so on.
@@ -52,4 +52,15 @@ pub fn seeded(cases: u32) -> Config {
         max_shrink_iters: 0,
         ..Config::default()
     }
+}
+
+/// The units that the remarks with this code name, or `None` if there is no such remark.
+pub fn named(remarks: &[Remark], code: &str) -> Option<Vec<String>> {
+    let own: Vec<&Remark> = remarks.iter().filter(|remark| remark.code == code).collect();
+    (!own.is_empty()).then(|| own.iter().flat_map(|remark| remark.units.clone()).collect())
+}
+
+#[track_caller]
+pub fn assert_holds(estimate: Estimate, truth: f64) {
+    assert!(estimate.low <= truth && truth <= estimate.high, "{truth} is outside {estimate:?}");
 }

@@ -153,6 +153,8 @@ pub(super) struct Beliefs {
     pub outcomes: Vec<Outcome>,
     /// For each draw, or for none.
     pub synergies: Vec<f64>,
+    /// Whether the user suspects links between units, found or not.
+    pub may_have_links: bool,
     /// The factor that all units share in each period, against the planned one.
     pub demand: Vec<f64>,
     /// The variance of the logarithm of the planned period's.

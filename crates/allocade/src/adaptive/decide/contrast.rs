@@ -22,8 +22,8 @@ const MOST_QUESTIONS: usize = 48;
 const PASSES: usize = 3;
 /// A lever's marginal return is taken to fall by at least this share when its amount doubles.
 const LEAST_CURVATURE: f64 = 0.5;
-/// Tests of shared outcomes earn this multiple of the worth that the approximation gives them.
-const JOINT_WORTH: f64 = 0.45;
+/// What several outcomes teach overlaps, so their worths add up to less: by this power of their number.
+const OVERLAP: f64 = 0.33;
 
 /// One outcome's departures in each draw, followed by their covariances with the questions.
 type Signal = Vec<f32>;
@@ -114,7 +114,7 @@ pub(super) fn with_tests(
     let (amount, kept) = (|lever: usize| best.get(lever).copied().unwrap_or(0.0), Kept::For(TEST_LENGTH));
     let questions = questions(objective, problem, markets, &best);
     let money_price = markets.iter().map(|market| market.price.abs()).fold(0.0, f64::max);
-    let weight = weight * knob!(JOINT_WORTH) * money_price * problem.budget();
+    let weight = weight * money_price * problem.budget() / (objective.worths.len() as f64).powf(OVERLAP);
     let signal = |draws: &[f64]| {
         let (mut signal, _) = departures(draws);
         let shared: Vec<f32> = vectorised!(questions.iter().map(|question| dot_slices(question, &signal)).collect());

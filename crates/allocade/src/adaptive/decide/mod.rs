@@ -71,7 +71,7 @@ fn best_guess<'a>(
 
 /// The number of later periods' gains that a test may count.
 fn test_weight(settings: &Adaptive) -> f64 {
-    settings.explore * knob!(SHARE_OF_WORTH) * (settings.horizon - 1) as f64 / knob!(REPEATS)
+    settings.explore * SHARE_OF_WORTH * (settings.horizon - 1) as f64 / REPEATS
 }
 
 /// The price of money at the best guess, and the objective's tables with what each amount would teach. No tables without weight.

@@ -39,15 +39,15 @@ impl Reach {
         let (least, most) = unit.spend_seen().filter(|seen| seen.1 > 0.0).unwrap_or((0.0, usual_spend * growth));
         let (least, most) = (least.min(kept), most.max(kept));
         // A unit that has been near zero may go to zero.
-        let least = if least < 0.15 * usual_spend { 0.0 } else { least * knob!(FURTHEST_DOWN) };
-        Self { kept, least, most: most * knob!(FURTHEST_UP) }
+        let least = if least < 0.15 * usual_spend { 0.0 } else { least * FURTHEST_DOWN };
+        Self { kept, least, most: most * FURTHEST_UP }
     }
 
     /// In contribution: it grows with the square of the distance beyond the reach. Money earns `price`, and the unit
     /// contributes `at_stake` at the lower end. A cut can lose no more than that, so a dud may be cut at once.
     fn caution(&self, spend: f64, price: f64, at_stake: f64) -> f64 {
         let beyond = |distance: f64, scale: f64, worth: f64| {
-            if distance > 0.0 { knob!(CAUTION) * worth * (distance / scale).powi(2) } else { 0.0 }
+            if distance > 0.0 { CAUTION * worth * (distance / scale).powi(2) } else { 0.0 }
         };
         beyond(spend - self.most, self.most, price * self.most)
             + beyond(self.least - spend, self.least, (price * self.least).min(2.0 * at_stake))
@@ -136,7 +136,7 @@ impl<'a> Objective<'a> {
         let table = |lever: usize| {
             let (curve, reach) = (Curve::new(beliefs, lever, worths, around), reaches[lever]);
             let amounts = amounts(problem, problem.region.units[lever], reach, most);
-            let friction = if had_spend { knob!(FRICTION) } else { 0.0 };
+            let friction = if had_spend { FRICTION } else { 0.0 };
             let at_stake = curve.at(reach.least / FURTHEST_DOWN).max(0.0);
             vectorised!({
                 let mut knots = Vec::with_capacity(amounts.len());

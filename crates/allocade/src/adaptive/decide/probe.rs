@@ -91,11 +91,10 @@ fn gains(objective: &Objective<'_>, lever: usize, market: &Market, spends: &[f64
     let has_memory = term.draws.iter().any(|draw| draw.memory != Memory::default());
     let (now, mut gains) = (peak(&profit), [0.0; POINTS]);
     for (point, settled) in settled.into_iter().enumerate() {
-        let mut sales =
-            if has_memory { beliefs.excess(term, spends[point], Kept::For(knob!(TEST_LENGTH) as u8)) } else { settled };
+        let mut sales = if has_memory { beliefs.excess(term, spends[point], Kept::For(TEST_LENGTH)) } else { settled };
         sales.iter_mut().zip(&outcome.levels).for_each(|(sales, &level)| *sales += f64::from(level));
         let (sales, expected) = departures(&sales);
-        let spread = (dot_slices(&sales, &sales) + (outcome.scatter.variance(expected) / knob!(REPEATS)) as f32).sqrt();
+        let spread = (dot_slices(&sales, &sales) + (outcome.scatter.variance(expected) / REPEATS) as f32).sqrt();
         // How far the expected curve moves at each point if sales come in one standard deviation high.
         let shift: PerPoint = each(|other| dot_slices(&doubts[other], &sales) / spread);
         let mut expected = 0.0;

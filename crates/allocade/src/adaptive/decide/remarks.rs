@@ -9,6 +9,7 @@ use crate::finding::Finding;
 use crate::plan::{Plan, UnitPlan};
 use crate::problem::Problem;
 use crate::remark::Remark;
+use crate::statistics::mean;
 use crate::unit::Unit;
 
 /// A change this many periods back or fewer is still news.
@@ -20,6 +21,10 @@ const MOST_CHANGES: usize = 5;
 pub(super) fn is_between_flights(unit: &Unit<'_>) -> bool {
     let restarts = || unit.observations.windows(2).filter(|pair| pair[0].spend == 0.0 && pair[1].spend > 0.0).count();
     unit.channel.is_some() && unit.last_amount() == Some(0.0) && restarts() >= 2
+}
+
+pub(super) fn is_far_above_seen(unit: &UnitModel, spend: f64) -> bool {
+    unit.spend_seen().is_some_and(|(_, most)| most > 0.0 && spend > 2.5 * most)
 }
 
 impl AdaptiveDecision {
@@ -95,14 +100,13 @@ impl AdaptiveDecision {
         let last = [
             // Where spend does nothing, any carry-over fits.
             about(Finding::CarryOver, &|_, unit, row| {
-                unit.is_informed() && row.elasticity > Some(0.03) && unit.carry_over() > 0.3
+                let is_sure = mean(unit.later_shares().map(|share| f64::from(share > 0.2))) > Some(0.9);
+                unit.is_informed() && row.elasticity > Some(0.03) && unit.carry_over() > 0.3 && is_sure
             }),
             about(Finding::AtCeiling, &|lever, _, row| is_full(beliefs, lever, row.spend.max(kept[lever]))),
             about(Finding::CannotTell, &|_, unit, _| !unit.is_informed()),
             has_large_moves.then(|| Finding::LargeMoves.remark()),
-            about(Finding::FarAboveSeen, &|_, unit, row| {
-                unit.spend_seen().is_some_and(|(_, most)| most > 0.0 && row.spend > 2.5 * most)
-            }),
+            about(Finding::FarAboveSeen, &|_, unit, row| is_far_above_seen(unit, row.spend)),
         ];
         let own = first.into_iter().chain(self.remarks_on_sales(beliefs, problem)).chain(last).flatten();
         self.model.remarks().iter().cloned().chain(own).collect()

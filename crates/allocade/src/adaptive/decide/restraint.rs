@@ -7,9 +7,10 @@ use crate::solve::proportional;
 
 /// As a share of the last amount.
 pub(super) const LARGEST_MOVE: f64 = 0.5;
-/// A unit has dwindled when it has less than these shares of the most that it ever had, and of an equal split.
-/// It may then go to zero, or start again.
-const DWINDLED: (f64, f64) = (0.1, 0.05);
+/// A unit is dwindling when it has less than these shares of the most that it ever had, and of an equal split. It may then
+/// go to zero. At the second pair it is as good as idle, and may also start again at any amount.
+const DWINDLING: (f64, f64) = (0.16, 0.16);
+const IDLE: (f64, f64) = (0.1, 0.05);
 
 /// The splits that keep the limits and the restraint. `None` if there is no restraint.
 pub(super) fn restrained(model: &Model, problem: &Problem<'_>) -> Option<Region> {
@@ -19,17 +20,17 @@ pub(super) fn restrained(model: &Model, problem: &Problem<'_>) -> Option<Region>
     let last: Vec<f64> =
         problem.units.iter().map(|unit| problem.step.count(unit.last_amount().unwrap_or(0.0))).collect();
     let equal = last.iter().sum::<f64>() / last.len() as f64;
-    let is_free = |unit: usize| {
+    let is_below = |unit: usize, (of_most, of_equal): (f64, f64)| {
         let most = problem.step.count(model.units()[unit].spend_seen().map_or(0.0, |seen| seen.1));
-        last[unit] <= (DWINDLED.0 * most).min(DWINDLED.1 * equal)
+        last[unit] <= (of_most * most).min(of_equal * equal)
     };
     let around = |centres: &[f64]| {
         let mut region = problem.region.clone();
-        for (unit, bounds) in region.units.iter_mut().enumerate().filter(|(unit, _)| !is_free(*unit)) {
+        for (unit, bounds) in region.units.iter_mut().enumerate().filter(|(unit, _)| !is_below(*unit, IDLE)) {
             // One step is always allowed, or a single sales call could never become two or none.
             let (centre, reach) = (centres[unit], (LARGEST_MOVE * centres[unit]).max(1.0) * (1.0 + 1e-12));
             *bounds = Bounds {
-                low: bounds.clamp((centre - reach).ceil() as i64),
+                low: bounds.clamp(if is_below(unit, DWINDLING) { 0 } else { (centre - reach).ceil() as i64 }),
                 high: bounds.clamp((centre + reach).floor() as i64),
             };
         }

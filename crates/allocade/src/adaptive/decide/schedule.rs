@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::calendar::{Slot, fill};
 use super::explain::differs;
 use super::objective::{Objective, kept_split};
+use super::remarks::is_far_above_seen;
 use super::{best_guess, price, test_weight, with_tests};
 use crate::account::Account;
 use crate::adaptive::beliefs::{Beliefs, Outcome};
@@ -121,8 +122,16 @@ pub(crate) fn schedule(
         plan.finish(problem, &Vec::from_iter(problem.units.iter().zip(split).map(whole)));
     }
     let unsure = model.units().iter().filter(|unit| !model.is_blank() && !unit.is_informed());
-    let remarks = model.remarks().iter().cloned().chain(Finding::CannotTell.about(unsure.map(|unit| unit.label())));
-    Ok((plans, gain, remarks.collect()))
+    let far = model
+        .units()
+        .iter()
+        .enumerate()
+        .filter(|(lever, unit)| rates.iter().any(|rates| is_far_above_seen(unit, rates[*lever])));
+    let found = [
+        Finding::CannotTell.about(unsure.map(|unit| unit.label())),
+        Finding::FarAboveSeen.about(far.map(|(_, unit)| unit.label())),
+    ];
+    Ok((plans, gain, model.remarks().iter().cloned().chain(found.into_iter().flatten()).collect()))
 }
 
 struct Scheduled<'a> {

@@ -216,6 +216,7 @@ impl<'a> Conclusion<'a> {
             levers,
             outcomes,
             synergies: Vec::new(),
+            may_have_links: self.panel.lesson.account.spillover,
             demand: series.values.iter().map(|log| (log - series.outlook[0]).exp()).collect(),
             demand_variance: series.variance,
             outlier_rate: self.conditions.rates.outlier,
@@ -236,7 +237,7 @@ impl<'a> Conclusion<'a> {
                 factor,
             })
         };
-        self.panel.regressors.iter().zip(&self.conditions.coefficients.means).filter_map(effect).collect()
+        self.panel.regressors.iter().zip(&self.conditions.typical).filter_map(effect).collect()
     }
 
     /// Sales that are still coming in make the latest periods fall away in all units, further than they ever have.

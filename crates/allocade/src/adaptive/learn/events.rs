@@ -60,7 +60,9 @@ pub(super) fn fit_with_events(
     loop {
         let regression = Regression::new(Filter::new(steps.iter().copied()), columns.to_vec(), variances);
         let fit = regression.fit(response.to_vec());
-        let found = if searches.next().is_some() { clearest(&regression, &fit, rates) } else { Vec::new() };
+        let mut found = if searches.next().is_some() { clearest(&regression, &fit, rates) } else { Vec::new() };
+        // The clearest of all may be large enough to make any row look odd.
+        found.truncate(if events.is_empty() { 1 } else { usize::MAX });
         if found.is_empty() {
             return (regression, fit, events);
         }

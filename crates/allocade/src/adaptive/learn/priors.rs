@@ -95,7 +95,7 @@ pub(super) fn coefficient_prior(regressor: Regressor, channels: usize) -> (Norma
         Regressor::Wobble => (0.0, 0.3, 0.1),
         Regressor::Spike => (0.2, 0.5, 0.25),
         // It is part of the shared demand, so units hardly differ in it.
-        Regressor::Budget if channels > 0 => (0.05, knob!(0.25), 0.01),
+        Regressor::Budget if channels > 0 => (0.05, 0.12, 0.01),
         Regressor::Budget => (0.0, 0.4, 0.01),
         Regressor::Season => (0.0, 0.02, 0.2),
         Regressor::Phase(_) => (0.0, 0.01, 0.07),
@@ -131,8 +131,9 @@ pub(super) const CEILING_NOISE: f64 = 0.08;
 /// How much of sales goes with a wobble of spend without being caused by it, in multiples of the noise over the
 /// wobble's size. With `r` the correlation between wobble and demand, this is `r / √(1 − r²)`.
 pub(super) const COUPLINGS: [f64; 7] = [0.0, 0.25, 0.55, 0.9, 1.35, 2.0, 3.0];
-/// The chance of any coupling, where totals vary and where they were evidently set in advance.
-pub(super) const COUPLING_CHANCES: [f64; 2] = [0.35, 0.08];
+/// The chance of any coupling: where totals were evidently set in advance, where they vary, and where spend has spikes.
+/// A false one in the first case makes for needless tests, and spikes show that spend does react to something.
+pub(super) const COUPLING_CHANCES: [f64; 3] = [0.008, 0.35, 0.85];
 /// Units differ in their coupling by this share of it.
 pub(super) const COUPLING_SPREAD: f64 = 0.25;
 

@@ -1,6 +1,6 @@
 //! Checks the beliefs against the history that they came from, before any gain is claimed.
 //!
-//! Each limit is one that simulated markets within the model pass in about 99 plans of 100.
+//! The limits are wide, so that simulated markets within the model hardly ever reach them.
 
 use crate::adaptive::beliefs::{Beliefs, Outcome};
 use crate::finding::Misfit;
@@ -34,7 +34,8 @@ pub(super) fn misfit(beliefs: &Beliefs) -> Option<Misfit> {
     let faults = [
         (Misfit::EffectsLast, carried > MOST_CARRIED),
         (Misfit::Curves, misfit > MOST_MISFIT),
-        (Misfit::ErrorsRun, products / squares > MOST_CORRELATION + 3.0 / count.sqrt()),
+        // Errors that are smaller than the model allows for do no harm, however they run.
+        (Misfit::ErrorsRun, products / squares.max(count) > MOST_CORRELATION + 3.0 / count.sqrt()),
         (Misfit::ManyOutliers, outliers > MOST_OUTLIERS + 1.0 / count.sqrt()),
     ];
     faults.into_iter().find(|fault| fault.1).map(|fault| fault.0)

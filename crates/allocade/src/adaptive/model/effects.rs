@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Model;
 use super::unit::rising;
 use crate::adaptive::beliefs::{Beliefs, Otherwise, Outcome};
-use crate::adaptive::interval::{Moments, symmetric};
+use crate::adaptive::interval::{Moments, symmetric, within_draws};
 use crate::effects::{Causes, Effect, Effects, LinkEffect, PriceEffect};
 use crate::estimate::Estimate;
 use crate::finding::Finding;
@@ -102,7 +102,7 @@ impl Model {
     }
 
     fn estimate(&self, draws: &[f64]) -> Estimate {
-        rising(Moments::of(draws).blurred(if self.fits() { MISFIT * MISFIT } else { 1.0 }))
+        within_draws(draws, |moments| rising(moments.blurred(if self.fits() { MISFIT * MISFIT } else { 1.0 })))
     }
 
     fn causes(&self, outcomes: &[Outcome], all: &[Vec<Caused>]) -> Vec<Causes> {

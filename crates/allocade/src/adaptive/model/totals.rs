@@ -8,8 +8,13 @@ use crate::adaptive::beliefs::{Beliefs, Kept, Outcome};
 use crate::adaptive::interval::{Moments, Z_95, positive, symmetric};
 use crate::estimate::Estimate;
 
-/// No true curve is exactly one of the candidates. That error is this share of a gain.
-const MISFIT: f64 = 0.12;
+/// No true curve is exactly one of the candidates. That error is this share of a gain: for units with sales of their own,
+/// and for levers that share an outcome, which have fewer candidates and may have links that are not found.
+const MISFITS: [f64; 2] = [0.13, 0.26];
+
+fn misfit(beliefs: &Beliefs) -> f64 {
+    MISFITS[usize::from(beliefs.shares_outcomes() || beliefs.may_have_links)]
+}
 
 /// The sum of the parts' draws, and the sum of the squares of their means.
 fn add_up(draws: usize, parts: impl IndexedParallelIterator<Item = Vec<f64>>) -> (Moments, f64) {
@@ -126,7 +131,7 @@ impl Model {
         };
         let (mut total, squares) = add_up(beliefs.draws, self.outcomes(beliefs).map(gain));
         // The curves' errors may be shared or independent; the wider case counts.
-        total.variance += knob!(MISFIT).powi(2) * (total.mean * total.mean).max(squares);
+        total.variance += misfit(beliefs).powi(2) * (total.mean * total.mean).max(squares);
         // A model that does not fit may be wrong by all that it claims.
         total.variance += if self.fits() { 0.0 } else { total.mean * total.mean };
         symmetric(total.blurred(beliefs.demand_variance))
@@ -140,7 +145,7 @@ impl Model {
             )
         };
         let mut total = add_up(beliefs.draws, self.outcomes(beliefs).map(sales)).0;
-        total.variance += (MISFIT * (total.mean - self.expected_total(latest, &weight))).powi(2);
+        total.variance += (misfit(beliefs) * (total.mean - self.expected_total(latest, &weight))).powi(2);
         positive(total.blurred(beliefs.demand_variance), Z_95, 1.0)
     }
 }

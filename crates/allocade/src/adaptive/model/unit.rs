@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Known;
 use crate::adaptive::beliefs::{Beliefs, Change, Kept, Outcome, Term};
-use crate::adaptive::interval::{Moments, Z_95, positive, symmetric};
+use crate::adaptive::interval::{Moments, Z_95, positive, symmetric, within_draws};
 use crate::estimate::Estimate;
 use crate::history::Period;
 use crate::statistics::mean;
@@ -30,12 +30,16 @@ impl Beliefs {
     /// What will be observed of sales that are expected to be these, noise and all. `later` is the relative variance that
     /// a period after the planned one adds.
     pub(in crate::adaptive) fn observed(&self, outcome: &Outcome, sales: &[f64], later: f64) -> Estimate {
-        let (mut moments, scatter) = (Moments::of(sales).blurred(self.demand_variance + later), outcome.scatter);
-        let level = moments.mean / outcome.scale;
-        moments.variance += outcome.scale * outcome.scale * scatter.variance(level);
+        let scatter = outcome.scatter;
         // Student's quantile to first order, widened for the outliers that will fall outside anyway.
         let z = Z_95 * (1.0 + 0.93 / scatter.freedom.max(2.0) + 2.5 * self.outlier_rate);
-        positive(moments, z, (1.5 * (1.0 - scatter.fixed / scatter.variance(level))).min(1.0))
+        let noisy = |expected: Moments| {
+            let mut moments = expected.blurred(self.demand_variance + later);
+            let level = moments.mean / outcome.scale;
+            moments.variance += outcome.scale * outcome.scale * scatter.variance(level);
+            positive(moments, z, (1.5 * (1.0 - scatter.fixed / scatter.variance(level))).min(1.0))
+        };
+        within_draws(sales, noisy)
     }
 
     /// Per draw, what a change in one lever's amount adds to the outcomes, each times its weight.
@@ -165,12 +169,14 @@ impl UnitModel {
 
     /// The expected share of the effect of spend that comes in later periods.
     pub fn carry_over(&self) -> f64 {
-        let own = self
-            .outcome()
-            .into_iter()
-            .flat_map(|outcome| &outcome.terms)
-            .filter(|term: &&Term| term.lever == self.lever);
-        mean(own.flat_map(|term| &term.draws).map(|draw| 1.0 - draw.memory.prompt())).unwrap_or(0.0)
+        mean(self.later_shares()).unwrap_or(0.0)
+    }
+
+    /// The same in each draw.
+    pub(in crate::adaptive) fn later_shares(&self) -> impl Iterator<Item = f64> {
+        let terms = self.outcome().into_iter().flat_map(|outcome| &outcome.terms);
+        let own = terms.filter(|term: &&Term| term.lever == self.lever);
+        own.flat_map(|term| &term.draws).map(|draw| 1.0 - draw.memory.prompt())
     }
 
     /// The sales of each of the unit's observations, with season, controls, drift and sudden changes taken out.

@@ -17,11 +17,14 @@ use rayon::prelude::*;
 use super::events::{Event, Rates};
 use super::panel::{Column, Panel, Track};
 use super::priors::{JUMP_RATE, OUTLIER_RATE, SWEEPS};
+use super::regression::Normal;
 
 /// What the units have in common.
 pub(super) struct Conditions {
     pub demand: Demand,
     pub coefficients: Coefficients,
+    /// Each coefficient's mean over the units that show it.
+    pub typical: Vec<Normal>,
     pub rates: Rates,
     noise: NoisePool,
 }
@@ -32,23 +35,25 @@ impl Conditions {
         let mut conditions = Self {
             demand: Demand::at_first(panel),
             coefficients: Coefficients::learn(panel, &[], None),
+            typical: Vec::new(),
             rates: rates(&[]),
             noise: NoisePool::learn(&[], panel.has_counts),
         };
         let mut courses: Vec<Course> =
             panel.witnesses.par_iter().map(|&index| conditions.start(panel.track(index))).collect();
         let mut reports: Vec<Report> = Vec::new();
-        for sweep in 1..=knob!(SWEEPS as f64) as usize {
+        for sweep in 1..=SWEEPS {
             let refit = |(place, course): (usize, &mut Course)| {
                 let context = conditions.context(course, reports.get(place).map(|report| (place, report)));
                 course.refit(panel, &context);
                 course.report(panel, &context)
             };
             reports = courses.par_iter_mut().enumerate().map(refit).collect();
-            if sweep < knob!(SWEEPS as f64) as usize {
+            if sweep < SWEEPS {
                 conditions = conditions.renewed(panel, &courses, &reports);
             }
         }
+        conditions.typical = conditions.coefficients.typical(&courses);
         (conditions, courses)
     }
 
@@ -97,6 +102,7 @@ impl Conditions {
         Self {
             demand: self.demand.learn(panel, &votes),
             coefficients: Coefficients::learn(panel, &sites, Some(&self.coefficients)),
+            typical: Vec::new(),
             rates: rates(courses),
             noise: NoisePool::learn(&noises, panel.has_counts),
         }

@@ -79,7 +79,7 @@ impl Family {
     }
 
     pub fn usual_size(setup: &Setup) -> f64 {
-        if setup.has_channels { knob!(CHANNELS_SHARE) / setup.width() as f64 } else { OWN_SHARE }
+        if setup.has_channels { CHANNELS_SHARE / setup.width() as f64 } else { OWN_SHARE }
     }
 
     /// The prior of the logarithm of a lever's size.
@@ -108,9 +108,9 @@ impl Family {
             let mean = sizes.iter().map(|(_, suggestion)| (power * suggestion).exp()).sum::<f64>() / sizes.len() as f64;
             let about = |size: f64| Normal {
                 mean: (size / mean).ln() - 0.5 * variance * (1.0 - 1.0 / sizes.len() as f64),
-                variance: knob!(SHARE_DOUBT).powi(2),
+                variance: SHARE_DOUBT.powi(2),
             };
-            let instruments = (knob!(INSTRUMENTS_CHANCE), about(OWN_SHARE / (setup.width() as f64).sqrt()));
+            let instruments = (INSTRUMENTS_CHANCE, about(OWN_SHARE / (setup.width() as f64).sqrt()));
             vec![(1.0 - INSTRUMENTS_CHANCE, about(Self::usual_size(setup))), instruments]
         };
         let powers = if setup.has_channels { CHANNEL_POWERS } else { UNIT_POWERS };
@@ -154,7 +154,7 @@ impl Family {
             let (prior, count) = if is_named {
                 (NAMED_LINKS, of_kind().count() as f64)
             } else {
-                ((1.0, others / knob!(LINKS_A_UNIT)), others * setup.baselines.len() as f64)
+                ((1.0, others / LINKS_A_UNIT), others * setup.baselines.len() as f64)
             };
             let posterior = Beta::new(prior.0 + present, prior.1 + count - present);
             self.link_chances[usize::from(is_named)] = posterior.map_or(0.5, |beta| beta.sample(rng)).clamp(1e-6, 0.98);

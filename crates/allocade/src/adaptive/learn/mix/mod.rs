@@ -36,10 +36,10 @@ use crate::words::count;
 const DRAWS: usize = 256;
 /// Each has a seed of its own, so the draws are the same at any number of threads.
 const CHAINS: usize = 2;
-/// The sweeps of the first run, of which the later half counts, and those that the second run begins with.
-const FIRST_SWEEPS: usize = 80;
+/// Each chain's draws in the first run, and the sweeps that either run begins with.
+const FIRST_DRAWS: usize = 16;
 const WARM_UP: usize = 40;
-/// The second run keeps every sweep, and skips one more between them for each of these sizes that it stays below.
+/// A run skips one more sweep between its draws for each of these sizes that it stays below.
 /// A size is the number of values of all effects in all periods.
 const SIZES: [usize; 2] = [1500, 40_000];
 
@@ -91,7 +91,7 @@ impl<'a> Setup<'a> {
             baselines.par_iter().zip(&motions).map(|(baseline, &motion)| Precision::new(baseline, motion)).collect();
         let shared = demand.and_then(|covariance| Shared::new(covariance, baselines, &precisions));
         let has_channels = !panel.lesson.history.channels().is_empty();
-        let chance = [knob!(COUPLING_CHANCES[0]), COUPLING_CHANCES[1]][usize::from(panel.has_fixed_totals())];
+        let chance = [COUPLING_CHANCES[0], COUPLING_CHANCES[1]][usize::from(panel.has_fixed_totals())];
         let coupling_odds = (chance / (1.0 - chance)).ln();
         let mut setup = Self {
             baselines,
@@ -159,7 +159,10 @@ pub(super) fn learn(
         lifts,
         &pairs,
     );
-    let draws = first.sample(&vec![Vec::new(); CHAINS], FIRST_SWEEPS / 2, FIRST_SWEEPS / 8, 4);
+    let periods = panel.timeline.times.len();
+    let size: usize = first.effects.iter().map(|effect| effect.parts.len() * periods).sum();
+    let apart = 1 + SIZES.iter().filter(|&&most| size < most).count();
+    let draws = first.sample(&vec![Vec::new(); CHAINS], WARM_UP, FIRST_DRAWS, 2 * apart);
     let expected = Expected::of(&first, &draws);
     let sketches = expected.sketches(&first, &draws);
     let motions = tuning::motions(&baselines, &sketches, &first.motions, first.multiplies);
@@ -169,13 +172,11 @@ pub(super) fn learn(
     drop(first);
 
     let mut setup = Setup::new(panel, demand.as_deref(), &baselines, (motions, multiplies), lifts, &pairs);
-    let periods = panel.timeline.times.len();
-    let size: usize = setup.effects.iter().map(|effect| effect.parts.len() * periods).sum();
     setup.add_shifts_and_synergy(&expected.paths, periods);
-    let draws = setup.sample(&starts, WARM_UP, DRAWS / CHAINS, 1 + SIZES.iter().filter(|&&most| size < most).count());
+    let draws = setup.sample(&starts, WARM_UP, DRAWS / CHAINS, apart);
     let is_found = |index: usize| {
         matches!(setup.effects[index].kind, Kind::Link { .. })
-            && chance(&draws, |draw| draw.states[index].size != 0.0) > knob!(FAINT)
+            && chance(&draws, |draw| draw.states[index].size != 0.0) > FAINT
     };
     if !is_certain && !(0..setup.effects.len()).any(is_found) {
         return Ok(None);

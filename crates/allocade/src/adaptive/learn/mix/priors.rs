@@ -76,7 +76,7 @@ pub(super) const MEMORY_WORTH: f64 = 6.0;
 
 /// All channels together cause about this share of sales. Advertising's long-run elasticity is about 0.24
 /// (Sethuraman, Tellis and Briesch 2011), and far lower for television (Shapiro, Hitsch and Tuchman 2021).
-pub(super) const CHANNELS_SHARE: f64 = 0.26;
+pub(super) const CHANNELS_SHARE: f64 = 0.2;
 /// With this chance they are instruments such as a sales force, which cause as much as a unit's own spend does.
 pub(super) const INSTRUMENTS_CHANCE: f64 = 0.03;
 /// A unit's own spend causes about this share of its own sales.
@@ -96,18 +96,18 @@ pub(super) const UNIT_POWERS: [(f64, f64); 3] = [(0.0, 0.8), (0.5, 0.15), (1.0, 
 pub(super) const REGION_POWERS: [(f64, f64); 3] = [(0.0, 0.15), (0.5, 0.3), (1.0, 0.55)];
 
 /// The mean size of the links that exist, and the ways in which they may spread about it.
-pub(super) const LINK_MEAN: Normal = Normal { mean: 0.06, variance: 0.15 * 0.15 };
-pub(super) const LINK_SPREADS: [(f64, f64); 3] = [(0.06, 0.25), (0.12, 0.45), (0.22, 0.3)];
+pub(super) const LINK_MEAN: Normal = Normal { mean: 0.08, variance: 0.2 * 0.2 };
+pub(super) const LINK_SPREADS: [(f64, f64); 3] = [(0.06, 0.2), (0.13, 0.4), (0.28, 0.4)];
 /// Beta priors on the share of links that exist: of those that the user names, and of all pairs for each unit.
 pub(super) const NAMED_LINKS: (f64, f64) = (3.0, 1.0);
-pub(super) const LINKS_A_UNIT: f64 = 0.3;
+pub(super) const LINKS_A_UNIT: f64 = 0.4;
 
 /// The chance that levers strengthen each other, and the synergy if they do.
 pub(super) const SYNERGY_CHANCE: f64 = 0.35;
 pub(super) const SYNERGY: Normal = Normal { mean: 0.85, variance: 0.3 * 0.3 };
 
 /// The chance that a channel's effect broke or drifted within the history, and by what share of its size.
-pub(super) const SHIFT_CHANCE: f64 = 0.12;
+pub(super) const SHIFT_CHANCE: f64 = 0.04;
 pub(super) const SHIFT_SPREAD: f64 = 0.6;
 
 /// The chance that a lever's wobble followed demand, where totals vary and where they were set in advance. If so, its

@@ -108,7 +108,7 @@ impl Setup<'_> {
             Normal { mean: low.midpoint(high), variance: ((high - low) / 3.0).powi(2) + 0.01 }
         });
         let (coupling, parts) = (
-            median(levers.iter().filter_map(coupling)).map(|size| (knob!(COUPLING_SIZE) * size).min(1.0)),
+            median(levers.iter().filter_map(coupling)).map(|size| (COUPLING_SIZE * size).min(1.0)),
             levers.par_iter().map(part).collect(),
         );
         Effect { suggestion: intensity, coupling, stated, ..Effect::new(Kind::Lever, parts, memories) }
@@ -128,7 +128,10 @@ impl Setup<'_> {
         effects.iter_mut().for_each(|effect| effect.suggestion = canonical(effect.suggestion / usual).clamp(1e-4, 1e3));
         let link = |&Pair { lever, outcome, is_named }: &Pair| {
             let sales = |outcome: usize| self.baselines[outcome].course.track.scale * self.baselines[outcome].level;
-            let ratio = canonical(sales(lever / width) / sales(outcome));
+            let spend = |outcome: usize| (0..width).map(|own| self.spending(outcome * width + own).usual).sum::<f64>();
+            // A unit that feeds others unnoticed may sell little itself, so its spend is the better guide.
+            let from = lever / width;
+            let ratio = canonical(if is_named { sales(from) / sales(outcome) } else { spend(from) / spend(outcome) });
             // However large the other unit is, it causes only a part of this one's sales.
             let suggestion = (1.3 * ratio / (1.0 + 0.3 * ratio)).max(1e-3);
             Effect {
@@ -173,7 +176,7 @@ impl Setup<'_> {
             };
             let parts = self.effects[index].parts.iter().zip(&paths[index]).map(part).collect();
             let lanes = std::array::from_fn(|lane| if lane == 0 { 0.4_f64 } else { 0.6 / (LANES - 1) as f64 }.ln());
-            let slab = (knob!(SHIFT_CHANCE), Normal { mean: 0.0, variance: SHIFT_SPREAD * SHIFT_SPREAD });
+            let slab = (SHIFT_CHANCE, Normal { mean: 0.0, variance: SHIFT_SPREAD * SHIFT_SPREAD });
             Effect { lanes, slab, ..given(Kind::Shift(index), parts) }
         };
         let mut added: Vec<Effect> =
@@ -197,7 +200,7 @@ impl Setup<'_> {
         let lanes = [-(LANES as f64).ln(); LANES];
         added.push(Effect {
             lanes,
-            slab: (knob!(SYNERGY_CHANCE), SYNERGY),
+            slab: (SYNERGY_CHANCE, SYNERGY),
             ..given(Kind::Synergy, joint.par_iter().enumerate().map(part).collect())
         });
         self.effects.extend(added);

@@ -9,6 +9,7 @@ use crate::adaptive::curves::CURVES;
 use crate::adaptive::lanes::ln;
 use crate::adaptive::learn::priors::COUPLING_SPREAD;
 use crate::adaptive::learn::regression::Normal;
+use crate::adaptive::learn::small_matrix::add_to;
 
 /// The noise is an estimate worth this many observations, so a shape that fits badly may claim that it is larger.
 const NOISE_WORTH: f64 = 6.0;
@@ -58,11 +59,9 @@ impl Sheet {
         let wobble = common[WOBBLE];
         (0..4).for_each(|j| common[SALES][j] -= coupling * wobble[j]);
         (0..4).for_each(|i| common[i][SALES] -= coupling * common[i][WOBBLE]);
-        for curve in 0..CURVES {
-            with[SALES][curve] -= coupling * with[WOBBLE][curve];
-        }
+        add_to(&mut with[SALES], -coupling, &products.with[WOBBLE]);
         let (mut narrowing, mut tilt) = (1.0, [0.0; 3]);
-        for (column, variance) in [(WOBBLE, (knob!(COUPLING_SPREAD) * coupling).powi(2)), (TILTED, 1.0)] {
+        for (column, variance) in [(WOBBLE, (COUPLING_SPREAD * coupling).powi(2)), (TILTED, 1.0)] {
             let (own, of_curves) = (common[column], with[column]);
             let doubt = variance / (1.0 + variance * own[column]);
             narrowing *= 1.0 + variance * own[column];

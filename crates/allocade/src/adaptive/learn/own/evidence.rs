@@ -57,16 +57,15 @@ impl Evidence {
         // A unit whose spend does little has little to tilt.
         let slope = [Regressor::Spend, Regressor::Wobble]
             .map(|own| panel.find(own).map_or(0.0, |index| course.coefficients[index].mean));
-        let tilt = knob!(TILT) * ((slope[0] + slope[1].min(0.0)) / 0.35).clamp(0.1, 1.3);
+        let tilt = TILT * ((slope[0] + slope[1].min(0.0)) / 0.35).clamp(0.1, 1.3);
         let lean = |spend: f64| f64::from(Place::of(spend).lean) * spend / (spend + 0.15) * 1.15;
         let tilted: Vec<f64> =
             points.iter().zip(&course.fitted).map(|(point, fitted)| tilt * fitted * lean(point.spend)).collect();
         for (row, (step, point)) in frame.steps.iter_mut().zip(points).enumerate() {
             let jump = f64::from(course.events.contains(&Event::Jump(row)));
             step.load[2] = tilted[row];
-            step.shock[2] = point.gap.min(200.0)
-                * (knob!(TILT_AGEING[0]) + knob!(TILT_AGEING[1]) * course.noise.motion().1)
-                + knob!(TILT_AGEING[2]) * jump;
+            step.shock[2] = point.gap.min(200.0) * (TILT_AGEING[0] + TILT_AGEING[1] * course.noise.motion().1)
+                + TILT_AGEING[2] * jump;
         }
         // Sales go with the wobble by an exponential. This line follows it best at a coupling of 1.
         let coupled = |(row, fitted): (usize, &f64)| {

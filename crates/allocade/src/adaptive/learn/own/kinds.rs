@@ -1,47 +1,66 @@
 //! The kinds of portfolio that the model knows: its prior on curves.
 //!
-//! A kind is a mix of shapes, a centre for the units' elasticities, and a way in which they spread about it.
+//! A kind is a mix of shapes, a trait that the units have in common, its centre, and a way in which they spread about it.
 
 use std::sync::LazyLock;
 
-use super::shapes::{ELASTICITIES, ORGANIC, PerShape, SHAPES, curve_of};
+use super::shapes::{ELASTICITIES, HEADROOM, ORGANIC, PerShape, SHAPES, curve_of};
 use crate::adaptive::curves::{CURVES, Curve, LIBRARY};
 use crate::adaptive::lanes::{each, exp, ln, sum};
 
-/// Elasticities at the usual spend fall in bins that are evenly spaced in their logarithm.
-const BINS: usize = 32;
-const LEAST_ELASTICITY: f32 = 0.004;
-const BIN_WIDTH: f32 = 0.22;
+/// What a portfolio's units may have in common.
+#[derive(Debug, Clone, Copy)]
+enum Trait {
+    /// At the usual spend.
+    Elasticity,
+    /// The most that they can sell, as with districts that were cut to be equal. Low sales then mean room to grow.
+    Potential,
+}
 
-/// The centre of a portfolio's elasticities is one of the bins from `FIRST_CENTRE` on.
+/// A shape's elasticity, and its headroom, fall in bins that are evenly spaced in their logarithm. For each trait, the
+/// logarithm at the first bin and the bins' width.
+const BINS: usize = 32;
+const SCALES: [(f32, f32); 2] = [(-5.52, 0.22), (-0.36, 0.12)];
+
+/// The centre of a portfolio's trait is one of the bins from `FIRST_CENTRE` on.
 const CENTRES: usize = 24;
 const FIRST_CENTRE: usize = 4;
 
 type PerBin = [f32; BINS];
 type PerCentre = [f32; CENTRES];
 
-/// How a portfolio's elasticities lie about their centre.
+/// How a portfolio's units lie about their centre.
 #[derive(Debug, Clone, Copy)]
 struct Spread {
+    of: Trait,
     /// Its prior if the history began with an equal split, and if it began with an owner's.
     priors: [f64; 2],
     /// The standard deviation of the logarithm.
     width: f32,
-    /// The power of spend per sales that elasticity follows: 1 in the best split, 0 if they are unrelated.
+    /// The power of spend per sales that the trait follows. For elasticity it is 1 in the best split.
     skill: f32,
 }
 
-const SPREADS: [Spread; 6] = [
+const fn elasticities(priors: [f64; 2], width: f32, skill: f32) -> Spread {
+    Spread { of: Trait::Elasticity, priors, width, skill }
+}
+
+const SPREADS: [Spread; 8] = [
     // Unrelated to the split: varied, or much the same.
-    Spread { priors: [0.35, 0.45], width: 0.85, skill: 0.0 },
-    Spread { priors: [0.14, 0.12], width: 0.25, skill: 0.0 },
+    elasticities([0.2, 0.42], 0.85, 0.0),
+    elasticities([0.1, 0.12], 0.25, 0.0),
     // Units that get much for their size are further up their curves.
-    Spread { priors: [0.4, 0.06], width: 0.55, skill: -0.38 },
+    elasticities([0.3, 0.06], 0.55, -0.38),
     // The owner knows something, much, or all.
-    Spread { priors: [0.06, 0.1], width: 0.5, skill: 0.5 },
-    Spread { priors: [0.04, 0.11], width: 0.35, skill: 1.0 },
-    Spread { priors: [0.01, 0.16], width: 0.12, skill: 1.0 },
+    elasticities([0.03, 0.1], 0.5, 0.5),
+    elasticities([0.02, 0.11], 0.35, 1.0),
+    elasticities([0.01, 0.16], 0.12, 1.0),
+    Spread { of: Trait::Potential, priors: [0.17, 0.02], width: 0.18, skill: 1.0 },
+    Spread { of: Trait::Potential, priors: [0.17, 0.02], width: 0.42, skill: 1.0 },
 ];
+
+/// For each trait, the logarithm of a unit's spend per sales against the portfolio's: at its usual spend, and at its first.
+pub(super) type Generosity = [f64; 2];
 
 /// A prior, and weights for the power, hyperbolic, exponential, S-shaped, capped and peaked families, and for the
 /// organic shares.
@@ -79,13 +98,14 @@ pub(super) const KINDS: usize = RECIPES.len() * SPREADS.len() * CENTRES;
 /// A prior over the shapes.
 struct Mix {
     shapes: PerShape,
-    bins: PerBin,
+    bins: [PerBin; 2],
 }
 
-static BIN_OF: LazyLock<[u8; SHAPES]> = LazyLock::new(|| {
-    ELASTICITIES.map(|elasticity| {
-        (((elasticity / LEAST_ELASTICITY).max(1.0).ln() / BIN_WIDTH).round() as u8).min(BINS as u8 - 1)
-    })
+static BIN_OF: LazyLock<[[u8; SHAPES]; 2]> = LazyLock::new(|| {
+    let bins = |values: &PerShape, (first, width): (f32, f32)| {
+        values.map(|value| (((value.max(1e-9).ln() - first) / width).round() as u8).min(BINS as u8 - 1))
+    };
+    [bins(&ELASTICITIES, SCALES[0]), bins(&HEADROOM, SCALES[1])]
 });
 
 /// A curve's weight within its family. Concave curves' elasticities have a beta distribution with a mean of 0.37.
@@ -114,9 +134,13 @@ pub(super) static EXPECTED: LazyLock<PerShape> = LazyLock::new(|| {
 });
 
 #[inline(always)]
-fn binned(prior: &PerShape, likelihood: &PerShape) -> PerBin {
-    let mut bins = [0.0; BINS];
-    prior.iter().zip(likelihood).zip(&*BIN_OF).for_each(|((p, l), &bin)| bins[usize::from(bin) % BINS] += p * l);
+fn binned(prior: &PerShape, likelihood: &PerShape) -> [PerBin; 2] {
+    let (mut bins, [first, second]) = ([[0.0; BINS]; 2], &*BIN_OF);
+    for shape in 0..SHAPES {
+        let weight = prior[shape] * likelihood[shape];
+        bins[0][usize::from(first[shape]) % BINS] += weight;
+        bins[1][usize::from(second[shape]) % BINS] += weight;
+    }
     bins
 }
 
@@ -125,14 +149,13 @@ fn binned(prior: &PerShape, likelihood: &PerShape) -> PerBin {
 struct Kernel([f32; BINS + CENTRES]);
 
 impl Kernel {
-    /// `generosity` is the logarithm of the unit's spend per sales at the start, against the portfolio's.
     #[inline(always)]
-    fn new(spread: &Spread, generosity: f64) -> Self {
+    fn new(spread: &Spread, generosity: Generosity) -> Self {
         /// Any unit may be unlike the rest.
         const TAIL: f32 = 0.003;
-        let shift = spread.skill * generosity as f32;
+        let (shift, width) = (spread.skill * generosity[spread.of as usize] as f32, SCALES[spread.of as usize].1);
         Self(each(|offset| {
-            let distance = ((BINS - 1 - FIRST_CENTRE) as f32 - offset as f32) * BIN_WIDTH - shift;
+            let distance = ((BINS - 1 - FIRST_CENTRE) as f32 - offset as f32) * width - shift;
             exp(-0.5 * (distance / spread.width).powi(2)) + TAIL
         }))
     }
@@ -153,10 +176,11 @@ impl Kernel {
 pub(super) fn log_priors(has_owner: bool) -> Vec<f64> {
     let mut priors = Vec::with_capacity(KINDS);
     for (recipe, mix) in RECIPES.iter().zip(&*MIXES) {
-        // A centre is likely where the mix has many elasticities, and more so than any one unit's is.
-        let near = Kernel::new(&SPREADS[1], 0.0).apply(&mix.bins).map(|p| p * p.sqrt());
-        let total = sum(&near);
         for spread in SPREADS {
+            // A centre is likely where the mix has many shapes, and more so than any one unit's is.
+            let narrow = Kernel::new(&Spread { width: SPREADS[1].width, ..spread }, [0.0; 2]);
+            let near = narrow.apply(&mix.bins[spread.of as usize]).map(|p| p * p.sqrt());
+            let total = sum(&near);
             priors.extend(
                 near.map(|near| {
                     f64::from(ln((recipe.0 * spread.priors[usize::from(has_owner)]) as f32 * near / total))
@@ -169,7 +193,7 @@ pub(super) fn log_priors(has_owner: bool) -> Vec<f64> {
 
 /// One unit's log likelihood of every kind.
 #[inline(always)]
-pub(super) fn log_likelihoods(likelihood: &PerShape, generosity: f64) -> Vec<f32> {
+pub(super) fn log_likelihoods(likelihood: &PerShape, generosity: Generosity) -> Vec<f32> {
     let mut kernels = [Kernel([0.0; BINS + CENTRES]); SPREADS.len()];
     for (kernel, spread) in kernels.iter_mut().zip(&SPREADS) {
         *kernel = Kernel::new(spread, generosity);
@@ -177,8 +201,8 @@ pub(super) fn log_likelihoods(likelihood: &PerShape, generosity: f64) -> Vec<f32
     let mut logs = Vec::with_capacity(KINDS);
     for mix in &*MIXES {
         let bins = binned(&mix.shapes, likelihood);
-        for kernel in &kernels {
-            let (fit, total) = (kernel.apply(&bins), kernel.apply(&mix.bins));
+        for (kernel, spread) in kernels.iter().zip(&SPREADS) {
+            let (fit, total) = (kernel.apply(&bins[spread.of as usize]), kernel.apply(&mix.bins[spread.of as usize]));
             logs.extend(each::<CENTRES>(|centre| ln(fit[centre] / total[centre] + 1e-30)));
         }
     }
@@ -187,9 +211,10 @@ pub(super) fn log_likelihoods(likelihood: &PerShape, generosity: f64) -> Vec<f32
 
 /// The prior over shapes, up to a factor, that a kind gives a unit.
 #[inline(always)]
-pub(super) fn shape_prior(kind: usize, generosity: f64) -> PerShape {
+pub(super) fn shape_prior(kind: usize, generosity: Generosity) -> PerShape {
     let (mix, spread, centre) = (kind / CENTRES / SPREADS.len(), kind / CENTRES % SPREADS.len(), kind % CENTRES);
-    let (kernel, shapes, bins) = (Kernel::new(&SPREADS[spread], generosity), &MIXES[mix].shapes, &*BIN_OF);
+    let (kernel, shapes, bins) =
+        (Kernel::new(&SPREADS[spread], generosity), &MIXES[mix].shapes, &BIN_OF[SPREADS[spread].of as usize]);
     let weights: PerBin = each(|bin| kernel.0[centre + BINS - 1 - bin]);
     each(|shape| shapes[shape] * weights[usize::from(bins[shape]) % BINS])
 }

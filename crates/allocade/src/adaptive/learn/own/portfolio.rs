@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::candidates::{Expected, Sheet};
 use super::evidence::Evidence;
-use super::kinds::{EXPECTED, KINDS, log_likelihoods, log_priors};
+use super::kinds::{EXPECTED, Generosity, KINDS, log_likelihoods, log_priors};
 use super::shapes::{PerShape, SHAPES, agreement};
 use crate::adaptive::lanes::{dot, each, exp, vectorised};
 use crate::adaptive::learn::conditions::Course;
 use crate::adaptive::learn::frame::log_factors;
-use crate::adaptive::learn::panel::Panel;
+use crate::adaptive::learn::panel::{Panel, Regressor};
 use crate::adaptive::learn::priors::{COUPLING_CHANCES, COUPLINGS, LEVEL_WIDTHS, carry_kinds};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::memory::CARRIES;
@@ -81,8 +81,7 @@ impl Levels {
 pub(super) struct Case {
     pub evidence: Evidence,
     pub expected: Expected,
-    /// The logarithm of its spend per sales at the start, against the portfolio's.
-    pub generosity: f64,
+    pub generosity: Generosity,
     agreement: Option<Box<PerShape>>,
 }
 
@@ -99,6 +98,8 @@ impl Case {
         let agreement =
             course.track.levers[0].stated.map(|range| Box::new(agreement(range, median(recent).unwrap_or(1.0))));
         let generosity = first_standing(panel, course).map_or(0.0, |standing| levels.first_centre - standing);
+        let first_spend = course.track.points.iter().map(|point| point.spend).rfind(|&spend| spend > 0.0);
+        let generosity = [generosity, generosity + first_spend.map_or(0.0, f64::ln)];
         Self { evidence, expected: levels.expected(course, is_witness), generosity, agreement }
     }
 
@@ -158,7 +159,8 @@ impl Portfolio {
             Some((noise / course.track.levers[0].wobble.variance()?).sqrt())
         };
         let unit = median(courses.iter().filter(|course| course.track.has_sales).filter_map(ratio));
-        let chance = [knob!(COUPLING_CHANCES[0]), knob!(COUPLING_CHANCES[1])][usize::from(panel.has_fixed_totals())];
+        let chance = COUPLING_CHANCES
+            [if panel.has_fixed_totals() { 0 } else { 1 + usize::from(panel.find(Regressor::Spike).is_some()) }];
         let (priors, mut all, mut logs, mut best) =
             (log_priors(panel.has_owner), Vec::<Coupled>::new(), Vec::new(), f64::MIN);
         for (index, strength) in

@@ -34,6 +34,12 @@ pub(super) fn elasticities(spend: f64) -> PerShape {
 
 pub(super) static ELASTICITIES: LazyLock<PerShape> = LazyLock::new(|| elasticities(1.0));
 
+/// The most that each shape sells at up to six times the usual spend.
+pub(super) static HEADROOM: LazyLock<PerShape> = LazyLock::new(|| {
+    let rows = [1.5, 2.5, 6.0].map(sales);
+    each(|shape| rows.iter().map(|row| row[shape]).fold(1.0, f32::max))
+});
+
 /// The shapes in order of their elasticity at the usual spend.
 pub(super) static ORDER: LazyLock<Vec<usize>> = LazyLock::new(|| {
     let mut order = Vec::from_iter(0..SHAPES);

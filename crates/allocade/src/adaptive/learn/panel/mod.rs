@@ -3,6 +3,7 @@
 mod build;
 mod ceilings;
 mod controls;
+mod first_look;
 mod outages;
 mod regressors;
 mod scales;
@@ -14,6 +15,7 @@ use std::ops::Range;
 
 use ceilings::Platform;
 use controls::Controls;
+use first_look::first_look;
 use rayon::prelude::*;
 pub(super) use regressors::{Regressor, log_spend};
 use scales::{Beginning, Typical, Usual};
@@ -21,17 +23,17 @@ pub(super) use timeline::Timeline;
 pub(super) use track::{Column, Point, Spending, Track};
 
 use super::Lesson;
-use super::priors::{WITNESSES, lag_doubt};
+use super::priors::WITNESSES;
 use super::series::{Cycle, Reading, Series as Smoothed};
 use crate::error::Result;
 use crate::history::{Observation, Series};
-use crate::statistics::{canonical, mean, median, variance};
+use crate::statistics::{canonical, mean};
 
 /// The carry-overs that stand in for all: a short one and a long one.
 const CARRIED: [usize; 2] = [2, 6];
 
 /// Spikes of spend get a coefficient of their own once they are this share of the rows.
-const SPIKY: f64 = 0.04;
+const SPIKY: f64 = 0.07;
 
 /// One unit, planned or not.
 #[derive(Debug, Clone)]
@@ -111,7 +113,7 @@ impl<'a> Panel<'a> {
             .collect();
         missing.last_mut().filter(|_| is_unfinished).into_iter().for_each(|missing| *missing = 1.0);
         let mut panel = Self {
-            first_look: first_look(&members, &witnesses, &timeline, &missing),
+            first_look: first_look(&members, &witnesses, &controls, &timeline, &missing),
             budget: budget_path(&members, typical, &timeline),
             is_total_fixed: fixed_totals(&observations, timeline.times.len()),
             has_counts: observations.iter().copied().flatten().all(|row| row.sales.fract() == 0.0),
@@ -158,8 +160,8 @@ impl<'a> Panel<'a> {
         // A few values far out are part of any wobble.
         let spikes =
             |&index: &usize| self.track(index).levers[0].wobble.spikes.iter().filter(|&&spike| spike > 0.0).count();
-        let has_spikes = !has_channels
-            && self.witnesses.iter().map(spikes).sum::<usize>() as f64 > knob!(SPIKY) * rows().count() as f64;
+        let has_spikes =
+            !has_channels && self.witnesses.iter().map(spikes).sum::<usize>() as f64 > SPIKY * rows().count() as f64;
         let optional = [
             (Regressor::Off, is_ever_off && !has_channels),
             (Regressor::Budget, self.budget.is_some()),
@@ -206,27 +208,6 @@ fn witnesses(members: &[Member], lesson: &Lesson) -> Vec<usize> {
     chosen.sort_unstable();
     chosen.dedup();
     chosen
-}
-
-/// Each period's typical sales against the units' own means, with a usual elasticity taken out.
-fn first_look(members: &[Member], witnesses: &[usize], timeline: &Timeline, missing: &[f64]) -> Smoothed {
-    let mut votes = vec![Vec::new(); timeline.times.len()];
-    for member in witnesses.iter().map(|&index| &members[index]) {
-        let Some(scale) = member.usual.sales else { continue };
-        let spend = |row: &Observation| member.usual.spend.map_or(0.0, |usual| log_spend(canonical(row.spend / usual)));
-        let log = |row: &Observation| {
-            (canonical(row.sales / scale).max(0.0) / (1.0 - missing[row.period]).max(0.01) + 0.1).ln()
-                - 0.2 * spend(row)
-        };
-        let centre = median(member.observations().iter().map(log)).unwrap_or(0.0);
-        member.observations().iter().for_each(|row| votes[row.period].push(log(row) - centre));
-    }
-    let reading = |(votes, &missing): (&Vec<f64>, &f64)| {
-        let spread = if votes.len() > 2 { variance(votes.iter().copied()) } else { 0.02 };
-        median(votes.iter().copied())
-            .map(|value| Reading { value, variance: 1.5 * (spread + 1e-3) / votes.len() as f64 + lag_doubt(missing) })
-    };
-    Smoothed::of(&Vec::from_iter(votes.iter().zip(missing).map(reading)), timeline, None, witnesses.len() < 2)
 }
 
 /// Comparing with the usual spend of the units present keeps new and closed units out of the path.

@@ -10,8 +10,8 @@ const ABRUPT: f64 = 3.5;
 /// Demand has no tails that would explain a wobble beyond this many standard deviations.
 const FURTHEST: f64 = 3.5;
 
-/// A spike lies this many standard deviations above the lasting level, and at least this far in its logarithm.
-const SPIKE: (f64, f64) = (2.4, 0.15);
+/// A spike lies this many standard deviations above the periods around it, and at least this far in its logarithm.
+const SPIKE: (f64, f64) = (2.0, 0.15);
 
 /// One lever's wobble.
 #[derive(Debug, Clone, Default)]
@@ -20,7 +20,7 @@ pub(in crate::adaptive) struct Wobble {
     pub values: Vec<f64>,
     /// What the latest value foretells for the next period.
     pub ahead: f64,
-    /// The same for rows in which spend shot up, which have no wobble. Empty if there are none.
+    /// For each row, how far spend shot up, which is no part of the wobble. Empty if there are none.
     pub spikes: Vec<f64>,
 }
 
@@ -35,14 +35,10 @@ impl Wobble {
             let level = median(stretch.iter().copied()).unwrap_or(0.0);
             stretch.iter_mut().for_each(|log| *log -= level);
         }
-        // Spikes go up, so the lower side shows the ordinary wobble.
-        let ordinary = mean(logs.iter().filter(|&&log| log < 0.0).map(|log| log * log)).unwrap_or(0.0).sqrt();
-        let (least, mut spikes) = ((knob!(SPIKE.0) * ordinary).max(SPIKE.1), Vec::new());
-        for (&row, log) in
-            rows.iter().zip(&mut logs).filter(|(_, log)| may_spike && rows.len() >= 2 * WINDOW && **log > least)
-        {
+        let mut spikes = Vec::new();
+        for (place, height) in if may_spike { find_spikes(&logs) } else { Vec::new() } {
             spikes.resize(spends.len(), 0.0);
-            spikes[row] = std::mem::take(log).min(2.0);
+            (spikes[rows[place]], logs[place]) = (height.min(2.0), logs[place] - height);
         }
         let reach = FURTHEST * variance(logs.iter().copied()).sqrt();
         if reach < 1e-3 {
@@ -58,6 +54,19 @@ impl Wobble {
     pub fn variance(&self) -> Option<f64> {
         mean(self.values.iter().filter(|&&value| value != 0.0).map(|value| value * value))
     }
+}
+
+/// The places that stand far above those around them, and how far.
+fn find_spikes(logs: &[f64]) -> Vec<(usize, f64)> {
+    let height = |place: usize| {
+        let around = place.saturating_sub(WINDOW)..logs.len().min(place + WINDOW + 1);
+        logs[place] - median(logs[around].iter().copied()).unwrap_or(0.0)
+    };
+    let heights: Vec<f64> = (0..if logs.len() >= 2 * WINDOW { logs.len() } else { 0 }).map(height).collect();
+    // Spikes go up, so the lower side shows the ordinary wobble.
+    let ordinary = mean(heights.iter().filter(|&&height| height < 0.0).map(|height| height * height));
+    let least = (SPIKE.0 * ordinary.unwrap_or(0.0).sqrt()).max(SPIKE.1);
+    heights.into_iter().enumerate().filter(|&(_, height)| height > least).collect()
 }
 
 /// The places at which a lasting level begins, and the end.

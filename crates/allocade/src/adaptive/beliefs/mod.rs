@@ -119,6 +119,8 @@ pub(super) struct Outcome {
     pub levels: Vec<f32>,
     pub terms: Vec<Term>,
     pub scatter: Scatter,
+    /// The relative variance from demand that shows only once the period has begun.
+    pub unforeseen: f64,
     pub pricing: Option<Pricing>,
     /// For the planned period, and each after it that was asked about.
     pub later: Vec<Later>,

@@ -59,6 +59,7 @@ impl<'a> Conclusion<'a> {
             levels,
             terms,
             scatter: Scatter { relative: white.relative + passing * (1.0 - PASSING_KEEP * PASSING_KEEP), ..white },
+            unforeseen: self.unforeseen(course),
             pricing: self.pricing(course),
             later: self.later(course),
             past: self.past(course, log_factors),
@@ -76,6 +77,19 @@ impl<'a> Conclusion<'a> {
             is_informed: self.elasticity_error(course, channel) < TELLING_ERROR,
         };
         (outcome, track.levers.iter().enumerate().map(lever).collect())
+    }
+
+    /// Pacing, spikes and wobble explain the past, but their coming values are not known.
+    fn unforeseen(&self, course: &Course) -> f64 {
+        let found = |regressor| self.panel.find(regressor).map(|index| (index, course.coefficients[index].mean));
+        let elasticity = found(Regressor::Spend).map_or(0.0, |found| found.1);
+        let part = |regressor: Regressor, through_spend: f64| {
+            found(regressor).map_or(0.0, |(index, coefficient)| {
+                (coefficient + through_spend).powi(2) * variance(course.track.columns[index].past.iter().copied())
+            })
+        };
+        let all = part(Regressor::Pacing, elasticity) + part(Regressor::Spike, 0.0);
+        (all + self.coupled * part(Regressor::Wobble, 0.0)).min(1.0)
     }
 
     fn later(&self, course: &Course) -> Vec<Later> {

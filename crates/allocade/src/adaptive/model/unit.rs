@@ -34,7 +34,7 @@ impl Beliefs {
         // Student's quantile to first order, widened for the outliers that will fall outside anyway.
         let z = Z_95 * (1.0 + 0.93 / scatter.freedom.max(2.0) + 2.5 * self.outlier_rate);
         let noisy = |expected: Moments| {
-            let mut moments = expected.blurred(self.demand_variance + later);
+            let mut moments = expected.blurred(self.demand_variance + outcome.unforeseen + later);
             let level = moments.mean / outcome.scale;
             moments.variance += outcome.scale * outcome.scale * scatter.variance(level);
             positive(moments, z, (1.5 * (1.0 - scatter.fixed / scatter.variance(level))).min(1.0))

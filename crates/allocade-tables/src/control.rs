@@ -52,8 +52,10 @@ pub(crate) struct ControlColumn {
 impl ControlColumn {
     /// The column of this name, or else those of its events. There are none if the table lacks it.
     pub fn find(headers: &[Header], name: &str) -> Result<Vec<Self>> {
-        if matching(headers, name).is_empty() {
-            return Ok(Self::of_events(headers, name));
+        // Apart from punctuation, `promo: ★` is the same as `promo`.
+        let events = Self::of_events(headers, name);
+        if matching(headers, name).iter().all(|&column| events.iter().any(|event| event.column == column)) {
+            return Ok(events);
         }
         let column = named(headers, name, "control")?;
         Ok(vec![Self { column, control: headers[column].text.clone(), event: None }])

@@ -113,6 +113,13 @@ fn what_is_written_reads_back_with_the_same_flags() {
 }
 
 #[test]
+fn events_that_are_only_a_sign_read_back() {
+    let outcome = read_with("period,unit,spend,sales,c\n1,A,1,2,★\n2,A,1,2,fair", "control=c");
+    let again = read_with(write_history(outcome.histories(), Format::Csv).unwrap(), "control=c");
+    assert_eq!((again.history(), again.history().controls().len()), (outcome.history(), 2));
+}
+
+#[test]
 fn several_files_may_differ_in_their_details() {
     let files = [
         ("a", "period,unit,spend,sales\n1,A,1,2\n2,A,3,4"),

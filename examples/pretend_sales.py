@@ -11,15 +11,15 @@ NOISE = 0.05
 
 
 def main(file: Path) -> None:
-    rows = list(csv.DictReader(file.read_text().splitlines()))
-    for row in rows:
-        period, unit, spend = row["period"], row["unit"], row["spend"]
-        if not row["sales"]:
+    rows = list(csv.reader(file.read_text().splitlines()))
+    for row in rows[1:]:
+        period, unit, spend, sales = row
+        if not sales:
             level, elasticity = MARKET[unit]
             luck = random.Random(f"{period} {unit}").lognormvariate(0, NOISE)
-            row["sales"] = f"{level * (float(spend) / 2000) ** elasticity * luck:.0f}"
+            row[3] = f"{level * (float(spend) / 2000) ** elasticity * luck:.0f}"
     with file.open("w", newline="") as output:
-        csv.writer(output).writerows([rows[0].keys(), *(row.values() for row in rows)])
+        csv.writer(output).writerows(rows)
 
 
 if __name__ == "__main__":

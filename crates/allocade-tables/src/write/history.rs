@@ -30,7 +30,8 @@ pub fn history_table(histories: &Histories) -> Table {
 
 /// Writes each history followed by its plan's rows with blank sales. Filled in or not, it reads back as a history.
 ///
-/// The plan stands under `planned`, and under `spend` until that is corrected to what was spent.
+/// The plan stands under `spend` until that is corrected to what was spent. With planned amounts or channels in the
+/// history, it also stands under `planned`.
 ///
 /// # Errors
 /// If the rows do not fit a worksheet.
@@ -104,7 +105,8 @@ impl<'a> Columns<'a> {
         kinds.extend((channels.is_empty() || !(to_fill_in || channels.iter().any(is_taken))).then_some(Kind::Spend));
         kinds.push(Kind::Sales);
         kinds.extend(channels.iter().map(|&name| Kind::Channel(name)));
-        if to_fill_in || any(History::has_planned) {
+        // Scripts count on the four columns of a plain history. Channels are known by their planned amounts.
+        if to_fill_in && !channels.is_empty() || any(History::has_planned) {
             kinds.extend(
                 channels.iter().map(|&name| Some(name)).chain(channels.is_empty().then_some(None)).map(Kind::Planned),
             );

@@ -172,13 +172,13 @@ fn a_unit_has_ended_if_all_its_latest_rows_say_so() {
 }
 
 #[test]
-fn a_fill_in_sheet_remembers_that_a_unit_has_ended() {
-    let outcome = read("period,unit,status,spend,sales\n1,A,Removed,1,2\n1,B,Enabled,3,4");
+fn a_fill_in_sheet_keeps_planned_amounts_and_that_a_unit_has_ended() {
+    let outcome = read("period,unit,status,spend,sales,planned\n1,A,Removed,1,2,1\n1,B,Enabled,3,4,3");
     let plan = next_plan(outcome.history(), &Request::new().policy(Policy::Equal)).unwrap();
     let sheet =
         String::from_utf8(write_fill_in(None, &[(None, outcome.history(), &plan)], Format::Csv).unwrap()).unwrap();
     let filled = read(sheet.replace(",\n", ",7\n"));
-    assert_eq!(filled.gives("1,A,1,2,\n1,B,3,4,\n2,A,0,7,0\n2,B,4,7,4").history().units()[0].ended(), Some("Removed"));
+    assert_eq!(filled.gives("1,A,1,2,1\n1,B,3,4,3\n2,A,0,7,0\n2,B,4,7,4").history().units()[0].ended(), Some("Removed"));
 }
 
 #[test]

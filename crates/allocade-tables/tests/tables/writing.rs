@@ -113,10 +113,7 @@ fn a_fill_in_sheet_reads_back_filled_or_not() {
         assert_eq!(read(sheet).warns("2026-03-16").histories().portfolios[0].history, history);
     }
     let filled = text(write_fill_in(None, &[(None, &history, &plan)], Format::Csv)).replace(",\n", ",99\n");
-    assert_eq!(
-        read(filled).without_warning().rows()[4..],
-        ["2026-03-16,'=1+1,50.5,99,50.5", "2026-03-16,B,50.5,99,50.5"]
-    );
+    assert_eq!(read(filled).without_warning().rows()[4..], ["2026-03-16,'=1+1,50.5,99", "2026-03-16,B,50.5,99"]);
 
     let request = Request::new().budget(5.0).policy(Policy::Equal).limits(Limits::new().units([UnitLimits::new("A")]));
     let first = next_plan(&History::default(), &request).unwrap();

@@ -178,7 +178,10 @@ fn a_fill_in_sheet_keeps_planned_amounts_and_that_a_unit_has_ended() {
     let sheet =
         String::from_utf8(write_fill_in(None, &[(None, outcome.history(), &plan)], Format::Csv).unwrap()).unwrap();
     let filled = read(sheet.replace(",\n", ",7\n"));
-    assert_eq!(filled.gives("1,A,1,2,1\n1,B,3,4,3\n2,A,0,7,0\n2,B,4,7,4").history().units()[0].ended(), Some("Removed"));
+    assert_eq!(
+        filled.gives("1,A,1,2,1\n1,B,3,4,3\n2,A,0,7,0\n2,B,4,7,4").history().units()[0].ended(),
+        Some("Removed")
+    );
 }
 
 #[test]

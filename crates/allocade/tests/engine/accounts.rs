@@ -260,3 +260,12 @@ fn an_event_in_all_units_at_once_does_not_pass_for_shared_demand() {
         assert!((factor.mean - 1.8).abs() < 0.1 && factor.high - factor.low < 0.35, "{count} units: {factor:?}");
     }
 }
+
+#[test]
+fn the_first_weekend_of_a_daily_history_is_allowed_for() {
+    let (mut rows, mut luck) = (History::builder(), Luck::new(6));
+    for (day, name) in (5..=9).flat_map(|day| NAMES.map(|name| (day, name))) {
+        rows.record(Period::Date(jiff::civil::date(2026, 1, day)), name, 100.0, 1000.0 * luck.factor(0.05)).unwrap();
+    }
+    assert_holds(Model::learn(&rows.build().unwrap(), &Request::new()).unwrap().total_forecast(&[100.0; 8]), 5000.0);
+}

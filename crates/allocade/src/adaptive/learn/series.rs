@@ -7,7 +7,9 @@ use std::f64::consts::TAU;
 use super::events::{Event, Rates, fit_with_events};
 use super::filter::{Filter, Row, Step};
 use super::panel::{Column, Timeline};
-use super::priors::{CYCLE_SIZES, EVENT_VARIANCE, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP};
+use super::priors::{
+    AFTER_EVENT, CYCLE_SIZES, EVENT_VARIANCE, NEW_WEEKDAY, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP,
+};
 use super::regression::Regression;
 use crate::history::Cadence;
 use crate::statistics::variance_from_changes;
@@ -143,7 +145,7 @@ impl Problem<'_> {
             Cadence::Numbers(_) => (&[4, 7, 12], 3.0),
             _ => (&[], 0.0),
         };
-        let has_come_round = |&&length: &&usize| span >= if needed < 1.0 { length + 2 } else { 2 * length };
+        let has_come_round = |&&length: &&usize| span >= if needed < 1.0 { length - 1 } else { 2 * length };
         let cycles = lengths
             .iter()
             .filter(has_come_round)
@@ -245,10 +247,18 @@ impl Series {
             let of_cycles = 1.0 + columns.len() as f64 / (periods as f64 + 1.0);
             let expected = filter.rows[periods].doubt + SHARED_SIZES[0][sizes[0]].powi(2);
             series.variance = expected.min(1.0) * of_cycles * turbulence(filter, &fit.residuals, readings);
+            series.variance += series.unknowns(timeline);
             series.recall_spikes(&Vec::from_iter((0..periods).map(|row| series.values[row] - lasting[row])), timeline);
         }
         (series.seasonal, series.lasting) = (seasonal[..periods].to_vec(), lasting[..periods].to_vec());
         series
+    }
+
+    /// The variance that no fit to the readings shows: of a weekday not yet seen, and of an event that may not be over.
+    fn unknowns(&self, timeline: &Timeline) -> f64 {
+        let is_first_week = timeline.cadence == Cadence::Days(1) && timeline.planned < 7;
+        let is_recent = |&(Event::Outlier(row) | Event::Jump(row)): &Event| row + 2 >= self.values.len();
+        f64::from(is_first_week) * NEW_WEEKDAY + f64::from(self.events.iter().any(is_recent)) * AFTER_EVENT
     }
 
     /// The cycles' columns by period, against the planned one, each with the prior variance of its coefficient.

@@ -57,7 +57,8 @@ impl Model {
         let Some(beliefs) = self.beliefs() else { return Estimate::default() };
         let sales = |outcome: &Outcome| beliefs.sales(outcome, Known::amount(split), Kept::For(1));
         let noise = |(outcome, _): (&Outcome, _)| {
-            outcome.scale.powi(2) * outcome.scatter.variance(Moments::of(&sales(outcome)).mean / outcome.scale)
+            let level = Moments::of(&sales(outcome)).mean / outcome.scale;
+            outcome.scale.powi(2) * (outcome.scatter.variance(level) + outcome.unforeseen * level * level)
         };
         let mut total = add_up(beliefs.draws, self.outcomes(beliefs).map(|(outcome, _)| sales(outcome)))
             .0

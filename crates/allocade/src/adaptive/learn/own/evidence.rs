@@ -36,6 +36,8 @@ pub(super) struct Evidence {
     pub common: [[f64; 4]; 4],
     pub by_carry: [Option<Box<Products>>; CARRIES.len()],
     pub count: f64,
+    /// Whether a lift test is among the observations.
+    pub is_tested: bool,
     /// The prior standard deviation of the tilt, as a share of the level.
     pub tilt: f64,
 }
@@ -95,7 +97,13 @@ impl Evidence {
         let by_carry = std::array::from_fn(|carry| {
             is_plausible(carry).then(|| Box::new(vectorised!(bench.run(Memory::decaying(carry)))))
         });
-        Self { common, by_carry, count: (regression.filter.observed + lifts.len()) as f64, tilt }
+        Self {
+            common,
+            by_carry,
+            count: (regression.filter.observed + lifts.len()) as f64,
+            is_tested: !lifts.is_empty(),
+            tilt,
+        }
     }
 }
 

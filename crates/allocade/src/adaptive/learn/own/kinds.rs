@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use super::shapes::{ELASTICITIES, HEADROOM, ORGANIC, PerShape, SHAPES, curve_of};
-use crate::adaptive::curves::{CURVES, Curve, LIBRARY};
+use crate::adaptive::curves::{CURVES, Curve, Family, LIBRARY};
 use crate::adaptive::lanes::{each, exp, ln, sum};
 
 /// What a portfolio's units may have in common.
@@ -110,7 +110,13 @@ static BIN_OF: LazyLock<[[u8; SHAPES]; 2]> = LazyLock::new(|| {
 
 /// A curve's weight within its family. Concave curves' elasticities have a beta distribution with a mean of 0.37.
 fn weight(curve: &Curve) -> f64 {
-    if curve.is_concave() { curve.steepness * (1.0 - curve.steepness).powf(1.6) + 0.004 } else { 1.0 }
+    /// Few units are run at twice their cap. Believing it would keep money in one whose sales come anyway.
+    const FAR_PAST_CAP: f64 = 0.15;
+    match curve.family {
+        _ if curve.is_concave() => curve.steepness * (1.0 - curve.steepness).powf(1.6) + 0.004,
+        Family::Capped if curve.height(0.5) > 0.95 => FAR_PAST_CAP,
+        _ => 1.0,
+    }
 }
 
 static MIXES: LazyLock<Vec<Mix>> = LazyLock::new(|| {
@@ -217,4 +223,11 @@ pub(super) fn shape_prior(kind: usize, generosity: Generosity) -> PerShape {
         (Kernel::new(&SPREADS[spread], generosity), &MIXES[mix].shapes, &BIN_OF[SPREADS[spread].of as usize]);
     let weights: PerBin = each(|bin| kernel.0[centre + BINS - 1 - bin]);
     each(|shape| shapes[shape] * weights[usize::from(bins[shape]) % BINS])
+}
+
+/// The same for a unit with a lift test. People test the units that they suspect, so it is likelier to be unlike the rest.
+pub(super) fn suspected(prior: &PerShape) -> PerShape {
+    const UNLIKE: f32 = 0.3;
+    let total = sum(prior);
+    each(|shape| (1.0 - UNLIKE) * prior[shape] / total + UNLIKE * EXPECTED[shape])
 }

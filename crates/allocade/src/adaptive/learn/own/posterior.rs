@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::kinds::shape_prior;
+use super::kinds::{shape_prior, suspected};
 use super::portfolio::{Case, KIND_DRAWS, Layer, PerCarry, Portfolio, collapsed};
 use super::shapes::{ORDER, PerShape, SHAPES};
 use crate::adaptive::beliefs::{Response, Term};
@@ -54,6 +54,7 @@ pub(super) fn posterior(
         let (likelihoods, mut priors) = (collapsed(&layers, &carries), [0.0; SHAPES]);
         for &kind in &coupled.kinds {
             let prior = shape_prior(kind, case.generosity);
+            let prior = if case.evidence.is_tested { suspected(&prior) } else { prior };
             let share = 1.0 / dot(&prior, &likelihoods);
             priors = each(|shape| priors[shape] + prior[shape] * share / KIND_DRAWS as f32);
             let chances: PerShape = each(|shape| prior[shape] * share * likelihoods[shape]);

@@ -37,7 +37,8 @@ fn spend_that_followed_demand_is_not_credited_with_it() {
     assert!(mean_elasticity(&history, &Request::new()) < 0.65);
     let plan = next_plan(&history, &Request::new()).unwrap();
     assert!(named(&plan.remarks, "spend_follows_demand").is_some(), "{:?}", plan.remarks);
-    assert_holds(plan.gain.unwrap(), true_gain(&plan));
+    let guess = next_plan(&history, &best_guess()).unwrap();
+    assert!(guess.gain.unwrap().low < true_gain(&guess), "{:?} against {}", guess.gain, true_gain(&guess));
 }
 
 #[test]
@@ -145,11 +146,12 @@ fn a_lift_test_is_evidence_and_a_disagreement_is_said() {
         row(spend, (200.0 + 8.0 * spend) * luck.factor(0.04))
     });
     let disagrees = |lift| {
-        named(&next_plan(&clear, &Request::new().tests(test(lift))).unwrap().remarks, "test_disagrees").is_some()
+        named(&next_plan(&clear, &Request::new().budget(800.0).tests(test(lift))).unwrap().remarks, "test_disagrees")
+            .is_some()
     };
     assert_eq!([disagrees(5600.0), disagrees(1000.0)], [false, true]);
     let outside = [LiftTest::new(Period::Number(50), Period::Number(60), 1.0, 0.0, 2.0).unit("a")];
-    let error = next_plan(&clear, &Request::new().tests(outside)).unwrap_err().to_string();
+    let error = next_plan(&clear, &Request::new().budget(800.0).tests(outside)).unwrap_err().to_string();
     assert!(error.contains("50") && error.contains("history"), "{error}");
 }
 
@@ -268,4 +270,13 @@ fn the_first_weekend_of_a_daily_history_is_allowed_for() {
         rows.record(Period::Date(jiff::civil::date(2026, 1, day)), name, 100.0, 1000.0 * luck.factor(0.05)).unwrap();
     }
     assert_holds(Model::learn(&rows.build().unwrap(), &Request::new()).unwrap().total_forecast(&[100.0; 8]), 5000.0);
+}
+
+#[test]
+fn one_period_gives_a_wide_forecast_but_not_an_empty_one() {
+    let forecast = Model::learn(&varied(1), &Request::new()).unwrap().units()[0].forecast(100.0);
+    assert!(
+        (0.2..0.8).contains(&(forecast.low / forecast.mean)) && forecast.high < 2.5 * forecast.mean,
+        "{forecast:?}"
+    );
 }

@@ -76,6 +76,8 @@ pub(super) const CYCLE_SIZES: [f64; 2] = [0.06, 0.25];
 /// The variances added to the forecast for a weekday that has not been seen, and for two periods after a spike or jump.
 pub(super) const NEW_WEEKDAY: f64 = 0.4 * 0.4;
 pub(super) const AFTER_EVENT: f64 = 0.25 * 0.25;
+/// The forecast's variance after one period, which says nothing of how demand moves.
+pub(super) const UNREAD_DEMAND: f64 = 0.15 * 0.15;
 /// Holidays make spikes in all units commoner than a unit's own outliers.
 pub(super) const SHARED_RATES: Rates = Rates { outlier: 0.02, jump: 0.002, freedom: 0.0 };
 /// Even the steadiest unit has shocks of its own, so its word on the shared demand has at least this variance.

@@ -9,6 +9,7 @@ use super::filter::{Filter, Row, Step};
 use super::panel::{Column, Timeline};
 use super::priors::{
     AFTER_EVENT, CYCLE_SIZES, EVENT_VARIANCE, NEW_WEEKDAY, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP,
+    UNREAD_DEMAND,
 };
 use super::regression::Regression;
 use crate::history::Cadence;
@@ -246,6 +247,7 @@ impl Series {
             // The cycles' own error adds to the forecast's.
             let of_cycles = 1.0 + columns.len() as f64 / (periods as f64 + 1.0);
             let expected = filter.rows[periods].doubt + SHARED_SIZES[0][sizes[0]].powi(2);
+            let expected = if readings.iter().any(Option::is_some) { expected } else { UNREAD_DEMAND };
             series.variance = expected.min(1.0) * of_cycles * turbulence(filter, &fit.residuals, readings);
             series.variance += series.unknowns(timeline);
             series.recall_spikes(&Vec::from_iter((0..periods).map(|row| series.values[row] - lasting[row])), timeline);

@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use super::shapes::{ELASTICITIES, HEADROOM, ORGANIC, PerShape, SHAPES, curve_of};
-use crate::adaptive::curves::{CURVES, Curve, Family, LIBRARY};
+use crate::adaptive::curves::{CURVES, Curve, LIBRARY};
 use crate::adaptive::lanes::{each, exp, ln, sum};
 
 /// What a portfolio's units may have in common.
@@ -71,10 +71,10 @@ const RECIPES: [Recipe; 12] = {
     const CONCAVE: [f64; 6] = [0.33, 0.33, 0.31, RARE, RARE, 0.5 * RARE];
     const ANY: [f64; 6] = [0.2, 0.2, 0.2, 0.18, 0.14, 0.08];
     // Any portfolio may hold a unit whose sales would come anyway, such as search ads on the firm's own name.
-    const NONE: [f64; 8] = [1.0, 0.012, 0.006, 0.005, 0.004, 0.004, 0.004, 0.008];
-    const MOSTLY_NONE: [f64; 8] = [0.75, 0.05, 0.06, 0.08, 0.03, 0.01, 0.01, 0.01];
-    const SOME: [f64; 8] = [0.22, 0.34, 0.28, 0.11, 0.025, 0.01, 0.007, 0.008];
-    const MUCH: [f64; 8] = [0.02, 0.05, 0.17, 0.29, 0.29, 0.14, 0.03, 0.01];
+    const NONE: [f64; 8] = [1.0, 0.012, 0.006, 0.005, 0.004, 0.004, 0.004, 0.02];
+    const MOSTLY_NONE: [f64; 8] = [0.75, 0.05, 0.06, 0.08, 0.03, 0.01, 0.01, 0.02];
+    const SOME: [f64; 8] = [0.22, 0.34, 0.28, 0.11, 0.025, 0.01, 0.007, 0.02];
+    const MUCH: [f64; 8] = [0.02, 0.05, 0.17, 0.29, 0.29, 0.14, 0.03, 0.02];
     const MOST: [f64; 8] = [0.005, 0.005, 0.01, 0.03, 0.15, 0.33, 0.32, 0.15];
     const VARIED: [f64; 8] = [0.33, 0.15, 0.13, 0.13, 0.11, 0.07, 0.045, 0.035];
     [
@@ -110,13 +110,7 @@ static BIN_OF: LazyLock<[[u8; SHAPES]; 2]> = LazyLock::new(|| {
 
 /// A curve's weight within its family. Concave curves' elasticities have a beta distribution with a mean of 0.37.
 fn weight(curve: &Curve) -> f64 {
-    /// Few units are run at twice their cap. Believing it would keep money in one whose sales come anyway.
-    const FAR_PAST_CAP: f64 = 0.15;
-    match curve.family {
-        _ if curve.is_concave() => curve.steepness * (1.0 - curve.steepness).powf(1.6) + 0.004,
-        Family::Capped if curve.height(0.5) > 0.95 => FAR_PAST_CAP,
-        _ => 1.0,
-    }
+    if curve.is_concave() { curve.steepness * (1.0 - curve.steepness).powf(1.6) + 0.004 } else { 1.0 }
 }
 
 static MIXES: LazyLock<Vec<Mix>> = LazyLock::new(|| {

@@ -32,7 +32,8 @@ impl Job {
         self.require_history()?;
         let Done { by, portfolios, reading, terms, .. } =
             self.for_each(|Task { name, history, request, remarks, .. }| {
-                let mut effects = allocade::effects(&history, &request)?;
+                // The page passes all of its settings, but what is to come has no bearing on the past.
+                let mut effects = allocade::effects(&history, &request.future(allocade::Future::new()))?;
                 effects.remarks.splice(0..0, remarks);
                 Ok((name, history, effects))
             })?;

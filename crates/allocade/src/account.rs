@@ -1,6 +1,7 @@
 //! What the user knows about the account beside its history.
 
 use crate::history::Period;
+use crate::progress::Progress;
 
 /// All of it together, as a learner takes it.
 #[derive(Debug, Clone, Copy)]
@@ -10,6 +11,7 @@ pub(crate) struct Account<'a> {
     pub tests: &'a [LiftTest],
     pub links: &'a [Link],
     pub spillover: bool,
+    pub progress: &'a Progress,
 }
 
 /// The controls' values in periods to come.

@@ -4,7 +4,6 @@ use std::fmt;
 
 use crate::problem::Problem;
 use crate::region::{Bounds, Group, Region, Scope};
-use crate::solve::{Response, total_value};
 
 /// Which limit binds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -129,17 +128,10 @@ pub(crate) fn binding_limits(problem: &Problem<'_>, split: &[i64]) -> Vec<Bindin
     found
 }
 
-/// Fills in costs by solving again without each limit. `best` is the maximum of `responses` with all limits.
-pub(crate) fn price_limits(
-    binding: &mut [BindingLimit],
-    problem: &Problem<'_>,
-    responses: &[impl Response],
-    best: &[i64],
-    solve: impl Fn(&Region) -> Vec<i64>,
-) {
-    let value = total_value(responses, best);
+/// Fills in costs. `gain` says how much more the best split of a wider region earns.
+pub(crate) fn price_limits(binding: &mut [BindingLimit], problem: &Problem<'_>, gain: impl Fn(&Region) -> f64) {
     for limit in binding.iter_mut().take(PRICED_LIMITS) {
-        limit.cost = Some((total_value(responses, &solve(&without(limit, problem))) - value).max(0.0));
+        limit.cost = Some(gain(&without(limit, problem)).max(0.0));
     }
 }
 

@@ -16,6 +16,9 @@ pub enum Error {
     /// A custom policy failed or returned unusable weights.
     #[error("{0}")]
     Policy(String),
+    /// The caller stopped the work through its [`Progress`](crate::Progress).
+    #[error("stopped before the end")]
+    Stopped,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

@@ -73,6 +73,7 @@ pub(crate) enum Finding {
     Synergy,
     MovedTogether,
     NoLinksFound,
+    CauseAssumed,
     // The adaptive policy.
     AtCeiling,
     Flights { gain: f64 },
@@ -280,6 +281,11 @@ impl Finding {
                 "moved_together",
                 "These channels have always moved together, so the data cannot tell them apart: {names}. \
                  A test that moves them in opposite directions can, and the plan makes one where it pays."
+            ),
+            Self::CauseAssumed => note!(
+                "cause_assumed",
+                "These figures hold if spend was set without regard to demand, which shared totals seldom show. A channel that \
+                 got more when sales would have been high anyway may look twice as good as it is. A lift test (--tests) settles it."
             ),
             Self::NoLinksFound => note!("no_links_found", "No unit's spend was found to move another's sales."),
             Self::AtCeiling => {

@@ -10,7 +10,7 @@ use crate::limits::{Limits, UnitLimits};
 use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::region::{Bounds, Region};
-use crate::solve::{Demand, Effort, Response, best_of, maximise_concave, maximise_globally};
+use crate::solve::{Demand, Effort, Response, best_of, maximise_concave, maximise_globally, total_value};
 use crate::step::Step;
 use crate::words::exact;
 
@@ -89,7 +89,8 @@ pub fn optimize(curves: &[(String, Curve)], budget: f64, limits: &Limits) -> Res
         unit.explain(Basis::Optimum, detail);
     }
     let brief = Effort { nodes: effort.nodes / 16 + 1, ..effort };
-    price_limits(&mut plan.binding, &problem, &responses, &split, |region| solve(region, brief).0);
+    let value = total_value(&responses, &split);
+    price_limits(&mut plan.binding, &problem, |region| total_value(&responses, &solve(region, brief).0) - value);
     let is_planned = |name: &&str| problem.units.binary_search_by_key(name, |unit| unit.name).is_ok();
     let left_out = curves.iter().map(|(name, _)| name.as_str()).filter(|name| !is_planned(name));
     plan.remarks.extend(Finding::NotListed.about(left_out));

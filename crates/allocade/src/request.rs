@@ -4,11 +4,13 @@ use crate::account::{Account, Future, Lag, LiftTest, Link};
 use crate::adaptive::{self, Adaptive, Lesson, Model};
 use crate::effects::Effects;
 use crate::error::{Error, Result};
+use crate::finding::Finding;
 use crate::history::{History, Period};
 use crate::limits::{Limits, UnitLimits};
 use crate::plan::{Decision, Plan};
 use crate::policy::Policy;
 use crate::problem::Problem;
+use crate::progress::Progress;
 use crate::scrutiny::{remarks_on_history, warning_on_restarts};
 use crate::unit::planned_units;
 
@@ -34,6 +36,8 @@ pub struct Request {
     pub links: Vec<Link>,
     /// Whether to look for such links in the data.
     pub spillover: bool,
+    /// Follows and stops the work.
+    pub progress: Progress,
 }
 
 impl Request {
@@ -96,6 +100,12 @@ impl Request {
         Self { spillover, ..self }
     }
 
+    /// Lets another thread follow and stop the work.
+    #[must_use]
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
     pub(crate) fn account(&self) -> Account<'_> {
         Account {
             future: &self.future,
@@ -103,6 +113,7 @@ impl Request {
             tests: &self.tests,
             links: &self.links,
             spillover: self.spillover,
+            progress: &self.progress,
         }
     }
 
@@ -123,7 +134,8 @@ impl Request {
         stated.dedup_by(|a, b| (&a.name, &a.channel) == (&b.name, &b.channel));
         let limits = Limits::new().units(names.iter().map(|&name| UnitLimits::new(name))).also(stated);
         let (future, tests, links) = (self.future.clone(), self.tests.clone(), self.links.clone());
-        Self { budget: None, policy: self.policy.clone(), limits, future, tests, links, ..*self }
+        let (policy, progress) = (self.policy.clone(), self.progress.clone());
+        Self { budget: None, policy, limits, future, tests, links, progress, ..*self }
     }
 }
 
@@ -157,7 +169,7 @@ impl Model {
     }
 }
 
-/// What spend caused over the whole history, in all of its units. The request's budget and limits play no part.
+/// What spend caused over the whole history, in all of its units. The request's budget, limits and future play no part.
 ///
 /// # Errors
 /// As [`Model::learn`], and if the history has no spend or no sales.
@@ -165,11 +177,16 @@ pub fn effects(history: &History, request: &Request) -> Result<Effects> {
     if !history.units().iter().flat_map(|unit| unit.observations()).any(|row| row.spend > 0.0) {
         return Err(Error::History("no spend has been seen yet, so it has caused nothing".into()));
     }
-    let model = Model::learn(history, &request.for_units(history.units().iter().map(|unit| unit.name())))?;
+    let request = request.for_units(history.units().iter().map(|unit| unit.name())).future(Future::new());
+    let model = Model::learn(history, &request)?;
+    request.progress.begin("adding up the effects", 0);
     if model.is_blank() {
         return Err(Error::History("no sales have been seen yet, so spend has caused none".into()));
     }
-    Ok(model.effects())
+    let mut effects = model.effects();
+    let is_unproven = !history.channels().is_empty() && !history.has_planned() && request.tests.is_empty();
+    effects.remarks.extend(is_unproven.then(|| Finding::CauseAssumed.remark()));
+    Ok(effects)
 }
 
 /// The plan for the period after the history's last. The same arguments always give the same plan.
@@ -195,6 +212,7 @@ pub fn next_plan_with_model(history: &History, request: &Request) -> Result<(Pla
 }
 
 fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) -> Plan {
+    request.progress.begin("explaining", 0);
     let mut plan = Plan::new(request.policy.name(), problem, decision.split());
     plan.remarks.extend(remarks_on_history(problem, request.budget.is_some()));
     plan.remarks.extend(warning_on_restarts(problem, decision.split()));

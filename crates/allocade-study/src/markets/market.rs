@@ -2,52 +2,16 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, Poisson, StandardNormal};
+use rand_distr::{Distribution, Poisson};
 
 use super::response::Response;
 use super::scenario::Scenario::{self, *};
 use super::troubles::Troubles;
+use super::unit::{Noise, Unit, normal};
 
 /// The periods that a policy decides.
 const HORIZON: usize = 39;
 const BUDGET: f64 = 100_000.0;
-
-pub(super) fn normal(rng: &mut ChaCha8Rng) -> f64 {
-    StandardNormal.sample(rng)
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Noise {
-    Proportional(f64),
-    Additive(f64),
-    Counts,
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Unit {
-    response: Response,
-    pub usual_spend: f64,
-    /// The most that it can spend.
-    pub ceiling: f64,
-    /// Sales without spend, and the factor on the response's height.
-    organic: f64,
-    effect: f64,
-    noise: Noise,
-    pub carry: f64,
-    /// Per period, the factors on the effect of spend and on all sales.
-    effectiveness: Vec<f64>,
-    pub demand: Vec<f64>,
-}
-
-impl Unit {
-    pub fn effect(&self, spend: f64) -> f64 {
-        self.effect * self.response.height(spend.min(self.ceiling) / self.usual_spend)
-    }
-
-    pub fn sales(&self, effect: f64, period: usize) -> f64 {
-        self.demand[period] * (self.organic + self.effectiveness[period] * effect)
-    }
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct Market {

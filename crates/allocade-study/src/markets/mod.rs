@@ -8,6 +8,7 @@ mod play;
 mod response;
 mod scenario;
 mod troubles;
+mod unit;
 
 pub use play::{Outcome, play};
 pub use scenario::Scenario;

@@ -4,9 +4,10 @@ use allocade::{Error, History, Limits, Policy, UnitPlan, next_plan};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::market::{Market, Unit};
+use super::market::Market;
 use super::scenario::Scenario;
 use super::troubles::Row;
+use super::unit::Unit;
 
 /// How a policy did in one simulated market. A share is NaN if the policy gave no intervals to count.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

@@ -4,8 +4,8 @@ use allocade::{Control, Details, Error, Future, History, Lag, Period, Request};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::market::{Unit, normal};
 use super::scenario::Scenario::{self, *};
+use super::unit::{Unit, normal};
 
 const PROMOTION: &str = "promotion";
 

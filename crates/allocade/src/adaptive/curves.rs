@@ -172,8 +172,7 @@ impl Blend {
     #[inline(always)]
     pub fn at(&self, spend: f64) -> f64 {
         let place = Place::of(spend);
-        let heights = LIBRARY.heights(place);
-        f64::from(dot(&self.sizes, &heights) + place.lean * dot(&self.tilts, &heights))
+        f64::from(dot(&each(|c| self.sizes[c] + place.lean * self.tilts[c]), &LIBRARY.heights(place)))
     }
 }
 

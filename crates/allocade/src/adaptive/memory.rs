@@ -40,27 +40,58 @@ impl Flow {
     }
 }
 
+pub(super) const MEMORIES: usize = 16;
+
+/// Each memory's index in [`CARRIES`], and its number of steps of waiting.
+const PARTS: [(usize, u8); MEMORIES] = [
+    (0, 0),
+    (1, 0),
+    (2, 0),
+    (3, 0),
+    (4, 0),
+    (5, 0),
+    (6, 0),
+    (7, 0),
+    (8, 0),
+    (1, 1),
+    (3, 1),
+    (4, 1),
+    (1, 2),
+    (3, 2),
+    (1, 3),
+    (3, 3),
+];
+
 /// A wait of up to three periods, and then a geometric decay. Spend that is kept up comes wholly into effect.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Memory {
-    /// An index in [`CARRIES`].
-    pub carry: u8,
-    /// The number of such steps, from 0 to 3.
-    pub wait: u8,
-}
+pub(super) struct Memory(u8);
 
 impl Memory {
+    /// The pair must be among [`PARTS`].
+    pub const fn new(carry: usize, wait: u8) -> Self {
+        let mut index = 0;
+        while PARTS[index].0 != carry || PARTS[index].1 != wait {
+            index += 1;
+        }
+        Self(index as u8)
+    }
+
     pub fn decaying(carry: usize) -> Self {
-        Self { carry: carry as u8, wait: 0 }
+        Self(carry as u8)
+    }
+
+    /// Below [`MEMORIES`].
+    pub fn index(self) -> usize {
+        usize::from(self.0) % MEMORIES
     }
 
     pub fn carry(self) -> f64 {
-        CARRIES[usize::from(self.carry)]
+        CARRIES[PARTS[self.index()].0]
     }
 
     /// The binomial shares that begin to work after 0 to 3 periods.
     fn onset(self) -> [f64; 4] {
-        let late = f64::from(self.wait) * WAIT_STEP / 3.0;
+        let late = f64::from(PARTS[self.index()].1) * WAIT_STEP / 3.0;
         let soon = 1.0 - late;
         [soon.powi(3), 3.0 * soon * soon * late, 3.0 * soon * late * late, late.powi(3)]
     }
@@ -97,8 +128,8 @@ mod tests {
     fn all_of_a_pulse_takes_effect_and_a_wait_makes_it_peak_late() {
         let mut values = vec![0.0; 600];
         values[40] = 1.0;
-        for (carry, wait) in [(0, 0), (3, 0), (3, 3), (8, 1)] {
-            let memory = Memory { carry, wait };
+        for (carry, wait) in [(0, 0), (3, 0), (3, 3), (4, 1), (8, 0)] {
+            let memory = Memory::new(carry, wait);
             let stocks = memory.stocks(&Flow { first: 0, values: values.clone() });
             assert!((stocks.values.iter().sum::<f64>() - 1.0).abs() < 1e-6);
             assert!((stocks.at(40) - memory.prompt()).abs() < 1e-12);

@@ -27,6 +27,10 @@ const WARM_UP: usize = 4;
 /// Each period tested takes a fit of the history before it. By default, the fits read no more rows than this.
 const DEFAULT_WORK: usize = 10_000_000;
 const FEWEST_BY_DEFAULT: usize = 4;
+/// Fits of more rows than this run one after the other.
+const LARGE_FIT: usize = 500_000;
+/// A unit takes as long as this many rows, beside its own.
+const UNIT_WORK: usize = 50;
 /// The learner for shared outcomes takes this many times as long for a row and lever.
 const SHARED_WORK: usize = 100;
 /// A period is tested once less than this share of its sales is still to be reported.
@@ -128,8 +132,13 @@ impl Backtest {
     pub fn run(&self, history: &History, request: &Request) -> Result<BacktestResult> {
         let tested = self.tested_periods(history, request)?;
         let units = listed_units(history, request);
-        let by_period = (tested.clone().into_par_iter().filter(|_| !self.stop.load(Ordering::Relaxed)))
-            .map(|period| forecast_period(history, request, &units, period))
+        // A large history keeps all threads busy with one fit, and would fill the memory with several.
+        let together = if fit_size(history, request) > LARGE_FIT { tested.len().max(1) } else { 1 };
+        let within = request.clone().progress(request.progress.within());
+        request.progress.begin("forecasting periods", tested.len());
+        let by_period = (tested.clone().into_par_iter().with_min_len(together))
+            .filter(|_| !self.stop.load(Ordering::Relaxed))
+            .map(|period| request.progress.part(|| forecast_period(history, &within, &units, period))?)
             .collect::<Result<Vec<_>>>()?;
         let naive = Naive::suited_to(history);
         let mut by_unit = vec![Vec::new(); units.len()];
@@ -172,11 +181,19 @@ impl Backtest {
             );
             return Err(Error::History(format!("a backtest needs at least {needed} periods; the history has {found}")));
         }
-        let rows: usize = history.units().iter().map(|series| series.observations().len()).sum();
-        let is_shared = !history.channels().is_empty() || !request.links.is_empty() || request.spillover;
-        let rows = if is_shared { rows * history.channels().len().max(3) * SHARED_WORK } else { rows };
-        let wanted = self.last.unwrap_or((DEFAULT_WORK / rows.max(1)).max(FEWEST_BY_DEFAULT));
+        let wanted = self.last.unwrap_or((DEFAULT_WORK / fit_size(history, request).max(1)).max(FEWEST_BY_DEFAULT));
         Ok(periods.saturating_sub(wanted).max(WARM_UP)..periods)
+    }
+}
+
+/// The work of one fit, in rows.
+fn fit_size(history: &History, request: &Request) -> usize {
+    let rows: usize = history.units().iter().map(|series| series.observations().len()).sum();
+    let is_shared = !history.channels().is_empty() || !request.links.is_empty() || request.spillover;
+    if is_shared {
+        rows * history.channels().len().max(3) * SHARED_WORK
+    } else {
+        rows + UNIT_WORK * history.units().len()
     }
 }
 

@@ -84,22 +84,26 @@ pub(super) fn price_of_step(demand: &impl Demand, steps: i64, bounds: Bounds) ->
 fn divide(count: usize, total: i64, ties: Ties, ask: impl Fn(usize, f64) -> i64) -> Vec<Share> {
     let mut dear = EXTREME_PRICE.to_bits() as i64;
     let mut cheap = -dear;
-    while cheap + 1 < dear {
-        let middle = cheap.midpoint(dear);
-        let price = price_at(middle);
-        let asked = (0..count).fold(0_i64, |sum, member| sum.saturating_add(ask(member, price)));
-        if asked >= total {
-            cheap = middle;
-        }
-        if asked <= total {
-            dear = middle;
-        }
-    }
-    let share = |member| {
-        let below = ask(member, price_at(dear));
-        Share { below, amount: below, above: ask(member, price_at(cheap)).max(below) }
-    };
+    let share = |member| Share { below: ask(member, EXTREME_PRICE), amount: 0, above: ask(member, -EXTREME_PRICE) };
     let mut shares: Vec<Share> = (0..count).map(share).collect();
+    // A member that asks for the same at both ends of the range is not asked again.
+    let (mut open, mut settled) = (Vec::from_iter(0..count), 0_i64);
+    while cheap + 1 < dear && !open.is_empty() {
+        let (middle, mut asked) = (cheap.midpoint(dear), settled);
+        for &member in &open {
+            shares[member].amount = ask(member, price_at(middle));
+            asked = asked.saturating_add(shares[member].amount);
+        }
+        (cheap, dear) = (if asked >= total { middle } else { cheap }, if asked <= total { middle } else { dear });
+        open.retain(|&member| {
+            let share = &mut shares[member];
+            share.above = if asked >= total { share.amount } else { share.above };
+            share.below = if asked <= total { share.amount } else { share.below };
+            settled = settled.saturating_add(if share.below == share.above { share.below } else { 0 });
+            share.below != share.above
+        });
+    }
+    shares.iter_mut().for_each(|share| (share.amount, share.above) = (share.below, share.above.max(share.below)));
     let mut left = total - shares.iter().map(|share| share.below).sum::<i64>();
     if left > 0 && ties == Ties::Share {
         let room: i128 = shares.iter().map(|share| i128::from(share.above - share.below)).sum();

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 use super::{Scenario, WhatIf};
 use crate::error::{Error, Result, require_amount};
 use crate::words::exact;
@@ -82,7 +80,7 @@ impl WhatIf<'_> {
             Goal::MostProfit => return Err(Error::Setting("profit needs margins, and no unit has one".into())),
         }
         let budgets = self.scanned_budgets();
-        let scan = budgets.par_iter().map(|&budget| self.probe(goal, budget)).collect::<Result<Vec<Probe>>>()?;
+        let scan = self.at_each("searching for a budget", &budgets, |budget| self.probe(goal, budget))?;
         let best = (0..scan.len()).rev().max_by(|&a, &b| scan[a].value.total_cmp(&scan[b].value)).unwrap_or(0);
         let around = |index: usize| budgets[index.min(budgets.len() - 1)];
         let (budget, reached) = match goal {

@@ -17,12 +17,15 @@ use crate::remark::{Level, Remark, texts};
 use crate::scrutiny::{remarks_on_limits, warning_on_losses};
 use crate::step::Step;
 use crate::unit::{Unit, planned_units};
-use crate::{Estimate, History, Limits, Model, Request, UnitModel};
+use crate::{Estimate, History, Limits, Model, Progress, Request, UnitModel};
 
 /// The marginal return is the slope between budgets this share below and above.
 const SLOPE_REACH: f64 = 0.05;
 /// Spend this little outside the range seen so far still counts as seen.
 const SEEN_SLACK: f64 = 0.05;
+
+/// In units.
+const LARGE_PORTFOLIO: usize = 2000;
 
 /// A marginal return, and its interval if that is known.
 type Slope = (f64, Option<(f64, f64)>);
@@ -70,6 +73,7 @@ pub struct WhatIf<'a> {
     model: &'a Model,
     history: &'a History,
     limits: &'a Limits,
+    progress: &'a Progress,
     step: Step,
     /// The budgets that the limits allow.
     allowed: Bounds,
@@ -113,7 +117,19 @@ impl<'a> WhatIf<'a> {
         let (warnings, has_margins) = (texts(&remarks, Level::Warning), problem.has_margins());
         let Problem { step, region, .. } = problem;
         let seen = totals.iter().fold((latest, latest), |(low, high), &total| (low.min(total), high.max(total)));
-        Ok(Self { model, history, limits, step, allowed: region.budgets, budget, seen, has_margins, remarks, warnings })
+        Ok(Self {
+            model,
+            history,
+            limits,
+            progress: &request.progress,
+            step,
+            allowed: region.budgets,
+            budget,
+            seen,
+            has_margins,
+            remarks,
+            warnings,
+        })
     }
 
     /// The budget that it starts from.
@@ -200,10 +216,25 @@ impl<'a> WhatIf<'a> {
         let mut budgets: Vec<f64> = (0..points).map(budget_at).chain(own).collect();
         budgets.sort_by(f64::total_cmp);
         budgets.dedup();
-        budgets.into_par_iter().map(|budget| self.at(budget)).collect()
+        self.at_each("trying budgets", &budgets, |budget| self.at(budget))
+    }
+
+    /// A large portfolio keeps all threads busy with one budget, and would fill the memory with several.
+    fn at_each<T: Send>(
+        &self,
+        stage: &'static str,
+        budgets: &[f64],
+        work: impl Fn(f64) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let together = if self.model.units().len() > LARGE_PORTFOLIO { budgets.len().max(1) } else { 1 };
+        self.progress.begin(stage, budgets.len());
+        let done: Vec<Result<T>> =
+            budgets.par_iter().with_min_len(together).map(|&budget| self.progress.part(|| work(budget))?).collect();
+        done.into_iter().collect()
     }
 
     fn split(&self, budget: f64) -> Result<Vec<f64>> {
+        self.progress.check()?;
         self.model.best_split(self.history, budget, self.limits)
     }
 

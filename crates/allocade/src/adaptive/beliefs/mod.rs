@@ -14,33 +14,47 @@ pub(super) use delivery::{Ceiling, Delivery};
 pub use past::Change;
 pub(super) use past::{Otherwise, Past, Seen, Shift};
 
-use super::curves::{Blend, LIBRARY, Place};
-use super::memory::{Flow, Memory};
+use super::curves::{Blend, LIBRARY, Library, Place};
+use super::memory::{Flow, MEMORIES, Memory};
 use crate::effects::ControlEffect;
 use crate::remark::Remark;
 use crate::statistics::mean;
 
-/// One draw of what a lever does to an outcome, in the outcome's scale.
+/// One draw of what a lever does to an outcome, in the outcome's scale. Most of the beliefs' memory goes to these.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Response {
     pub curve: u8,
     pub memory: Memory,
+    /// As a share of the size, in parts of `i16::MAX`.
+    tilt: i16,
     /// The effect at the usual spend.
     pub size: f32,
-    pub tilt: f32,
-    /// What is left in the planned period of the spend so far, in multiples of the usual.
-    pub held: f32,
 }
 
 impl Response {
-    pub fn add_to(&self, blend: &mut Blend, weight: f32) {
-        blend.sizes[usize::from(self.curve)] += weight * self.size;
-        blend.tilts[usize::from(self.curve)] += weight * self.tilt;
+    /// The tilt is no larger than the size.
+    pub fn new(curve: usize, memory: Memory, size: f32, tilt: f32) -> Self {
+        Self { curve: curve as u8, memory, size, tilt: (tilt / size * f32::from(i16::MAX)) as i16 }
     }
 
     #[inline(always)]
-    pub fn at(&self, place: Place) -> f32 {
-        LIBRARY.height(usize::from(self.curve), place) * (self.size + self.tilt * place.lean)
+    fn tilt(&self) -> f32 {
+        self.size * f32::from(self.tilt) * (1.0 / f32::from(i16::MAX))
+    }
+
+    pub fn add_to(&self, blend: &mut Blend, weight: f32) {
+        blend.sizes[usize::from(self.curve)] += weight * self.size;
+        blend.tilts[usize::from(self.curve)] += weight * self.tilt();
+    }
+
+    #[inline(always)]
+    pub fn at(&self, library: &Library, place: Place) -> f32 {
+        self.at_height(library.height(usize::from(self.curve), place), place)
+    }
+
+    #[inline(always)]
+    fn at_height(&self, height: f32, place: Place) -> f32 {
+        height * (self.size + self.tilt() * place.lean)
     }
 }
 
@@ -63,6 +77,8 @@ pub(super) struct Term {
 pub(super) struct Lever {
     pub usual_spend: f64,
     pub flow: Flow,
+    /// What is left in the planned period of the spend so far, under each memory that its terms have.
+    pub held: [f32; MEMORIES],
     pub total_spend: f64,
     /// The outcome of its own unit.
     pub outcome: usize,
@@ -72,6 +88,13 @@ pub(super) struct Lever {
     pub delivery: Option<Delivery>,
     /// Whether its own spend has varied enough to show its effect.
     pub is_informed: bool,
+}
+
+impl Lever {
+    /// The spend in effect in the planned period. Both are in multiples of the usual.
+    fn in_effect(&self, memory: Memory, spend: f64) -> f64 {
+        f64::from(self.held[memory.index()]) + memory.prompt() * spend
+    }
 }
 
 /// How observed sales scatter about their expected value, in the outcome's scale.
@@ -172,6 +195,11 @@ impl Beliefs {
         self.synergies.get(draw).copied().unwrap_or(0.0)
     }
 
+    /// The outcomes of the first levers, which are the planned ones.
+    pub fn planned_outcomes(&self, levers: usize) -> &[Outcome] {
+        &self.outcomes[..self.outcomes.partition_point(|outcome| outcome.levers.start < levers)]
+    }
+
     /// Whether some outcome has more than one lever.
     pub fn shares_outcomes(&self) -> bool {
         self.outcomes.iter().any(|outcome| outcome.terms.len() > 1)
@@ -190,33 +218,46 @@ impl Beliefs {
         delivery.outcomes(amount / usual_spend).map(|(chance, spend)| chance * blend.at(spend)).sum()
     }
 
-    /// Per draw, a term's excess over its effect at the usual spend.
-    pub fn excess(&self, term: &Term, amount: f64, kept: Kept) -> Vec<f64> {
-        let lever = &self.levers[term.lever];
+    /// Goes over the draws of a term's excess over its effect at the usual spend.
+    #[inline(always)]
+    pub fn each_excess(&self, term: &Term, amount: f64, kept: Kept, mut visit: impl FnMut(usize, f32)) {
+        let (lever, library) = (&self.levers[term.lever], &*LIBRARY);
         let spend = amount.max(0.0) / lever.usual_spend;
-        let spends = lever.delivery.as_ref().map(|delivery| delivery.draws(spend, self.draws, term.lever));
-        let settled = Place::of(spend);
-        let excess = |(draw, response): (usize, &Response)| {
-            let spend = spends.as_ref().map_or(spend, |spends| spends[draw]);
-            let place = match kept {
-                Kept::For(periods) if response.memory != Memory::default() => {
-                    let prompt = response.memory.prompt();
-                    let first = f64::from(response.held) + prompt * spend;
-                    Place::of(spend + (first - spend) * (1.0 - prompt).powi(i32::from(periods) - 1))
-                }
-                _ if spends.is_some() => Place::of(spend),
-                _ => settled,
-            };
-            f64::from(response.at(place) - response.size)
+        let place = |memory: Memory, spend: f64| match kept {
+            Kept::For(periods) if memory != Memory::default() => {
+                let first = lever.in_effect(memory, spend);
+                Place::of(spend + (first - spend) * (1.0 - memory.prompt()).powi(i32::from(periods) - 1))
+            }
+            _ => Place::of(spend),
         };
-        term.draws.iter().enumerate().map(excess).collect()
+        let spends = lever.delivery.as_ref().map(|delivery| delivery.draws(spend, self.draws, term.lever));
+        let (settled, mut places) = (Place::of(spend), [None; MEMORIES]);
+        let heights = library.heights(settled);
+        for (draw, response) in term.draws.iter().enumerate() {
+            let memory = response.memory;
+            let effect = match &spends {
+                Some(spends) => response.at(library, place(memory, spends[draw])),
+                None if kept == Kept::Up || memory == Memory::default() => {
+                    response.at_height(heights[usize::from(response.curve)], settled)
+                }
+                None => response.at(library, *places[memory.index()].get_or_insert_with(|| place(memory, spend))),
+            };
+            visit(draw, effect - response.size);
+        }
+    }
+
+    /// The same as a list.
+    pub fn excess(&self, term: &Term, amount: f64, kept: Kept) -> Vec<f64> {
+        let mut excess = vec![0.0; self.draws];
+        self.each_excess(term, amount, kept, |draw, value| excess[draw] = f64::from(value));
+        excess
     }
 
     /// As [`Beliefs::excess`], moved so that the draws' own error in the mean is gone.
     pub fn centred_excess(&self, term: &Term, amount: f64, kept: Kept) -> Vec<f64> {
         let mut excess = self.excess(term, amount, kept);
-        let usual = self.levers[term.lever].usual_spend;
-        let in_effect = |draw: &Response| f64::from(draw.held) * usual + draw.memory.prompt() * amount;
+        let lever = &self.levers[term.lever];
+        let in_effect = |draw: &Response| lever.usual_spend * lever.in_effect(draw.memory, amount / lever.usual_spend);
         let (amount, drawn) = match kept {
             Kept::Up => (amount, mean(excess.iter().copied())),
             Kept::For(_) => {
@@ -256,7 +297,7 @@ impl Beliefs {
                 for ((sum, product), response) in parts.iter_mut().zip(&term.draws) {
                     let stock =
                         stocks.entry(response.memory).or_insert_with(|| response.memory.stocks(&flow)).at(next + place);
-                    let excess = f64::from(response.at(Place::of(stock)) - response.size) + error;
+                    let excess = f64::from(response.at(&LIBRARY, Place::of(stock)) - response.size) + error;
                     (*sum, *product) = (*sum + excess, *product * combined::part(excess));
                 }
             }
@@ -285,11 +326,13 @@ impl Beliefs {
     /// Per draw, what the excess of one of an outcome's terms counts for while the others have these amounts.
     pub fn leverage(&self, outcome: &Outcome, place: usize, amount: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut products = vec![1.0; self.draws];
-        for (_, term) in
-            outcome.terms.iter().enumerate().filter(|(other, _)| *other != place && !self.synergies.is_empty())
-        {
-            let excess = self.excess(term, amount(term.lever), Kept::Up);
-            products.iter_mut().zip(excess).for_each(|(product, excess)| *product *= combined::part(excess));
+        if self.synergies.is_empty() {
+            return products;
+        }
+        for (_, term) in outcome.terms.iter().enumerate().filter(|(other, _)| *other != place) {
+            self.each_excess(term, amount(term.lever), Kept::Up, |draw, excess| {
+                products[draw] *= combined::part(f64::from(excess))
+            });
         }
         products.iter().enumerate().map(|(draw, &others)| combined::leverage(self.synergy(draw), others)).collect()
     }

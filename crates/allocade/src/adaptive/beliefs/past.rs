@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Beliefs, Outcome, Term, combined};
-use crate::adaptive::curves::Place;
+use crate::adaptive::curves::{LIBRARY, Place};
 use crate::adaptive::memory::{Flow, Memory};
 use crate::history::Period;
 
@@ -57,6 +57,11 @@ pub(in crate::adaptive) struct Shift {
 }
 
 impl Shift {
+    /// The mean, over this many periods, of the part of its change that holds in each.
+    pub fn earlier_share(self, periods: usize) -> f64 {
+        f64::from(self.until) / periods as f64 * if self.is_gradual { 0.5 } else { 1.0 }
+    }
+
     pub fn factor(self, period: usize) -> f32 {
         match self.until as usize {
             until if period >= until => 1.0,
@@ -91,10 +96,12 @@ impl Places {
     /// The term's excess over its effect at the usual spend, in one draw.
     fn excess(&self, term: &Term, draw: usize, seen: &[Seen]) -> Vec<f64> {
         let (effect, shift) = (term.draws[draw], term.shifts.get(draw).copied().unwrap_or_default());
-        let places = self.0.iter().filter(|known| known.0 == effect.memory).flat_map(|known| &known.1);
-        let excess =
-            |(place, seen): (&Place, &Seen)| shift.factor(seen.period as usize) * effect.at(*place) - effect.size;
-        places.zip(seen).map(excess).map(f64::from).collect()
+        let places = self.0.iter().find(|known| known.0 == effect.memory).map_or(&[][..], |known| &known.1);
+        let library = &*LIBRARY;
+        let excess = |(place, seen): (&Place, &Seen)| {
+            shift.factor(seen.period as usize) * effect.at(library, *place) - effect.size
+        };
+        places.iter().zip(seen).map(excess).map(f64::from).collect()
     }
 }
 

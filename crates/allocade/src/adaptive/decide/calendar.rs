@@ -1,10 +1,13 @@
 //! Splits one total over levers and periods, within each period's limits and the restraint from one to the next.
 
+use rayon::prelude::*;
+
 use super::restraint::LARGEST_MOVE;
 use super::solve;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
+use crate::progress::Progress;
 use crate::region::{Bounds, Group, Region};
 use crate::solve::proportional;
 use crate::words::exact;
@@ -75,6 +78,7 @@ pub(super) fn fill(
     slots: &[Slot],
     mut total: i64,
     largest_change: Option<f64>,
+    progress: &Progress,
 ) -> Result<Vec<Vec<i64>>> {
     let levers = problem.units.len();
     let mut last: Vec<Option<f64>> =
@@ -89,7 +93,9 @@ pub(super) fn fill(
             .collect(),
     };
     let (mut filled, mut ahead) = (Vec::new(), Vec::new());
+    progress.begin("filling the periods", slots.len());
     for first in 0..slots.len() {
+        progress.check()?;
         let mut regions = paces.iter().map(|&pace| region(problem, &slots[first..], total, &last, pace));
         let region = regions.find(|region| !region.is_empty()).ok_or_else(|| {
             let change = largest_change
@@ -100,7 +106,9 @@ pub(super) fn fill(
         })?;
         // What was best with less restraint is still best if it keeps this one.
         if ahead.is_empty() || !region.contains(&ahead) {
-            let tables: Vec<Table> = slots[first..].iter().flat_map(|slot| slot.tables.iter().cloned()).collect();
+            let whole: Vec<&Table> = slots[first..].iter().flat_map(|slot| &slot.tables).collect();
+            let tables: Vec<Table> =
+                whole.par_iter().zip(&region.units).map(|(table, &bounds)| table.within(bounds)).collect();
             let even =
                 || slots[first..].iter().flat_map(|slot| problem.units.iter().map(|unit| slot.share * unit.margin()));
             ahead = if tables.is_empty() { proportional(even(), &region) } else { solve(&tables, &region, None) };
@@ -109,6 +117,7 @@ pub(super) fn fill(
         last = amounts.iter().map(|&steps| Some(steps as f64 / slots[first].share)).collect();
         total -= amounts.iter().sum::<i64>();
         filled.push(amounts);
+        progress.advance();
     }
     Ok(filled)
 }

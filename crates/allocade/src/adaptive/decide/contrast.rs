@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use super::market::Market;
 use super::objective::Objective;
-use super::probe::{REPEATS, TEST_LENGTH, departures};
+use super::probe::{REPEATS, TEST_LENGTH};
 use super::table::Table;
 use crate::adaptive::beliefs::{Kept, Outcome};
 use crate::adaptive::lanes::{dot_slices, vectorised};
-use crate::problem::Problem;
-use crate::region::Region;
+use crate::region::Bounds;
 use crate::solve::Response;
+use crate::statistics::mean;
 
 /// The amounts tried, in multiples of the best guess.
 const FACTORS: [f64; 11] = [1.0, 0.0, 0.3, 0.5, 0.67, 0.83, 1.2, 1.45, 1.75, 2.1, 2.6];
@@ -28,12 +28,16 @@ const OVERLAP: f64 = 0.33;
 /// One outcome's departures in each draw, followed by their covariances with the questions.
 type Signal = Vec<f32>;
 
+/// The draws' departures from their mean, scaled so that products of two are covariances.
+fn departures(draws: &[f64]) -> Vec<f32> {
+    let (centre, scale) = (mean(draws.iter().copied()).unwrap_or(0.0), (draws.len() as f64).sqrt().recip());
+    draws.iter().map(|value| ((value - centre) * scale) as f32).collect()
+}
+
 struct Search {
     draws: usize,
     /// For each outcome, its signal at the amounts chosen so far, and the variance of its noise.
     outcomes: Vec<(Signal, f64)>,
-    /// The questions' total variance: what ignorance costs, twice.
-    ignorance: f64,
 }
 
 impl Search {
@@ -44,9 +48,7 @@ impl Search {
         let signal: Signal = signal.iter().zip(change).map(|(now, change)| now + change).collect();
         let (own, shared) = signal.split_at(self.draws);
         let variance = f64::from(dot_slices(own, own));
-        // A finite number of draws correlates with anything a little.
-        let by_chance = self.ignorance * variance / self.draws as f64;
-        0.5 * (f64::from(dot_slices(shared, shared)) - by_chance).max(0.0) / (variance + noise)
+        0.5 * f64::from(dot_slices(shared, shared)) / (variance + noise)
     }
 }
 
@@ -71,8 +73,8 @@ impl Options {
 }
 
 /// The departures of each lever's marginal return from the price of money, scaled so that half their squares are costs.
-fn questions(objective: &Objective<'_>, problem: &Problem<'_>, markets: &[Market], best: &[f64]) -> Vec<Vec<f32>> {
-    let (beliefs, unit) = (objective.beliefs, problem.budget());
+fn questions(objective: &Objective<'_>, markets: &[Market], best: &[f64]) -> Vec<Vec<f32>> {
+    let (beliefs, unit) = (objective.beliefs, objective.problem.budget());
     let money_price = markets.iter().map(|market| market.price.abs()).fold(f64::MIN_POSITIVE, f64::max);
     let slope = |lever: usize| {
         let amount = best[lever].max(0.3 * beliefs.levers[lever].usual_spend);
@@ -93,7 +95,6 @@ fn questions(objective: &Objective<'_>, problem: &Problem<'_>, markets: &[Market
         departures(&Vec::from_iter(
             slopes.iter().zip(&prices).map(|(slope, price)| (slope - price).clamp(-1.5, 1.5) * give.sqrt()),
         ))
-        .0
     };
     let mut questions: Vec<Vec<f32>> = slopes.iter().map(question).collect();
     questions.sort_by(|a, b| dot_slices(b, b).total_cmp(&dot_slices(a, a)));
@@ -102,21 +103,16 @@ fn questions(objective: &Objective<'_>, problem: &Problem<'_>, markets: &[Market
 }
 
 /// The objective's tables, each with what its lever's amounts teach while the others are at their tests.
-pub(super) fn with_tests(
-    objective: &Objective<'_>,
-    problem: &Problem<'_>,
-    region: &Region,
-    markets: &[Market],
-    weight: f64,
-) -> Vec<Table> {
-    let (beliefs, step) = (objective.beliefs, problem.step);
+pub(super) fn with_tests(objective: &Objective<'_>, bounds: &[Bounds], markets: &[Market], weight: f64) -> Vec<Table> {
+    let (beliefs, problem, tables) = (objective.beliefs, objective.problem, objective.tables(bounds));
+    let step = problem.step;
     let best: Vec<f64> = markets.iter().map(|market| market.best).collect();
     let (amount, kept) = (|lever: usize| best.get(lever).copied().unwrap_or(0.0), Kept::For(TEST_LENGTH));
-    let questions = questions(objective, problem, markets, &best);
+    let questions = questions(objective, markets, &best);
     let money_price = markets.iter().map(|market| market.price.abs()).fold(0.0, f64::max);
     let weight = weight * money_price * problem.budget() / (objective.worths.len() as f64).powf(OVERLAP);
     let signal = |draws: &[f64]| {
-        let (mut signal, _) = departures(draws);
+        let mut signal = departures(draws);
         let shared: Vec<f32> = vectorised!(questions.iter().map(|question| dot_slices(question, &signal)).collect());
         signal.extend(shared);
         signal
@@ -128,10 +124,10 @@ pub(super) fn with_tests(
         (signal(&sales), (outcome.scatter.variance(sales[0]) + shared) / REPEATS)
     };
     let outcomes = beliefs.outcomes[..objective.worths.len()].par_iter().map(observed).collect();
-    let ignorance = questions.iter().map(|question| f64::from(dot_slices(question, question))).sum();
-    let mut search = Search { draws: beliefs.draws, outcomes, ignorance };
+    let mut search = Search { draws: beliefs.draws, outcomes };
     let options = |lever: usize| {
-        let (bounds, centre) = (region.units[lever], best[lever].max(0.2 * beliefs.levers[lever].usual_spend));
+        let (bounds, centre) = (bounds[lever], best[lever].max(0.2 * beliefs.levers[lever].usual_spend));
+        let bounds = bounds.within(problem.region.units[lever]);
         let tried = FACTORS[1..].iter().map(|factor| step.amount(bounds.clamp(step.nearest(factor * centre))));
         let amounts: Vec<f64> = [best[lever]].into_iter().chain(tried).collect();
         let term = |&(index, place): &(usize, usize)| {
@@ -155,7 +151,7 @@ pub(super) fn with_tests(
         let merit = |option: usize| {
             let (amount, moved) = (options.amounts[option], options.amounts[option] - best[lever]);
             let cost = market.price * moved + 0.5 * market.stiffness * (others + moved).powi(2);
-            objective.tables[lever].value(step.nearest(amount)) - cost + weight * worths[option]
+            tables[lever].value(step.nearest(amount)) - cost + weight * worths[option]
         };
         let choice = (0..worths.len()).rev().max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(0);
         for (outcome, signals) in &options.terms {
@@ -165,17 +161,12 @@ pub(super) fn with_tests(
         (options.chosen, surplus) = (choice, others + options.amounts[choice] - best[lever]);
     }
     let with_worth = |(table, options): (&Table, &Options)| {
-        // Each lever stays on the side that it was given, or two might swap and undo their contrast.
-        let (best, side) = (options.amounts[0], options.amounts[options.chosen] - options.amounts[0]);
-        let worths = options.worths(&search);
-        let worth = |(&amount, &worth): (&f64, &f64)| {
-            (step.nearest(amount), weight * if (amount - best) * side > 0.0 { worth } else { worth.min(worths[0]) })
-        };
-        let mut knots: Vec<(i64, f64)> = options.amounts.iter().zip(&worths).map(worth).collect();
+        let worth = |(&amount, worth): (&f64, f64)| (step.nearest(amount), weight * worth);
+        let mut knots: Vec<(i64, f64)> = options.amounts.iter().zip(options.worths(&search)).map(worth).collect();
         knots.sort_by_key(|knot| knot.0);
         knots.dedup_by_key(|knot| knot.0);
         let worth = Table::new(knots);
         table.plus(|steps| worth.value(steps))
     };
-    objective.tables.par_iter().zip(&levers).map(with_worth).collect()
+    tables.par_iter().zip(&levers).map(with_worth).collect()
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::objective::kept_split;
+use super::objective::{Objective, kept_split};
 use super::restraint::LARGEST_MOVE;
 use super::{AdaptiveDecision, solve};
 use crate::adaptive::beliefs::{Beliefs, Outcome};
@@ -13,6 +13,7 @@ use crate::binding::{BindingLimit, LimitKind, price_limits, unit_limit};
 use crate::estimate::Estimate;
 use crate::plan::{Decision, Plan, UnitPlan};
 use crate::problem::Problem;
+use crate::region::{Bounds, Region};
 use crate::solve::total_value;
 use crate::statistics::mean;
 use crate::words::count;
@@ -58,6 +59,9 @@ impl Move {
             (false, ..) if self.is_held => (Basis::Keep, "no better move is allowed"),
             (false, ..) if planned == 0.0 => (Basis::Keep, "money is expected to earn more elsewhere"),
             (false, ..) if self.is_full => (Basis::Keep, "it could not spend more"),
+            (false, ..) if (planned - kept).abs() > 0.01 * kept => {
+                (Basis::Keep, "about its share, with a small adjustment")
+            }
             (false, _, true, _) => (Basis::Keep, "no move is expected to gain"),
             (false, ..) => (Basis::Keep, "its data cannot tell yet"),
             (true, _, _, false) if self.is_full && self.is_clear => (Basis::Evidence, "it cannot spend what it had"),
@@ -143,10 +147,24 @@ impl AdaptiveDecision {
     }
 
     /// Marks the rows that the restraint holds, and finds what each limit costs once the split has settled.
-    fn explain_limits(&self, problem: &Problem<'_>, plan: &mut Plan) {
-        let solve = |region: &_| solve(&self.tables, region, Some(self.best.clone()));
-        let free = if self.restrained.is_some() { solve(&problem.region) } else { self.best.clone() };
-        price_limits(&mut plan.binding, problem, &self.tables, &free, solve);
+    fn explain_limits(&self, beliefs: &Beliefs, problem: &Problem<'_>, plan: &mut Plan) {
+        let is_at_bound = |(&steps, bounds): (&i64, &Bounds)| steps == bounds.low || steps == bounds.high;
+        let may_be_held = self.restrained.iter().any(|region| self.split.iter().zip(&region.units).any(is_at_bound));
+        if !may_be_held && plan.binding.is_empty() {
+            return;
+        }
+        let objective = Objective::new(&self.model, beliefs, problem, &self.worths, Some(problem.amounts(&self.best)));
+        let improve = |split: &Vec<i64>, region: &Region| {
+            let tables = objective.tables(&region.units);
+            let better = solve(&tables, region, Some(split.clone()));
+            let gain = total_value(&tables, &better) - total_value(&tables, split);
+            (better, gain)
+        };
+        let (free, cost) = match self.restrained {
+            Some(_) => improve(&self.best, &problem.region),
+            None => (self.best.clone(), 0.0),
+        };
+        price_limits(&mut plan.binding, problem, |region| improve(&free, region).1);
         let Some(region) = &self.restrained else { return };
         for (lever, row) in plan.units.iter_mut().enumerate() {
             let (steps, bounds) = (self.split[lever], region.units[lever]);
@@ -154,12 +172,11 @@ impl AdaptiveDecision {
             row.limit = is_held.then_some(LimitKind::Restraint);
         }
         if plan.units.iter().any(|row| row.limit.is_some()) {
-            let cost = Some((total_value(&self.tables, &free) - total_value(&self.tables, &self.best)).max(0.0));
             plan.binding.push(BindingLimit {
                 kind: LimitKind::Restraint,
                 name: String::new(),
                 amount: 100.0 * LARGEST_MOVE,
-                cost,
+                cost: Some(cost.max(0.0)),
             });
         }
     }
@@ -176,6 +193,7 @@ impl Decision for AdaptiveDecision {
             plan.units.iter_mut().for_each(|row| row.explain(Basis::Start, "nothing to go by yet: an even start"));
             return;
         };
+        self.explain_limits(beliefs, problem, plan);
         let (kept, planned) = (kept_split(problem), problem.amounts(&self.split));
         // If no unit ever had spend, nothing says what money does, and any figure would be invented.
         let has_figures = problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0);
@@ -207,7 +225,6 @@ impl Decision for AdaptiveDecision {
         };
         plan.gain =
             (problem.last_total() > 0.0 && !self.model.has_losses()).then(|| self.gain(beliefs, &kept, &planned));
-        self.explain_limits(problem, plan);
         let remarks = self.remarks(beliefs, problem, plan, &kept);
         plan.remarks.extend(remarks);
     }

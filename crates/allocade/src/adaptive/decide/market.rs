@@ -1,9 +1,9 @@
 //! The price of money in the best guess, which tells a unit what a test costs the others.
 
+use rayon::prelude::*;
+
 use super::objective::Objective;
-use crate::problem::Problem;
 use crate::region::{Bounds, Group, Region};
-use crate::solve::Response;
 
 /// What the rest of the portfolio looks like to one unit.
 #[derive(Debug, Clone, Copy)]
@@ -19,23 +19,20 @@ pub(super) struct Market {
 }
 
 /// The price of money in the best guess, and what each unit faces there.
-pub(super) fn markets(
-    objective: &Objective<'_>,
-    problem: &Problem<'_>,
-    region: &Region,
-    best: &[i64],
-) -> (f64, Vec<Market>) {
+pub(super) fn markets(objective: &Objective<'_>, region: &Region, best: &[i64]) -> (f64, Vec<Market>) {
+    let problem = objective.problem;
     let amount = |steps| problem.step.amount(steps);
     let is_free = |unit: usize| region.units[unit].low < best[unit] && best[unit] < region.units[unit].high;
     let slope = |unit: usize| {
-        let (table, reach) = (&objective.tables[unit], (best[unit] / 50).max(1));
-        let (from, to) = ((best[unit] - reach).max(0), best[unit] + reach);
-        (table.value(to) - table.value(from)) / (amount(to) - amount(from))
+        let reach = (best[unit] / 50).max(1);
+        let ends = objective.values(unit, &[(best[unit] - reach).max(0), best[unit] + reach]);
+        (ends[1].1 - ends[0].1) / (amount(ends[1].0) - amount(ends[0].0))
     };
+    let slopes: Vec<f64> = (0..best.len()).into_par_iter().map(slope).collect();
     let price_among = |units: &[usize]| {
         let free = || units.iter().copied().filter(|&unit| is_free(unit));
         let total: f64 = free().map(|unit| amount(best[unit])).sum();
-        (total > 0.0).then(|| (free().map(|unit| slope(unit) * amount(best[unit])).sum::<f64>() / total, total))
+        (total > 0.0).then(|| (free().map(|unit| slopes[unit] * amount(best[unit])).sum::<f64>() / total, total))
     };
     // A group at one of its limits is a market of its own.
     let is_bound = |group: &&Group| {
@@ -43,7 +40,7 @@ pub(super) fn markets(
     };
     let mut open = problem.region.ungrouped.clone();
     open.extend(problem.region.groups.iter().filter(|group| !is_bound(group)).flat_map(|group| &group.members));
-    let spent = |unit: usize| slope(unit) * amount(best[unit]);
+    let spent = |unit: usize| slopes[unit] * amount(best[unit]);
     let overall = (0..best.len()).map(spent).sum::<f64>() / problem.budget().max(f64::MIN_POSITIVE);
     let shared = price_among(&open).unwrap_or((overall, problem.budget()));
     let mut pools = vec![shared; best.len()];

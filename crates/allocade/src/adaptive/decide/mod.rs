@@ -23,9 +23,10 @@ use crate::error::{Error, Result};
 use crate::history::History;
 use crate::limits::Limits;
 use crate::problem::Problem;
-use crate::region::Region;
+use crate::progress::Progress;
+use crate::region::{Bounds, Region};
 use crate::solve::{Effort, maximise_globally, proportional, total_value};
-use market::markets;
+use market::{Market, markets};
 use objective::Objective;
 use price::Price;
 use probe::{REPEATS, worth_of_tests};
@@ -38,12 +39,11 @@ const SHARE_OF_WORTH: f64 = 0.7;
 /// Where levers strengthen each other, each is valued anew this often, with the others at their latest best.
 const SYNERGY_ROUNDS: usize = 2;
 
+/// Each table runs from one of its lever's bounds in the region to the other.
 fn solve(tables: &[Table], region: &Region, incumbent: Option<Vec<i64>>) -> Vec<i64> {
     // With many units the envelope is as good as exact, so few nodes are needed just where they are dear.
     let effort = Effort { tolerance: 2e-5, nodes: (1000 / tables.len()).min(60) };
-    let tables: Vec<Table> =
-        tables.par_iter().zip(&region.units).map(|(table, &bounds)| table.within(bounds)).collect();
-    maximise_globally(&tables, region, incumbent.filter(|split| region.contains(split)), effort).split
+    maximise_globally(tables, region, incumbent.filter(|split| region.contains(split)), effort).split
 }
 
 /// With no sales to go by, every unit gets the same, times its margin.
@@ -55,16 +55,15 @@ fn blind_split(problem: &Problem<'_>, region: &Region) -> Vec<i64> {
 fn best_guess<'a>(
     model: &Model,
     beliefs: &'a Beliefs,
-    problem: &Problem<'_>,
+    problem: &'a Problem<'a>,
     worths: &'a [f64],
     region: &Region,
 ) -> (Objective<'a>, Vec<i64>) {
-    let mut objective = Objective::new(model, beliefs, problem, (worths, None), problem.region.budget);
-    let mut best = solve(&objective.tables, region, problem.current_split());
+    let mut objective = Objective::new(model, beliefs, problem, worths, None);
+    let mut best = solve(&objective.tables(&region.units), region, problem.current_split());
     for _ in (0..SYNERGY_ROUNDS).filter(|_| !beliefs.synergies.is_empty()) {
-        objective =
-            Objective::new(model, beliefs, problem, (worths, Some(&problem.amounts(&best))), problem.region.budget);
-        best = solve(&objective.tables, region, Some(best));
+        objective = Objective::new(model, beliefs, problem, worths, Some(problem.amounts(&best)));
+        best = solve(&objective.tables(&region.units), region, Some(best));
     }
     (objective, best)
 }
@@ -74,25 +73,28 @@ fn test_weight(settings: &Adaptive) -> f64 {
     settings.explore * SHARE_OF_WORTH * (settings.horizon - 1) as f64 / REPEATS
 }
 
-/// The price of money at the best guess, and the objective's tables with what each amount would teach. No tables without weight.
+/// The objective's tables within these bounds, each with what its amounts would teach.
 fn with_tests(
     objective: &Objective<'_>,
-    problem: &Problem<'_>,
-    region: &Region,
-    best: &[i64],
+    bounds: &[Bounds],
+    markets: &[Market],
     weight: f64,
-) -> (f64, Vec<Table>) {
-    let (money_price, markets) = markets(objective, problem, region, best);
-    let alone = |(lever, table): (usize, &Table)| match worth_of_tests(objective, lever, &markets[lever]) {
-        Some(worth) => table.plus(|steps| weight * worth.at(problem.step.amount(steps))),
-        None => table.clone(),
+    progress: &Progress,
+) -> Result<Vec<Table>> {
+    if objective.beliefs.shares_outcomes() {
+        return Ok(contrast::with_tests(objective, bounds, markets, weight));
+    }
+    let alone = |lever: usize| {
+        let mut knots = objective.knots(lever, bounds[lever]);
+        if let Some(worth) = worth_of_tests(objective, lever, &markets[lever]) {
+            knots
+                .iter_mut()
+                .for_each(|(steps, value)| *value += weight * worth.at(objective.problem.step.amount(*steps)));
+        }
+        Table::new(knots)
     };
-    let tables = match (weight > 0.0, objective.beliefs.shares_outcomes()) {
-        (false, _) => Vec::new(),
-        (true, true) => contrast::with_tests(objective, problem, region, &markets, weight),
-        (true, false) => objective.tables.par_iter().enumerate().map(alone).collect(),
-    };
-    (money_price, tables)
+    progress.begin("choosing tests", bounds.len());
+    (0..bounds.len()).into_par_iter().map(|lever| progress.part(|| alone(lever))).collect()
 }
 
 impl Model {
@@ -120,7 +122,6 @@ pub(crate) struct AdaptiveDecision {
     restrained: Option<Region>,
     /// The rest is empty for a blank model.
     best: Vec<i64>,
-    tables: Vec<Table>,
     /// For each planned outcome.
     worths: Vec<f64>,
     prices: Vec<Option<Price>>,
@@ -134,19 +135,22 @@ pub(crate) fn decide(settings: &Adaptive, problem: &Problem<'_>, account: Accoun
     let restrained = restraint::restrained(&model, problem);
     let region = restrained.as_ref().unwrap_or(&problem.region);
     let Some(beliefs) = model.beliefs() else {
-        let (split, (best, tables, worths, prices)) = (blind_split(problem, region), Default::default());
-        return Ok(AdaptiveDecision { model, split, restrained, best, tables, worths, prices, money_price: 0.0 });
+        let (split, (best, worths, prices)) = (blind_split(problem, region), Default::default());
+        return Ok(AdaptiveDecision { model, split, restrained, best, worths, prices, money_price: 0.0 });
     };
-    let (worths, prices) = price::worths(beliefs, problem, test_weight(settings));
+    account.progress.begin("splitting", 0);
+    let weight = test_weight(settings);
+    let (worths, prices) = price::worths(beliefs, problem, weight);
     let (objective, best) = best_guess(&model, beliefs, problem, &worths, region);
-    let (money_price, tables) = with_tests(&objective, problem, region, &best, test_weight(settings));
+    let (money_price, markets) = markets(&objective, region, &best);
     let mut split = best.clone();
-    if !tables.is_empty() {
+    if weight > 0.0 {
+        let tables = with_tests(&objective, &region.units, &markets, weight, account.progress)?;
         let value = |split: &Vec<i64>| total_value(&tables, split);
         let incumbent =
             problem.current_split().filter(|current| region.contains(current) && value(current) > value(&best));
         split = solve(&tables, region, Some(incumbent.unwrap_or(split)));
     }
-    let tables = objective.tables;
-    Ok(AdaptiveDecision { model, split, restrained, best, tables, worths, prices, money_price })
+    account.progress.check()?;
+    Ok(AdaptiveDecision { model, split, restrained, best, worths, prices, money_price })
 }

@@ -14,6 +14,8 @@ use crate::region::Bounds;
 /// Amounts in a table lie this factor apart where the plan is likely to fall, and further apart elsewhere.
 const FINE: f64 = 1.03;
 const COARSE: f64 = 1.3;
+/// Beyond this many levers the gaps widen, up to three times, to save memory.
+const MANY_LEVERS: f64 = 22_000.0;
 
 /// A curve is taken at its word up to these factors on the least and the most spend seen.
 const FURTHEST_DOWN: f64 = 0.58;
@@ -98,22 +100,28 @@ impl<'a> Curve<'a> {
     }
 }
 
+/// Tables of it are made when they are needed, since those of a large portfolio fill much memory.
 pub(super) struct Objective<'a> {
     pub beliefs: &'a Beliefs,
+    pub problem: &'a Problem<'a>,
     pub worths: &'a [f64],
     pub reaches: Vec<Reach>,
-    pub tables: Vec<Table>,
+    around: Vec<f64>,
+    /// What a unit of money earns, roughly: it turns caution and friction from money into contribution.
+    price: f64,
+    friction: f64,
+    /// [`FINE`] and [`COARSE`] for this portfolio.
+    spacing: [f64; 2],
 }
 
 impl<'a> Objective<'a> {
     /// Where levers strengthen each other, each is valued with the others at `around`, or else as they are today.
-    /// The tables run to `most` steps.
     pub fn new(
         model: &Model,
         beliefs: &'a Beliefs,
-        problem: &Problem<'_>,
-        (worths, around): (&'a [f64], Option<&[f64]>),
-        most: i64,
+        problem: &'a Problem<'a>,
+        worths: &'a [f64],
+        around: Option<Vec<f64>>,
     ) -> Self {
         let levers = &beliefs.levers[..problem.units.len()];
         let growth = (problem.budget() / levers.iter().map(|lever| lever.usual_spend).sum::<f64>()).max(1e-9);
@@ -122,48 +130,57 @@ impl<'a> Objective<'a> {
         let kept: Vec<f64> = if had_spend { kept_split(problem) } else { usual() };
         let reach = |lever: usize| Reach::new(&model.units()[lever], levers[lever].usual_spend, kept[lever], growth);
         let reaches: Vec<Reach> = (0..levers.len()).map(reach).collect();
-        let around = around.unwrap_or(&kept);
-        // What a unit of money earns, roughly: it turns caution from money into contribution.
+        let around = around.unwrap_or(kept);
         let earned = |lever: usize| {
-            let spend = if kept[lever] > 0.0 { kept[lever] } else { 0.1 * levers[lever].usual_spend };
+            let spend = if reaches[lever].kept > 0.0 { reaches[lever].kept } else { 0.1 * levers[lever].usual_spend };
             let slope = Moments::of(
-                &beliefs.slope(lever, spend, around, |outcome| worths.get(outcome).copied().unwrap_or(0.0)),
+                &beliefs.slope(lever, spend, &around, |outcome| worths.get(outcome).copied().unwrap_or(0.0)),
             );
             spend * slope.mean.hypot(slope.variance.sqrt())
         };
         let earned: f64 = (0..levers.len()).into_par_iter().map(earned).collect::<Vec<f64>>().iter().sum();
         let price = if earned > 0.0 { earned / problem.budget() } else { 1.0 };
-        let table = |lever: usize| {
-            let (curve, reach) = (Curve::new(beliefs, lever, worths, around), reaches[lever]);
-            let amounts = amounts(problem, problem.region.units[lever], reach, most);
-            let friction = if had_spend { FRICTION } else { 0.0 };
-            let at_stake = curve.at(reach.least / FURTHEST_DOWN).max(0.0);
-            vectorised!({
-                let mut knots = Vec::with_capacity(amounts.len());
-                for &steps in &amounts {
-                    let spend = problem.step.amount(steps);
-                    let cost = reach.caution(spend, price, at_stake) + price * friction * (spend - reach.kept).abs();
-                    knots.push((steps, curve.at(spend) - cost));
-                }
-                Table::new(knots)
-            })
-        };
-        let tables = (0..levers.len()).into_par_iter().map(table).collect();
-        Self { beliefs, worths, reaches, tables }
+        let widening = (levers.len() as f64 / MANY_LEVERS).sqrt().clamp(1.0, 3.0);
+        let (friction, spacing) = (if had_spend { FRICTION } else { 0.0 }, [FINE, COARSE].map(|by| by.powf(widening)));
+        Self { beliefs, problem, worths, reaches, around, price, friction, spacing }
     }
-}
 
-/// The amounts at which a unit's objective is tabulated: from nothing to the most, whatever its limits.
-fn amounts(problem: &Problem<'_>, bounds: Bounds, reach: Reach, most: i64) -> Vec<i64> {
-    let mut amounts = vec![0, bounds.low, bounds.high, most, problem.step.nearest(reach.kept)];
-    let (fine_from, fine_to) = ((0.7 * reach.least).max(0.03 * reach.most), 1.3 * reach.most);
-    let mut spend = (1e-3 * reach.most).max(1e-12 * problem.step.amount(most));
-    while spend < problem.step.amount(most) {
-        amounts.push(problem.step.nearest(spend));
-        spend *= if (fine_from / COARSE..fine_to).contains(&spend) { FINE } else { COARSE };
+    /// A lever's objective at these amounts.
+    pub fn values(&self, lever: usize, amounts: &[i64]) -> Vec<(i64, f64)> {
+        let (curve, reach) = (Curve::new(self.beliefs, lever, self.worths, &self.around), self.reaches[lever]);
+        vectorised!({
+            let (at_stake, mut knots) =
+                (curve.at(reach.least / FURTHEST_DOWN).max(0.0), Vec::with_capacity(amounts.len()));
+            for &steps in amounts {
+                let spend = self.problem.step.amount(steps);
+                let friction = self.price * self.friction * (spend - reach.kept).abs();
+                knots.push((steps, curve.at(spend) - reach.caution(spend, self.price, at_stake) - friction));
+            }
+            knots
+        })
     }
-    amounts.retain(|&steps| steps <= most);
-    amounts.sort_unstable();
-    amounts.dedup();
-    amounts
+
+    /// The same at the amounts that a table needs, from one bound to the other.
+    pub fn knots(&self, lever: usize, bounds: Bounds) -> Vec<(i64, f64)> {
+        let (reach, step, own) = (self.reaches[lever], self.problem.step, self.problem.region.units[lever]);
+        let [fine, coarse] = self.spacing;
+        let likely = (0.7 * reach.least).max(0.03 * reach.most) / coarse..1.3 * reach.most;
+        let (mut amounts, mut spend) = (Vec::with_capacity(128), (1e-3 * reach.most).max(0.5 * step.size()));
+        let (least, most) = (step.amount(bounds.low), step.amount(bounds.high));
+        while spend < most {
+            amounts.extend((spend > least).then(|| step.nearest(spend)));
+            // Far above the reach, caution outweighs any curve, so the gaps may grow.
+            spend *=
+                if likely.contains(&spend) { fine } else { coarse.max((0.25 * spend / reach.most).sqrt().min(30.0)) };
+        }
+        amounts.extend([bounds.low, bounds.high, own.low, own.high, step.nearest(reach.kept)]);
+        amounts.retain(|&steps| bounds.contains(steps));
+        amounts.sort();
+        amounts.dedup();
+        self.values(lever, &amounts)
+    }
+
+    pub fn tables(&self, bounds: &[Bounds]) -> Vec<Table> {
+        bounds.par_iter().enumerate().map(|(lever, &bounds)| Table::new(self.knots(lever, bounds))).collect()
+    }
 }

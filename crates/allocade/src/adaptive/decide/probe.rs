@@ -5,10 +5,9 @@
 
 use super::market::Market;
 use super::objective::{Curve, Objective};
-use crate::adaptive::beliefs::Kept;
-use crate::adaptive::lanes::{dot_slices, each, vectorised};
+use crate::adaptive::beliefs::{Beliefs, Kept, Term};
+use crate::adaptive::lanes::{each, vectorised};
 use crate::adaptive::memory::Memory;
-use crate::statistics::mean;
 
 /// A test is valued as if it were repeated this often. One noisy observation alone rarely changes a decision, so
 /// looking only one ahead would favour a few wild tests over several mild ones.
@@ -39,20 +38,22 @@ impl Worth {
     }
 }
 
-/// The greatest value, refined by a parabola through it and its neighbours.
+/// For each lane, the greatest of the values at the points, refined by a parabola through it and its neighbours.
 #[inline(always)]
-fn peak(values: &PerPoint) -> f32 {
-    let mut best = 0;
+fn peaks(values: &[PerPoint; POINTS]) -> PerPoint {
+    // At either end there is no parabola, which a rise of zero on both sides says.
+    let (mut best, mut before, mut after) = (values[0], [0.0; POINTS], [0.0; POINTS]);
     for point in 1..POINTS {
-        if values[point] > values[best] {
-            best = point;
+        let inner = f32::from(point + 1 < POINTS);
+        let (lower, own, higher) = (&values[point - 1], &values[point], &values[(point + 1).min(POINTS - 1)]);
+        for lane in 0..POINTS {
+            let is_best = own[lane] > best[lane];
+            before[lane] = if is_best { inner * (own[lane] - lower[lane]) } else { before[lane] };
+            after[lane] = if is_best { own[lane] - higher[lane] } else { after[lane] };
+            best[lane] = if is_best { own[lane] } else { best[lane] };
         }
     }
-    if best == 0 || best == POINTS - 1 {
-        return values[best];
-    }
-    let (before, after) = (values[best] - values[best - 1], values[best] - values[best + 1]);
-    values[best] + if before + after > 0.0 { (before - after).powi(2) / (8.0 * (before + after)) } else { 0.0 }
+    each(|lane| best[lane] + (before[lane] - after[lane]).powi(2) / (8.0 * (before[lane] + after[lane]) + 1e-30))
 }
 
 /// `None` if the lever cannot move. It must be the only one of its outcome.
@@ -70,13 +71,6 @@ pub(super) fn worth_of_tests(objective: &Objective<'_>, lever: usize, market: &M
     Some(Worth { spends, gains: vectorised!(gains(objective, lever, market, &spends)) })
 }
 
-/// The draws' departures from their mean, scaled so that products of two are covariances. Also the mean.
-#[inline(always)]
-pub(super) fn departures(draws: &[f64]) -> (Vec<f32>, f64) {
-    let (centre, scale) = (mean(draws.iter().copied()).unwrap_or(0.0), (draws.len() as f64).sqrt().recip());
-    (draws.iter().map(|value| ((value - centre) * scale) as f32).collect(), centre)
-}
-
 #[inline(always)]
 fn gains(objective: &Objective<'_>, lever: usize, market: &Market, spends: &[f64; POINTS]) -> [f64; POINTS] {
     let (beliefs, index) = (objective.beliefs, objective.beliefs.levers[lever].outcome);
@@ -86,23 +80,65 @@ fn gains(objective: &Objective<'_>, lever: usize, market: &Market, spends: &[f64
         let moved = spends[point] - market.best;
         ((curve.at(spends[point]) - moved * (market.price + 0.5 * market.stiffness * moved)) / size) as f32
     });
-    let settled = spends.map(|spend| beliefs.excess(term, spend, Kept::Up));
-    let doubts = settled.each_ref().map(|draws| departures(draws).0);
+    let mut doubts = excesses(beliefs, term, spends, Kept::Up);
     let has_memory = term.draws.iter().any(|draw| draw.memory != Memory::default());
-    let (now, mut gains) = (peak(&profit), [0.0; POINTS]);
-    for (point, settled) in settled.into_iter().enumerate() {
-        let mut sales = if has_memory { beliefs.excess(term, spends[point], Kept::For(TEST_LENGTH)) } else { settled };
-        sales.iter_mut().zip(&outcome.levels).for_each(|(sales, &level)| *sales += f64::from(level));
-        let (sales, expected) = departures(&sales);
-        let spread = (dot_slices(&sales, &sales) + (outcome.scatter.variance(expected) / REPEATS) as f32).sqrt();
-        // How far the expected curve moves at each point if sales come in one standard deviation high.
-        let shift: PerPoint = each(|other| dot_slices(&doubts[other], &sales) / spread);
-        let mut expected = 0.0;
-        for (node, weight) in NODES {
-            let (up, down) = (each(|p| profit[p] + node * shift[p]), each(|p| profit[p] - node * shift[p]));
-            expected += weight * (peak(&up) + peak(&down) - 2.0 * now);
-        }
-        gains[point] = size * f64::from(expected).max(0.0);
+    let mut sales = if has_memory { excesses(beliefs, term, spends, Kept::For(TEST_LENGTH)) } else { doubts.clone() };
+    for (sales, level) in sales.iter_mut().zip(&outcome.levels) {
+        *sales = each(|point| sales[point] + level);
     }
-    gains
+    let (_, expected) = (centre(&mut doubts), centre(&mut sales));
+    let mut variances: PerPoint = each(|point| (outcome.scatter.variance(f64::from(expected[point])) / REPEATS) as f32);
+    for sales in &sales {
+        variances = each(|point| variances[point] + sales[point] * sales[point]);
+    }
+    // How far the expected curve moves at one point if the sales at each come in one standard deviation high.
+    let (sharpness, mut shifts): (PerPoint, _) =
+        (each(|point| variances[point].sqrt().recip()), [[0.0; POINTS]; POINTS]);
+    for (moved, shift) in shifts.iter_mut().enumerate() {
+        let mut sums = [0.0; POINTS];
+        for (doubts, sales) in doubts.iter().zip(&sales) {
+            sums = each(|seen| sums[seen] + doubts[moved] * sales[seen]);
+        }
+        *shift = each(|seen| sums[seen] * sharpness[seen]);
+    }
+    let (now, mut gains) = (peaks_after(&profit, &shifts, 0.0), [0.0; POINTS]);
+    for (node, weight) in NODES {
+        let (up, down) = (peaks_after(&profit, &shifts, node), peaks_after(&profit, &shifts, -node));
+        gains = each(|seen| gains[seen] + weight * (up[seen] + down[seen] - 2.0 * now[seen]));
+    }
+    gains.map(|gain| size * f64::from(gain).max(0.0))
+}
+
+/// Each draw's excess at each point.
+#[inline(always)]
+fn excesses(beliefs: &Beliefs, term: &Term, spends: &[f64; POINTS], kept: Kept) -> Vec<PerPoint> {
+    let mut draws = vec![[0.0; POINTS]; beliefs.draws];
+    for (point, &spend) in spends.iter().enumerate() {
+        beliefs.each_excess(term, spend, kept, |draw, excess| draws[draw][point] = excess);
+    }
+    draws
+}
+
+/// The most profit once the sales at each point have come in this many standard deviations high.
+#[inline(always)]
+fn peaks_after(profit: &PerPoint, shifts: &[PerPoint; POINTS], surprise: f32) -> PerPoint {
+    let mut values = *shifts;
+    for (values, profit) in values.iter_mut().zip(profit) {
+        *values = each(|seen| profit + surprise * values[seen]);
+    }
+    peaks(&values)
+}
+
+/// Turns draws into their departures from their mean, scaled so that products of two are covariances. Returns the mean.
+#[inline(always)]
+fn centre(draws: &mut [PerPoint]) -> PerPoint {
+    let (mut mean, share) = ([0.0; POINTS], 1.0 / draws.len() as f32);
+    for draw in &*draws {
+        mean = each(|point| mean[point] + share * draw[point]);
+    }
+    let scale = share.sqrt();
+    for draw in draws {
+        *draw = each(|point| (draw[point] - mean[point]) * scale);
+    }
+    mean
 }

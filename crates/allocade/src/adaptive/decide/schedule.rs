@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::calendar::{Slot, fill};
 use super::explain::differs;
+use super::market::markets;
 use super::objective::{Objective, kept_split};
 use super::remarks::is_far_above_seen;
 use super::{best_guess, price, test_weight, with_tests};
@@ -60,30 +61,32 @@ pub(crate) fn schedule(
     let slot = |&place: &usize| {
         let share = stretches[place].1;
         let Some(beliefs) = beliefs else {
-            return Slot { share, tables: Vec::new(), is_freed: vec![false; levers.len()] };
+            return Ok(Slot { share, tables: Vec::new(), is_freed: vec![false; levers.len()] });
         };
         let worths = worths_in(beliefs, place);
-        let objective = Objective::new(&model, beliefs, problem, (&worths, None), (total as f64 / share) as i64);
+        let objective = Objective::new(&model, beliefs, problem, &worths, None);
+        let whole = vec![Bounds { low: 0, high: (total as f64 / share) as i64 }; levers.len()];
         // Later tests are left to later plans, which will know what this one taught.
         let tables = if place == 0 && test_weight(settings) > 0.0 {
             let best = best_guess(&model, beliefs, problem, &worths, &problem.region).1;
-            with_tests(&objective, problem, &problem.region, &best, test_weight(settings)).1
+            let markets = markets(&objective, &problem.region, &best).1;
+            with_tests(&objective, &whole, &markets, test_weight(settings), account.progress)?
         } else {
-            objective.tables
+            objective.tables(&whole)
         };
         let has_event = |lever: usize| {
             beliefs.outcomes[beliefs.levers[lever].outcome].later[place.saturating_sub(1)..=place]
                 .iter()
                 .any(|later| later.has_event)
         };
-        Slot {
+        Ok(Slot {
             share,
-            tables: tables.iter().map(|table| table.scaled(share)).collect(),
+            tables: tables.into_iter().map(|table| table.scaled(share)).collect(),
             is_freed: levers.clone().map(has_event).collect(),
-        }
+        })
     };
-    let slots: Vec<Slot> = places.par_iter().map(slot).collect();
-    let splits = fill(problem, &slots, total, largest_change)?;
+    let slots: Vec<Slot> = places.par_iter().map(slot).collect::<Result<_>>()?;
+    let splits = fill(problem, &slots, total, largest_change, account.progress)?;
 
     // Before the horizon begins, spend is taken to go on as it was.
     let mut rates =
@@ -149,7 +152,7 @@ struct Scheduled<'a> {
 impl Scheduled<'_> {
     fn explain(&self, plans: &mut [Plan]) {
         let has_figures = self.problem.units.iter().any(|unit| unit.ever_had_spend());
-        for outcome in self.beliefs.outcomes.iter().filter(|outcome| outcome.levers.start < self.kept.len()) {
+        for outcome in self.beliefs.planned_outcomes(self.kept.len()) {
             let sales = self.beliefs.coming_sales(outcome, self.rates);
             for (plan, &place) in plans.iter_mut().zip(self.places) {
                 for lever in outcome.levers.clone() {

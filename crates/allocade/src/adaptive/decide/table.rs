@@ -6,16 +6,24 @@ use crate::solve::{Demand, Response, best_of};
 #[derive(Debug, Clone)]
 pub(super) struct Table {
     /// Rising amounts in steps, with their values.
-    knots: Vec<(i64, f64)>,
-    /// The corners of the concave envelope, each with the slope that follows it.
-    envelope: Vec<(i64, f64)>,
+    knots: Box<[(i64, f64)]>,
+    /// The knots that are corners of the concave envelope.
+    corners: Box<[u16]>,
+}
+
+/// Whether the line between two knots is steeper than this price.
+fn repays(from: (i64, f64), to: (i64, f64), price: f64) -> bool {
+    to.1 - from.1 > price * (to.0 - from.0) as f64
 }
 
 impl Table {
     pub fn new(knots: Vec<(i64, f64)>) -> Self {
-        let slope = |from: (i64, f64), to: (i64, f64)| (to.1 - from.1) / (to.0 - from.0) as f64;
-        let mut corners: Vec<(i64, f64)> = Vec::with_capacity(knots.len());
-        for &knot in &knots {
+        let slope = |from: u16, to: u16| {
+            let (from, to) = (knots[usize::from(from)], knots[usize::from(to)]);
+            (to.1 - from.1) / (to.0 - from.0) as f64
+        };
+        let mut corners: Vec<u16> = Vec::with_capacity(knots.len());
+        for knot in 0..knots.len() as u16 {
             while let [.., before, last] = corners[..]
                 && slope(before, last) <= slope(last, knot)
             {
@@ -23,9 +31,8 @@ impl Table {
             }
             corners.push(knot);
         }
-        let following =
-            |index: usize| corners.get(index + 1).map_or(f64::NEG_INFINITY, |&next| slope(corners[index], next));
-        Self { envelope: (0..corners.len()).map(|index| (corners[index].0, following(index))).collect(), knots }
+        // Copies of the exact size leave no gaps in the heap, as shrinking would.
+        Self { corners: corners[..].into(), knots: knots[..].into() }
     }
 
     /// The part of the table within these bounds, whose envelope needs no search at any price.
@@ -51,7 +58,20 @@ impl Table {
 
 impl Demand for Table {
     fn best(&self, price: f64, bounds: Bounds) -> i64 {
-        let free = self.envelope[self.envelope.partition_point(|&(_, slope)| slope > price)].0;
+        let corner = |index: usize| self.knots[usize::from(self.corners[index])];
+        let (mut low, mut high) = (0, self.corners.len() - 1);
+        // Most prices that a search tries lie beyond all slopes.
+        if high > 1 && !repays(corner(0), corner(1), price) {
+            high = 0;
+        } else if high > 1 && repays(corner(high - 1), corner(high), price) {
+            low = high;
+        }
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) =
+                if repays(corner(middle), corner(middle + 1), price) { (middle + 1, high) } else { (low, middle) };
+        }
+        let free = corner(low).0;
         if bounds.contains(free) {
             return free;
         }
@@ -59,7 +79,7 @@ impl Demand for Table {
         let mut best = (edge, self.value(edge));
         let first = self.knots.partition_point(|knot| knot.0 <= bounds.low);
         for &(steps, value) in self.knots[first..].iter().take_while(|knot| knot.0 < bounds.high) {
-            if value - best.1 > price * (steps - best.0) as f64 {
+            if repays(best, (steps, value), price) {
                 best = (steps, value);
             }
         }

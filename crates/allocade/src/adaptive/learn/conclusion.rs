@@ -3,30 +3,30 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 
 use super::conditions::{Conditions, Course};
 use super::events::Event;
 use super::panel::{Column, Panel, Point, Regressor, Spending, log_spend};
-use super::priors::PASSING_KEEP;
+use super::priors::{LARGEST_SURPRISE, LEAST_FALL, PASSING_KEEP, TELLING_ERROR, TELLING_PRICE_ERROR};
 use super::regression::Normal;
 use crate::adaptive::beliefs::{Beliefs, Change, Later, Lever, Outcome, Past, Pricing, Scatter, Seen, Term};
 use crate::adaptive::interval::Z_95;
+use crate::adaptive::memory::MEMORIES;
 use crate::effects::ControlEffect;
+use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::finding::Finding;
 use crate::remark::Remark;
 use crate::statistics::{mean, median, variance, variance_from_changes};
 
-/// A unit's own data count as telling when they fix its elasticity to within this standard error.
-const TELLING_ERROR: f64 = 0.15;
-/// The same for the elasticity of its price.
-const TELLING_PRICE_ERROR: f64 = 0.6;
-/// If the latest outlier is the start of a change, that change is taken to be within this factor.
-const LARGEST_SURPRISE: f64 = 5.0;
+const BATCH: usize = 2048;
 
 pub(super) struct Conclusion<'a> {
     panel: &'a Panel<'a>,
     conditions: &'a Conditions,
+    /// Those of the witnesses.
+    courses: &'a [Course],
     draws: usize,
     /// The chance that wobbles of spend followed demand.
     coupled: f64,
@@ -38,9 +38,24 @@ fn normals(seed: usize, count: usize) -> Vec<f64> {
     (0..count / 2).map(|_| rng.sample(StandardNormal)).flat_map(|normal: f64| [normal, -normal]).collect()
 }
 
+fn held(lever: &Lever, outcomes: &[Outcome]) -> [f32; MEMORIES] {
+    let mut held = [None; MEMORIES];
+    for response in lever.terms.iter().flat_map(|&(outcome, term)| &outcomes[outcome].terms[term].draws) {
+        held[response.memory.index()]
+            .get_or_insert_with(|| response.memory.stocks(&lever.flow).values.pop().unwrap_or(0.0));
+    }
+    held.map(|held| held.unwrap_or(0.0) as f32)
+}
+
 impl<'a> Conclusion<'a> {
-    pub fn new(panel: &'a Panel<'a>, conditions: &'a Conditions, draws: usize, coupled: f64) -> Self {
-        Self { panel, conditions, draws, coupled }
+    pub fn new(
+        panel: &'a Panel<'a>,
+        conditions: &'a Conditions,
+        courses: &'a [Course],
+        draws: usize,
+        coupled: f64,
+    ) -> Self {
+        Self { panel, conditions, courses, draws, coupled }
     }
 
     /// `log_factors` are those on the effects of spend at each point.
@@ -68,11 +83,12 @@ impl<'a> Conclusion<'a> {
         let lever = |(channel, spending): (usize, &Spending)| Lever {
             usual_spend: spending.usual,
             flow: spending.flow.clone(),
+            held: Default::default(),
             total_spend: self.panel.members[track.index]
                 .series
                 .map_or(0.0, |series| series.of_channel(channel).iter().map(|row| row.spend).sum()),
             outcome: track.index,
-            terms: Vec::new(),
+            terms: Vec::with_capacity(1),
             delivery: spending.delivery.clone(),
             is_informed: self.elasticity_error(course, channel) < TELLING_ERROR,
         };
@@ -135,9 +151,7 @@ impl<'a> Conclusion<'a> {
         let lasting = (rates.jump / (rates.jump + rates.outlier) * self.draws as f64) as usize;
         for draw in (0..lasting).map(|count| (count * 37 + course.track.index) % self.draws) {
             outcome.levels[draw] *= factor;
-            for response in outcome.terms.iter_mut().map(|term| &mut term.draws[draw]) {
-                (response.size, response.tilt) = (response.size * factor, response.tilt * factor);
-            }
+            outcome.terms.iter_mut().for_each(|term| term.draws[draw].size *= factor);
         }
         let overall = 1.0 + (factor - 1.0) * lasting as f32 / self.draws as f32;
         outcome
@@ -215,17 +229,28 @@ impl<'a> Conclusion<'a> {
         })
     }
 
-    pub fn beliefs(&self, units: Vec<(Outcome, Vec<Lever>)>) -> Beliefs {
-        let (outcomes, levers): (Vec<Outcome>, Vec<Vec<Lever>>) = units.into_iter().unzip();
-        let mut levers: Vec<Lever> = levers.into_iter().flatten().collect();
+    /// `unit` makes each of `count` units. They are made a batch at a time, which saves memory and lets the work stop.
+    pub fn beliefs(&self, count: usize, unit: impl Fn(usize) -> (Outcome, Vec<Lever>) + Sync) -> Result<Beliefs> {
+        let (progress, width) = (self.panel.lesson.account.progress, self.panel.members[0].levers.len());
+        let (mut outcomes, mut levers) = (Vec::with_capacity(count), Vec::with_capacity(count * width));
+        progress.begin("learning the curves", count);
+        for first in (0..count).step_by(BATCH) {
+            let batch = (first..count.min(first + BATCH)).into_par_iter().map(|index| progress.part(|| unit(index)));
+            for made in batch.collect::<Vec<_>>() {
+                let (outcome, own) = made?;
+                outcomes.push(outcome);
+                levers.extend(own);
+            }
+        }
         for (index, outcome) in outcomes.iter().enumerate() {
             outcome.terms.iter().enumerate().for_each(|(place, term)| levers[term.lever].terms.push((index, place)));
         }
+        levers.par_iter_mut().for_each(|lever| lever.held = held(lever, &outcomes));
         let (series, periods) = (&self.conditions.demand.series, self.panel.lesson.history.periods());
         let mut remarks = self.panel.controls.remarks.clone();
         remarks.extend(self.looks_late());
         remarks.extend(series.odd_last_year.map(|period| Finding::OddLastYear(periods[period]).remark()));
-        Beliefs {
+        Ok(Beliefs {
             draws: self.draws,
             levers,
             outcomes,
@@ -236,12 +261,23 @@ impl<'a> Conclusion<'a> {
             outlier_rate: self.conditions.rates.outlier,
             controls: self.controls(),
             remarks,
-        }
+        })
+    }
+
+    /// A coefficient's mean over the units whose data move it, or else the shared mean.
+    fn typical(&self, index: usize) -> Normal {
+        let shared = self.conditions.coefficients.means[index];
+        let is_moved = |course: &&Course| course.coefficients[index].variance < course.priors[index].variance * 0.99;
+        let own = || self.courses.iter().filter(is_moved).map(|course| course.coefficients[index]);
+        let found = mean(own().map(|own| own.mean)).zip(mean(own().map(|own| own.variance)));
+        // The units' errors are shared in part, so neither bound can be divided by their number.
+        found.map_or(shared, |(mean, variance)| Normal { mean, variance: variance.min(shared.variance) })
     }
 
     fn controls(&self) -> Vec<ControlEffect> {
-        let effect = |(regressor, found): (&Regressor, &Normal)| {
+        let effect = |(place, regressor): (usize, &Regressor)| {
             let Regressor::Control { index, .. } = *regressor else { return None };
+            let found = self.typical(place);
             let (scale, reach) = (self.panel.controls.scales[index], Z_95 * found.variance.sqrt());
             let factor =
                 Estimate { mean: found.mean.exp(), low: (found.mean - reach).exp(), high: (found.mean + reach).exp() };
@@ -251,12 +287,11 @@ impl<'a> Conclusion<'a> {
                 factor,
             })
         };
-        self.panel.regressors.iter().zip(&self.conditions.typical).filter_map(effect).collect()
+        self.panel.regressors.iter().enumerate().filter_map(effect).collect()
     }
 
     /// Sales that are still coming in make the latest periods fall away in all units, further than they ever have.
     fn looks_late(&self) -> Option<Remark> {
-        const LEAST_FALL: f64 = 0.12;
         if self.panel.lag.is_some() || self.panel.is_unfinished {
             return None;
         }

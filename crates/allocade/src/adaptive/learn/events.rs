@@ -1,13 +1,8 @@
 //! Tells outliers and sudden changes from ordinary noise, the clearest first.
 
 use super::filter::{Filter, Step};
-use super::priors::EVENT_VARIANCE;
+use super::priors::{APART, EVENT_VARIANCE, SEARCHES};
 use super::regression::{Fit, Regression};
-
-/// Each search takes a fit. What is left after this many is found in the next sweep, or counts as noise.
-const SEARCHES: usize = 6;
-/// Disturbances this many rows apart hardly mask each other, so one search may take both.
-const APART: usize = 24;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Event {
@@ -37,11 +32,11 @@ pub(super) struct Rates {
 impl Rates {
     /// The log odds of a disturbance with this score and information, under Student's distribution.
     fn log_odds(&self, rate: f64, score: f64, information: f64, variance: f64) -> f64 {
-        let (excess, widening) = (score * score / information / self.freedom, 1.0 + information * variance);
         // Nearly all rows are far from any event, and are spared the logarithms.
-        if !(excess * self.freedom > 6.0 && information > 0.0) {
+        if !(score * score > 6.0 * information && information > 0.0) {
             return f64::NEG_INFINITY;
         }
+        let (excess, widening) = (score * score / information / self.freedom, 1.0 + information * variance);
         // An event's own size has heavy tails, so that no value is too large to be one.
         let gain = (self.freedom + 1.0) * excess.ln_1p() - 4.0 * (excess * self.freedom / widening / 3.0).ln_1p();
         rate.ln() + 0.5 * (gain - widening.ln())
@@ -58,8 +53,7 @@ pub(super) fn fit_with_events(
     let mut events = Vec::new();
     let mut searches = 0..SEARCHES;
     loop {
-        let regression = Regression::new(Filter::new(steps.iter().copied()), columns.to_vec(), variances);
-        let fit = regression.fit(response.to_vec());
+        let (regression, fit) = Regression::fit(Filter::new(steps.iter().copied()), columns, variances, response);
         let mut found = if searches.next().is_some() { clearest(&regression, &fit, rates) } else { Vec::new() };
         // The clearest of all may be large enough to make any row look odd.
         found.truncate(if events.is_empty() { 1 } else { usize::MAX });
@@ -73,7 +67,8 @@ pub(super) fn fit_with_events(
 
 fn clearest(regression: &Regression, fit: &Fit, rates: Rates) -> Vec<Event> {
     let (rows, scores) = (&regression.filter.rows, regression.filter.scores(&fit.residuals));
-    let seen: Vec<usize> = (0..rows.len()).filter(|&row| rows[row].sharpness > 0.0).collect();
+    let mut seen = Vec::from_iter(0..rows.len());
+    seen.retain(|&row| rows[row].sharpness > 0.0);
     // With one or two rows, nothing says which of them is the odd one.
     let [_, _, .., last] = seen[..] else { return Vec::new() };
     let information = regression.information();
@@ -81,16 +76,12 @@ fn clearest(regression: &Regression, fit: &Fit, rates: Rates) -> Vec<Event> {
     for (place, &row) in seen.iter().enumerate() {
         let (score, known, load) = (scores[row], information[row], rows[row].step.load[0]);
         let size = EVENT_VARIANCE * load * load + 9.0 * rows[row].step.noise;
-        candidates.push((rates.log_odds(rates.outlier, score.noise, known.noise, size), row, Event::Outlier(row)));
+        let mut consider = |odds: f64, event: Event| candidates.extend((odds > 0.0).then_some((odds, row, event)));
+        consider(rates.log_odds(rates.outlier, score.noise, known.noise, size), Event::Outlier(row));
         // At either end a jump cannot be told from an outlier.
         if place > 1 && row != last && rows[row].step.shock[0] < EVENT_VARIANCE {
-            candidates.push((
-                rates.log_odds(rates.jump, score.level, known.level, EVENT_VARIANCE),
-                row,
-                Event::Jump(row),
-            ));
+            consider(rates.log_odds(rates.jump, score.level, known.level, EVENT_VARIANCE), Event::Jump(row));
         }
-        candidates.retain(|candidate| candidate.0 > 0.0);
     }
     candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut taken: Vec<(f64, usize, Event)> = Vec::new();

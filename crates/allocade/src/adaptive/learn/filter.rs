@@ -3,6 +3,8 @@
 //! Its gains do not depend on the values observed, so they are worked out once and then applied to many columns at a
 //! time: the data, the regressors and every candidate curve (de Jong 1991).
 
+use std::ops::{Add, Mul, Sub};
+
 use crate::adaptive::lanes::vectorised;
 
 pub(super) const STATES: usize = 3;
@@ -114,19 +116,22 @@ impl Filter {
     /// Replaces each column by its standardised surprises, which are independent if the model holds.
     pub fn whiten(&self, columns: &mut [Vec<f64>]) {
         // Each row waits for the one before, so several columns take hardly longer than one.
-        let (fours, rest) = columns.as_chunks_mut::<4>();
-        fours.iter_mut().for_each(|four| vectorised!(self.whiten_together(four)));
-        if let Ok(three) = <&mut [_; 3]>::try_from(&mut *rest) {
-            self.whiten_together(three);
-        } else if let Ok(two) = <&mut [_; 2]>::try_from(&mut *rest) {
-            self.whiten_together(two);
-        } else if let [one] = rest {
-            self.whiten_together(std::array::from_mut(one));
+        let mut rest = columns;
+        while !rest.is_empty() {
+            rest = match rest.len() {
+                1 => self.whiten_first::<1>(rest),
+                2 => self.whiten_first::<2>(rest),
+                3 => self.whiten_first::<3>(rest),
+                4..8 => vectorised!(self.whiten_first::<4>(rest)),
+                _ => vectorised!(self.whiten_first::<8>(rest)),
+            };
         }
     }
 
+    /// Returns the other columns.
     #[inline(always)]
-    fn whiten_together<const N: usize>(&self, columns: &mut [Vec<f64>; N]) {
+    fn whiten_first<'a, const N: usize>(&self, columns: &'a mut [Vec<f64>]) -> &'a mut [Vec<f64>] {
+        let Some((columns, rest)) = columns.split_first_chunk_mut::<N>() else { return &mut [] };
         let (mut means, columns) = (Means::<N>::new(), columns.each_mut().map(|column| &mut column[..self.rows.len()]));
         for (index, row) in self.rows.iter().enumerate() {
             let mut values = [0.0; N];
@@ -138,6 +143,7 @@ impl Filter {
                 columns[lane][index] = white[lane];
             }
         }
+        rest
     }
 
     /// Goes back over whitened values, with each row's index, the score of its noise and those of its states' shocks.
@@ -190,26 +196,48 @@ impl Filter {
     }
 }
 
-/// The running means of the states for `N` columns.
-pub(super) struct Means<const N: usize>([[f64; N]; STATES]);
+/// The precision in which columns go through the filter.
+pub(super) trait Real: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    fn of(value: f64) -> Self;
+}
 
-impl<const N: usize> Means<N> {
+impl Real for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as f32
+    }
+}
+
+/// The running means of the states for `N` columns.
+pub(super) struct Means<const N: usize, F = f64>([[F; N]; STATES]);
+
+impl<const N: usize, F: Real> Means<N, F> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self([[0.0; N]; STATES])
+        Self([[F::of(0.0); N]; STATES])
     }
 
     /// Takes in one row, and returns its standardised surprises.
     #[inline(always)]
-    pub fn whiten(&mut self, row: &Row, values: &[f64; N]) -> [f64; N] {
-        let ([first, second, third], mut white) = (&mut self.0, [0.0; N]);
+    pub fn whiten(&mut self, row: &Row, values: &[F; N]) -> [F; N] {
+        let narrow = |[a, b, c]: Vector| [F::of(a), F::of(b), F::of(c)];
+        let [reach, keep_second, keep_third] = narrow([row.step.reach, row.step.keep[0], row.step.keep[1]]);
+        let (load, gain, sharpness) = (narrow(row.step.load), narrow(row.gain), F::of(row.sharpness));
+        let ([first, second, third], mut white) = (&mut self.0, *values);
         for lane in 0..N {
-            let state = row.step.forward([first[lane], second[lane], third[lane]]);
-            let surprise = values[lane] - inner(state, row.step.load);
-            first[lane] = state[0] + row.gain[0] * surprise;
-            second[lane] = state[1] + row.gain[1] * surprise;
-            third[lane] = state[2] + row.gain[2] * surprise;
-            white[lane] = surprise * row.sharpness;
+            let state = [first[lane] + reach * second[lane], keep_second * second[lane], keep_third * third[lane]];
+            let surprise = values[lane] - (state[0] * load[0] + state[1] * load[1] + state[2] * load[2]);
+            first[lane] = state[0] + gain[0] * surprise;
+            second[lane] = state[1] + gain[1] * surprise;
+            third[lane] = state[2] + gain[2] * surprise;
+            white[lane] = surprise * sharpness;
         }
         white
     }
@@ -234,5 +262,11 @@ impl<const N: usize> Pulls<N> {
             scores[lane] = score;
         }
         scores
+    }
+
+    /// The scores of a step in the first state to the row last taken in.
+    #[inline(always)]
+    pub fn of_level(&self) -> [f64; N] {
+        self.0[0]
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::panel::{Panel, Track};
+use super::priors::{DISAGREEMENT, LEAST_TEST_ERROR};
 use crate::account::LiftTest;
 use crate::adaptive::beliefs::{Beliefs, Otherwise, Outcome};
 use crate::adaptive::interval::Z_95;
@@ -11,11 +12,6 @@ use crate::finding::Finding;
 use crate::remark::Remark;
 use crate::statistics::{canonical, mean, variance};
 use crate::words::{exact, label, list};
-
-/// Conditions during a test are known only so well, so no test is taken to be more exact than this share of its lift.
-const LEAST_ERROR: f64 = 0.02;
-/// A test and the history disagree when they are this many standard deviations apart.
-const DISAGREEMENT: f64 = 2.3;
 
 /// A test, or one unit's part of it. Its figures are in sales, or in that unit's scale.
 #[derive(Debug, Clone)]
@@ -97,7 +93,7 @@ impl Lift {
             let tested = test.spend.map_or(String::new(), |spend| format!("is of a spend of {}, but ", exact(spend)));
             return Err(refuse(format!("{tested}covers periods in which the history spent {}", exact(spent))));
         }
-        let deviation = ((high - low) / (2.0 * Z_95)).hypot(LEAST_ERROR * test.lift);
+        let deviation = ((high - low) / (2.0 * Z_95)).hypot(LEAST_TEST_ERROR * test.lift);
         Ok(Self { unit, channel, periods, share: canonical(share.min(1.0)), value: test.lift, deviation })
     }
 

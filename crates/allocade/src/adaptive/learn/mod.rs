@@ -40,22 +40,25 @@ pub(super) fn learn(lesson: &Lesson<'_>) -> Result<Option<Beliefs>> {
     if lesson.shares_outcomes() {
         mix::check_size(lesson)?;
     }
+    lesson.account.progress.begin("learning the conditions", 0);
     let Some(panel) = Panel::new(lesson)? else { return Ok(None) };
     let mut lifts = Lifts::resolve(&panel)?;
-    let (conditions, courses) = Conditions::learn(&panel);
+    let (conditions, courses) = Conditions::learn(&panel)?;
     let learn = |lifts: &Lifts| -> Result<Beliefs> {
         let shared = if lesson.shares_outcomes() { mix::learn(&panel, &conditions, &courses, lifts)? } else { None };
-        Ok(shared.unwrap_or_else(|| {
-            let mut beliefs = own::learn(&panel, &conditions, &courses, lifts);
-            beliefs.remarks.extend(lesson.account.spillover.then(|| Finding::NoLinksFound.remark()));
-            beliefs
-        }))
+        if let Some(beliefs) = shared {
+            return Ok(beliefs);
+        }
+        let mut beliefs = own::learn(&panel, &conditions, &courses, lifts)?;
+        beliefs.remarks.extend(lesson.account.spillover.then(|| Finding::NoLinksFound.remark()));
+        Ok(beliefs)
     };
     let alone = learn(&Lifts::default())?;
     if lifts.tests.is_empty() {
         return Ok(Some(alone));
     }
     let disagreements = lifts.compare(&panel, &alone);
+    drop(alone);
     let mut beliefs = learn(&lifts)?;
     beliefs.remarks.extend(disagreements);
     Ok(Some(beliefs))

@@ -1,7 +1,8 @@
 //! A linear regression whose errors follow the filter's model, with normal priors on its coefficients.
 
-use super::filter::{Disturbances, Filter};
+use super::filter::{Disturbances, Filter, Pulls};
 use super::small_matrix::{Root, add_to, dot};
+use crate::adaptive::lanes::vectorised;
 
 /// A normal distribution.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -16,7 +17,7 @@ pub(super) struct Regression {
     pub filter: Filter,
     pub columns: Vec<Vec<f64>>,
     /// The lower triangle of their products.
-    pub products: Vec<Vec<f64>>,
+    products: Vec<f64>,
     root: Root,
 }
 
@@ -33,21 +34,36 @@ pub(super) struct Fit {
 impl Regression {
     pub fn new(filter: Filter, mut columns: Vec<Vec<f64>>, variances: &[f64]) -> Self {
         filter.whiten(&mut columns);
-        let row = |i: usize| (0..=i).map(|j| dot(&columns[i], &columns[j])).collect();
-        let products: Vec<Vec<f64>> = (0..columns.len()).map(row).collect();
-        let root = Root::of(columns.len(), |i, j| products[i][j] + if i == j { 1.0 / variances[i] } else { 0.0 });
-        Self { filter, columns, products, root }
+        Self::of_whitened(filter, columns, variances)
     }
 
-    pub fn fit(&self, response: Vec<f64>) -> Fit {
-        let mut response = [response];
-        self.filter.whiten(&mut response);
-        let [mut residuals] = response;
-        let with: Vec<f64> = self.columns.iter().map(|column| dot(column, &residuals)).collect();
-        let coefficients = self.root.solve(with.clone());
+    fn of_whitened(filter: Filter, columns: Vec<Vec<f64>>, variances: &[f64]) -> Self {
+        let mut products = Vec::with_capacity(columns.len() * (columns.len() + 1) / 2);
+        vectorised!(for (i, column) in columns.iter().enumerate() {
+            for other in &columns[..=i] {
+                products.push(dot(column, other));
+            }
+        });
+        let entry = |i: usize, j: usize| products[i * (i + 1) / 2 + j] + if i == j { 1.0 / variances[i] } else { 0.0 };
+        Self { root: Root::of(columns.len(), entry), filter, columns, products }
+    }
+
+    /// The regression, and its fit of the response.
+    pub fn fit(filter: Filter, columns: &[Vec<f64>], variances: &[f64], response: &[f64]) -> (Self, Fit) {
+        let mut columns = Vec::from_iter(columns.iter().cloned().chain([response.to_vec()]));
+        filter.whiten(&mut columns);
+        let mut residuals = columns.pop().unwrap_or_default();
+        let regression = Self::of_whitened(filter, columns, variances);
+        let with: Vec<f64> = regression.columns.iter().map(|column| dot(column, &residuals)).collect();
+        let coefficients = regression.root.solve(with.clone());
         let misfit = (dot(&residuals, &residuals) - dot(&with, &coefficients)).max(0.0);
-        self.columns.iter().zip(&coefficients).for_each(|(column, value)| add_to(&mut residuals, -value, column));
-        Fit { coefficients, residuals, misfit }
+        regression.columns.iter().zip(&coefficients).for_each(|(column, value)| add_to(&mut residuals, -value, column));
+        (regression, Fit { coefficients, residuals, misfit })
+    }
+
+    /// The product of two whitened regressors.
+    pub fn product(&self, i: usize, j: usize) -> f64 {
+        self.products[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)]
     }
 
     /// The logarithm of the determinant of the response's covariance.
@@ -80,12 +96,17 @@ impl Regression {
     /// The filter's information on each disturbance, less what the regressors could explain as well.
     pub fn information(&self) -> Vec<Disturbances<f64>> {
         let mut information = self.filter.information();
-        for direction in self.directions() {
-            for (left, score) in information.iter_mut().zip(self.filter.scores(&direction)) {
-                left.noise = (left.noise - score.noise * score.noise).max(0.0);
-                left.level = (left.level - score.level * score.level).max(0.0);
+        let directions = self.directions();
+        // Each row waits for the one after it, so four columns take hardly longer than one.
+        vectorised!(for four in directions.chunks(4) {
+            let mut pulls = Pulls::<4>::new();
+            for (index, (left, row)) in information.iter_mut().zip(&self.filter.rows).enumerate().rev() {
+                let value = |lane: usize| four.get(lane).map_or(0.0, |direction| direction[index]);
+                let (noise, level) = (pulls.score(row, &[value(0), value(1), value(2), value(3)]), pulls.of_level());
+                left.noise = (left.noise - dot(&noise, &noise)).max(0.0);
+                left.level = (left.level - dot(&level, &level)).max(0.0);
             }
-        }
+        });
         information
     }
 }
@@ -131,8 +152,7 @@ mod tests {
             let steps: Vec<Step> = (0..ROWS).map(&mut step).collect();
             let mut columns: Vec<Vec<f64>> = (0..6).map(|_| (0..ROWS).map(|_| 4.0 * draw() - 2.0).collect()).collect();
             let response = columns.pop().unwrap();
-            let regression = Regression::new(Filter::new(steps.clone()), columns.clone(), &VARIANCES);
-            let fit = regression.fit(response.clone());
+            let (regression, fit) = Regression::fit(Filter::new(steps.clone()), &columns, &VARIANCES, &response);
 
             let seen: Vec<usize> = (0..ROWS).filter(|&row| steps[row].noise.is_finite()).collect();
             let states = states_from_shocks(&steps);

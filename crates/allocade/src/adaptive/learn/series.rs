@@ -8,15 +8,12 @@ use super::events::{Event, Rates, fit_with_events};
 use super::filter::{Filter, Row, Step};
 use super::panel::{Column, Timeline};
 use super::priors::{
-    AFTER_EVENT, CYCLE_SIZES, EVENT_VARIANCE, NEW_WEEKDAY, PASSING_KEEP, SHARED_RATES, SHARED_SIZES, TREND_KEEP,
-    UNREAD_DEMAND,
+    AFTER_EVENT, CYCLE_SIZES, EVENT_VARIANCE, HARMONICS, LARGEST_EXCESS, NEW_WEEKDAY, PASSING_KEEP, SHARED_JUMP_RATE,
+    SHARED_OUTLIER_RATE, SHARED_SIZES, TREND_KEEP, UNREAD_DEMAND,
 };
 use super::regression::Regression;
 use crate::history::Cadence;
 use crate::statistics::variance_from_changes;
-
-/// A yearly season is this many waves. They are too smooth for one odd week to become part of it.
-const HARMONICS: usize = 3;
 
 /// A measured value with the variance of its error.
 #[derive(Debug, Clone, Copy)]
@@ -36,8 +33,6 @@ pub(super) struct Cycle {
 pub(super) struct Series {
     /// For each period of the history.
     pub values: Vec<f64>,
-    /// The share of a reading's error that its value has taken over.
-    pub leverages: Vec<f64>,
     /// Each value without its white shock.
     pub lasting: Vec<f64>,
     /// The part of each value that cycles explain.
@@ -126,8 +121,8 @@ impl Problem<'_> {
         (columns, variances): &(Vec<Vec<f64>>, Vec<f64>),
         values: &[f64],
     ) -> f64 {
-        let regression = Regression::new(Filter::new(steps), columns.clone(), variances);
-        -0.5 * (regression.log_determinant(variances) + regression.fit(values.to_vec()).misfit)
+        let (regression, fit) = Regression::fit(Filter::new(steps), columns, variances, values);
+        -0.5 * (regression.log_determinant(variances) + fit.misfit)
     }
 
     /// The cycles that the readings show. Each candidate gets the white noise that suits it best.
@@ -211,7 +206,8 @@ impl Series {
                     .map(|row| columns.iter().zip(coefficients).map(|(column, c)| c * column[row]).sum::<f64>()),
             )
         };
-        let rates = Rates { freedom: readings.len() as f64 + 4.0, ..SHARED_RATES };
+        let rates =
+            Rates { outlier: SHARED_OUTLIER_RATE, jump: SHARED_JUMP_RATE, freedom: readings.len() as f64 + 4.0 };
         let fit = |sizes: Sizes| {
             let mut steps = problem.steps(sizes, &[]);
             fit_with_events(&mut steps, (&columns, &variances), &values, rates)
@@ -230,16 +226,14 @@ impl Series {
             .zip(&seasonal)
             .map(|(state, seasonal)| state[0] + state[2] + seasonal)
             .collect();
-        let (scores, information) = (filter.scores(&fit.residuals), regression.information());
+        let scores = filter.scores(&fit.residuals);
         let smoothed = |row: usize| match readings[row] {
-            _ if is_cycle_only => (seasonal[row], 0.0),
-            Some(Reading { value, variance }) => {
-                (value - variance * scores[row].noise, (1.0 - variance * information[row].noise).clamp(0.0, 1.0))
-            }
-            None => (lasting[row], 0.0),
+            _ if is_cycle_only => seasonal[row],
+            Some(Reading { value, variance }) => value - variance * scores[row].noise,
+            None => lasting[row],
         };
-        let (smoothed, leverages): (Vec<f64>, Vec<f64>) = (0..periods).map(smoothed).unzip();
-        let mut series = Self { values: smoothed, leverages, cycle, year_variance, sizes, events, ..Self::default() };
+        let values = (0..periods).map(smoothed).collect();
+        let mut series = Self { values, cycle, year_variance, sizes, events, ..Self::default() };
         series.outlook = if is_cycle_only { &seasonal } else { &lasting }[periods..].to_vec();
         let growth = |row: &Row| if is_cycle_only { 0.0 } else { (row.doubt - filter.rows[periods].doubt).max(0.0) };
         series.growing_doubt = filter.rows[periods..].iter().map(growth).collect();
@@ -335,12 +329,10 @@ impl Series {
 
 /// The factor by which recent surprises have exceeded the variance expected. At least 1.
 fn turbulence(filter: &Filter, surprises: &[f64], readings: &[Option<Reading>]) -> f64 {
-    /// What a spike counts for.
-    const LARGEST: f64 = 25.0;
     let (mut recent, mut overall) = (1.0_f64, 1.0);
     for ((row, surprise), _) in filter.rows.iter().zip(surprises).zip(readings).filter(|(_, reading)| reading.is_some())
     {
-        let excess = if row.sharpness > 0.0 { surprise.powi(2).min(LARGEST) } else { LARGEST };
+        let excess = if row.sharpness > 0.0 { surprise.powi(2).min(LARGEST_EXCESS) } else { LARGEST_EXCESS };
         recent += 0.25 * (excess - recent);
         overall += 0.03 * (excess - overall);
     }

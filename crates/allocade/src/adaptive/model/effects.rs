@@ -13,8 +13,9 @@ use crate::remark::Level;
 
 /// The marginal return is that of this share more spend in every period.
 const NUDGE: f64 = 0.04;
-/// A history's curves are known near the spend that it had, and guessed down to zero. That error is this share.
-const MISFIT: f64 = 0.05;
+/// A history's curves are known near the spend that it had, and guessed down to zero. That error is this share: for
+/// units with sales of their own, and for levers that share an outcome, which have fewer candidates.
+const MISFITS: [f64; 2] = [0.05, 0.14];
 /// A link that was looked for is reported from this chance on.
 const FOUND: f64 = 0.5;
 
@@ -46,8 +47,7 @@ impl Model {
     /// What spend caused over the history, in the units that it was learnt for. Empty in a blank model.
     pub fn effects(&self) -> Effects {
         let Some(beliefs) = self.beliefs() else { return Effects::default() };
-        let outcomes =
-            &beliefs.outcomes[..beliefs.outcomes.partition_point(|outcome| outcome.levers.start < self.units.len())];
+        let outcomes = beliefs.planned_outcomes(self.units.len());
         let all: Vec<Vec<Caused>> = outcomes.par_iter().map(|outcome| caused(beliefs, outcome)).collect();
         let effect = |levers: &mut dyn Iterator<Item = usize>, unit: Option<&str>, channel: Option<&str>| {
             let (mut draws, mut nudged, mut spend) = (vec![0.0; beliefs.draws], 0.0, 0.0);
@@ -102,7 +102,8 @@ impl Model {
     }
 
     fn estimate(&self, draws: &[f64]) -> Estimate {
-        within_draws(draws, |moments| rising(moments.blurred(if self.fits() { MISFIT * MISFIT } else { 1.0 })))
+        let misfit = if self.fits() { MISFITS[usize::from(self.units[0].channel().is_some())] } else { 1.0 };
+        within_draws(draws, |moments| rising(moments.blurred(misfit * misfit)))
     }
 
     fn causes(&self, outcomes: &[Outcome], all: &[Vec<Caused>]) -> Vec<Causes> {

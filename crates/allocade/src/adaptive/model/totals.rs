@@ -16,20 +16,16 @@ fn misfit(beliefs: &Beliefs) -> f64 {
     MISFITS[usize::from(beliefs.shares_outcomes() || beliefs.may_have_links)]
 }
 
-/// The sum of the parts' draws, and the sum of the squares of their means.
-fn add_up(draws: usize, parts: impl IndexedParallelIterator<Item = Vec<f64>>) -> (Moments, f64) {
-    let add = |(mut sums, squares): (Vec<f64>, f64), (part, square): (Vec<f64>, f64)| {
+/// The moments of the sum of the parts' draws, and the sum of the variances that come with them.
+fn add_up(draws: usize, parts: impl IndexedParallelIterator<Item = (Vec<f64>, f64)>) -> (Moments, f64) {
+    let add = |(mut sums, variances): (Vec<f64>, f64), (part, variance): (Vec<f64>, f64)| {
         sums.iter_mut().zip(part).for_each(|(sum, value)| *sum += value);
-        (sums, squares + square)
-    };
-    let with_square = |part: Vec<f64>| {
-        let mean = Moments::of(&part).mean;
-        (part, mean * mean)
+        (sums, variances + variance)
     };
     // Fixed blocks keep the order of the sum the same at any thread count.
-    let blocks: Vec<_> = parts.map(with_square).fold_chunks(64, || (vec![0.0; draws], 0.0), add).collect();
-    let (sums, squares) = blocks.into_iter().fold((vec![0.0; draws], 0.0), add);
-    (Moments::of(&sums), squares)
+    let blocks: Vec<_> = parts.fold_chunks(64, || (vec![0.0; draws], 0.0), add).collect();
+    let (sums, variances) = blocks.into_iter().fold((vec![0.0; draws], 0.0), add);
+    (Moments::of(&sums), variances)
 }
 
 impl Model {
@@ -38,8 +34,10 @@ impl Model {
         &'a self,
         beliefs: &'a Beliefs,
     ) -> impl IndexedParallelIterator<Item = (&'a Outcome, &'a UnitModel)> {
-        let planned = beliefs.outcomes.partition_point(|outcome| outcome.levers.start < self.units.len());
-        beliefs.outcomes[..planned].par_iter().map(|outcome| (outcome, &self.units[outcome.levers.start]))
+        beliefs
+            .planned_outcomes(self.units.len())
+            .par_iter()
+            .map(|outcome| (outcome, &self.units[outcome.levers.start]))
     }
 
     /// The total of the units' sales at one amount for each of [`Model::units`], once those are kept up.
@@ -55,16 +53,14 @@ impl Model {
     /// The total sales that will be observed in the planned period, noise and all.
     pub fn total_forecast(&self, split: &[f64]) -> Estimate {
         let Some(beliefs) = self.beliefs() else { return Estimate::default() };
-        let sales = |outcome: &Outcome| beliefs.sales(outcome, Known::amount(split), Kept::For(1));
-        let noise = |(outcome, _): (&Outcome, _)| {
-            let level = Moments::of(&sales(outcome)).mean / outcome.scale;
-            outcome.scale.powi(2) * (outcome.scatter.variance(level) + outcome.unforeseen * level * level)
+        let with_noise = |(outcome, _): (&Outcome, _)| {
+            let sales = beliefs.sales(outcome, Known::amount(split), Kept::For(1));
+            let level = Moments::of(&sales).mean / outcome.scale;
+            (sales, outcome.scale.powi(2) * (outcome.scatter.variance(level) + outcome.unforeseen * level * level))
         };
-        let mut total = add_up(beliefs.draws, self.outcomes(beliefs).map(|(outcome, _)| sales(outcome)))
-            .0
-            .blurred(beliefs.demand_variance);
-        total.variance += self.outcomes(beliefs).map(noise).collect::<Vec<f64>>().iter().sum::<f64>();
-        positive(total, Z_95, 1.0)
+        let (total, noise) = add_up(beliefs.draws, self.outcomes(beliefs).map(with_noise));
+        let total = total.blurred(beliefs.demand_variance);
+        positive(Moments { variance: total.variance + noise, ..total }, Z_95, 1.0)
     }
 
     /// The sales that will be observed of one planned outcome, at these amounts and this price.
@@ -86,7 +82,7 @@ impl Model {
             (0..self.units.len()).filter(|&lever| self.units[lever].channel() == Some(channel)).collect();
         let growth = total_spend / levers.iter().map(|&lever| beliefs.levers[lever].usual_spend).sum::<f64>();
         let caused = |&lever: &usize| {
-            beliefs.difference(lever, [0.0, growth * beliefs.levers[lever].usual_spend], latest, |_| 1.0)
+            (beliefs.difference(lever, [0.0, growth * beliefs.levers[lever].usual_spend], latest, |_| 1.0), 0.0)
         };
         rising(add_up(beliefs.draws, levers.par_iter().map(caused)).0)
     }
@@ -128,7 +124,9 @@ impl Model {
                 let worth = worth(outcome, unit, draw);
                 worth[1] * after[draw] - worth[0] * before[draw]
             };
-            (0..beliefs.draws).map(gain).collect()
+            let draws: Vec<f64> = (0..beliefs.draws).map(gain).collect();
+            let square = Moments::of(&draws).mean.powi(2);
+            (draws, square)
         };
         let (mut total, squares) = add_up(beliefs.draws, self.outcomes(beliefs).map(gain));
         // The curves' errors may be shared or independent; the wider case counts.
@@ -141,9 +139,8 @@ impl Model {
     fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {
         let Some(Known { beliefs, latest }) = self.known.as_deref() else { return Estimate::default() };
         let sales = |(outcome, unit): (&Outcome, &UnitModel)| {
-            Vec::from_iter(
-                beliefs.sales(outcome, Known::amount(split), Kept::Up).iter().map(|sales| weight(unit) * sales),
-            )
+            let sales = beliefs.sales(outcome, Known::amount(split), Kept::Up);
+            (sales.into_iter().map(|sales| weight(unit) * sales).collect(), 0.0)
         };
         let mut total = add_up(beliefs.draws, self.outcomes(beliefs).map(sales)).0;
         total.variance += (misfit(beliefs) * (total.mean - self.expected_total(latest, &weight))).powi(2);

@@ -1,14 +1,9 @@
 //! Pools the regressors' coefficients: each unit's lie about a mean that the portfolio shares.
 
-use super::course::Course;
 use crate::adaptive::learn::panel::Panel;
-use crate::adaptive::learn::priors::coefficient_prior;
+use crate::adaptive::learn::priors::{SPREAD_WORTH, coefficient_prior};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::learn::small_matrix::{Root, add_to, dot};
-use crate::statistics::mean;
-
-/// The assumed spread between units counts as much as this many units.
-const SPREAD_WORTH: f64 = 2.0;
 
 /// A normal likelihood of the coefficients: its precision, and that times its mean.
 #[derive(Debug, Clone, Default)]
@@ -95,19 +90,6 @@ impl Coefficients {
             .map(|((squares, count), assumed)| (squares / count).min(100.0 * assumed))
             .collect();
         Self { means, spreads, total, parts }
-    }
-
-    /// For each coefficient, the mean of the units whose data move it, or else the shared mean.
-    pub(super) fn typical(&self, courses: &[Course]) -> Vec<Normal> {
-        let of = |(index, shared): (usize, &Normal)| {
-            let is_moved =
-                |course: &&Course| course.coefficients[index].variance < course.priors[index].variance * 0.99;
-            let own = || courses.iter().filter(is_moved).map(|course| course.coefficients[index]);
-            let found = mean(own().map(|own| own.mean)).zip(mean(own().map(|own| own.variance)));
-            // The units' errors are shared in part, so neither bound can be divided by their number.
-            found.map_or(*shared, |(mean, variance)| Normal { mean, variance: variance.min(shared.variance) })
-        };
-        self.means.iter().enumerate().map(of).collect()
     }
 
     /// A unit's priors, from all other units. `witness` is its place among those learnt from.

@@ -8,19 +8,14 @@ use super::noise::{Dynamics, Noise, Testimony};
 use crate::adaptive::learn::events::{Event, Rates, fit_with_events};
 use crate::adaptive::learn::filter::{Filter, Step};
 use crate::adaptive::learn::panel::{Column, Panel, Point, Regressor, Track};
-use crate::adaptive::learn::priors::{DYNAMICS, LAG_MISFIT, LEAST_NOISE, NOISE_POWERS, PASSING_KEEP, VOTE_VARIANCE};
+use crate::adaptive::learn::priors::{
+    DYNAMICS, LAG_MISFIT, LEAST_NOISE, LONGEST_STEP, NOISE_POWERS, PASSING_KEEP, UNLIKELY_DYNAMICS, VAGUE,
+    VOTE_VARIANCE,
+};
 use crate::adaptive::learn::regression::{Fit, Normal, Regression};
 use crate::adaptive::learn::series::Reading;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::statistics::{mean, normalise_logs, variance};
-
-/// The variance of the logarithm of the level before any data.
-const VAGUE: f64 = 4.0;
-/// No step changes the logarithm of any fitted value by more than this, which keeps the method from overshooting.
-const LONGEST_STEP: f64 = 2.0;
-
-/// Dynamics with a lower prior than this are not tried.
-const UNLIKELY: f64 = 0.004;
 
 /// What the other units say about this one.
 pub(super) struct Context {
@@ -165,7 +160,9 @@ impl Course {
         let response = |((point, &fitted), known): ((&Point, &f64), f64)| {
             let variance = scatter.variance(fitted);
             let cushion = 3.0 * variance.sqrt();
-            let log = (point.sales.abs() / cushion).ln_1p().copysign(point.sales) - (fitted / cushion).ln_1p();
+            let seen =
+                if point.sales < 0.0 { cushion * cushion / (cushion - point.sales) } else { cushion + point.sales };
+            let log = (seen / (cushion + fitted)).ln();
             (fitted + cushion) * log + 0.5 * variance / (fitted + cushion) + fitted * known
         };
         self.track.points.iter().zip(&self.fitted).zip(known).map(response).collect()
@@ -213,9 +210,8 @@ impl Course {
     pub(super) fn report(&mut self, panel: &Panel, context: &Context) -> Report {
         let (dynamics, relative_variance, count) = self.weigh_dynamics(panel, context);
         let ((columns, variances), response) = (self.columns(), self.response());
-        let regression =
-            Regression::new(Filter::new(self.eventful_steps(&self.noise, VAGUE)), columns.clone(), &variances);
-        let fit = regression.fit(response.clone());
+        let filter = Filter::new(self.eventful_steps(&self.noise, VAGUE));
+        let (regression, fit) = Regression::fit(filter, &columns, &variances, &response);
         let mut unexplained = response;
         columns.iter().zip(&fit.coefficients).for_each(|(column, value)| add_to(&mut unexplained, -value, column));
         let noise = Testimony {
@@ -250,11 +246,10 @@ impl Course {
         }
         let (suggested, worth) = (context.noise.0 / self.noise.variance, context.noise.1);
         let (mut logs, mut misfits, mut count) = ([f64::NEG_INFINITY; DYNAMICS.len()], [0.0; DYNAMICS.len()], 0.0);
-        for kind in (0..DYNAMICS.len()).filter(|&kind| context.dynamics[kind] > UNLIKELY) {
+        for kind in (0..DYNAMICS.len()).filter(|&kind| context.dynamics[kind] > UNLIKELY_DYNAMICS) {
             let steps = self.eventful_steps(&Noise { dynamics: Dynamics::new(DYNAMICS[kind]), ..self.noise }, VAGUE);
-            let regression = Regression::new(Filter::new(steps), columns.clone(), &variances);
-            (misfits[kind], count) =
-                (regression.fit(response.clone()).misfit, (regression.filter.observed as f64 - fitted_away).max(0.0));
+            let (regression, fit) = Regression::fit(Filter::new(steps), &columns, &variances, &response);
+            (misfits[kind], count) = (fit.misfit, (regression.filter.observed as f64 - fitted_away).max(0.0));
             logs[kind] = -0.5
                 * (regression.log_determinant(&variances) + (count + worth) * (worth * suggested + misfits[kind]).ln());
         }
@@ -306,7 +301,7 @@ impl Course {
 
     fn site(&self, regression: &Regression, fit: &Fit) -> Site {
         let size = self.priors.len();
-        let row = |i: usize| Vec::from_iter((0..size).map(|j| regression.products[i.max(j)][i.min(j)]));
+        let row = |i: usize| Vec::from_iter((0..size).map(|j| regression.product(i, j)));
         let precision: Vec<Vec<f64>> = (0..size).map(row).collect();
         let found: Vec<f64> =
             self.priors.iter().zip(&fit.coefficients).map(|(prior, found)| prior.mean + found).collect();

@@ -17,25 +17,22 @@ use rayon::prelude::*;
 use super::events::{Event, Rates};
 use super::panel::{Column, Panel, Track};
 use super::priors::{JUMP_RATE, OUTLIER_RATE, SWEEPS};
-use super::regression::Normal;
+use crate::error::Result;
 
 /// What the units have in common.
 pub(super) struct Conditions {
     pub demand: Demand,
     pub coefficients: Coefficients,
-    /// Each coefficient's mean over the units that show it.
-    pub typical: Vec<Normal>,
     pub rates: Rates,
     noise: NoisePool,
 }
 
 impl Conditions {
     /// Also returns the course of each of the panel's witnesses.
-    pub fn learn(panel: &Panel) -> (Self, Vec<Course>) {
+    pub fn learn(panel: &Panel) -> Result<(Self, Vec<Course>)> {
         let mut conditions = Self {
             demand: Demand::at_first(panel),
             coefficients: Coefficients::learn(panel, &[], None),
-            typical: Vec::new(),
             rates: rates(&[]),
             noise: NoisePool::learn(&[], panel.has_counts),
         };
@@ -43,6 +40,7 @@ impl Conditions {
             panel.witnesses.par_iter().map(|&index| conditions.start(panel.track(index))).collect();
         let mut reports: Vec<Report> = Vec::new();
         for sweep in 1..=SWEEPS {
+            panel.lesson.account.progress.check()?;
             let refit = |(place, course): (usize, &mut Course)| {
                 let context = conditions.context(course, reports.get(place).map(|report| (place, report)));
                 course.refit(panel, &context);
@@ -53,8 +51,7 @@ impl Conditions {
                 conditions = conditions.renewed(panel, &courses, &reports);
             }
         }
-        conditions.typical = conditions.coefficients.typical(&courses);
-        (conditions, courses)
+        Ok((conditions, courses))
     }
 
     /// The course of a unit that was no witness. The portfolio is known by now, so fewer fits settle it.
@@ -68,16 +65,12 @@ impl Conditions {
     }
 
     fn start(&self, track: Track) -> Course {
-        let demand = self.demand_of(&track, None);
+        let demand = self.demand_of(&track);
         Course::start(track, demand, self.coefficients.priors(None))
     }
 
-    fn demand_of(&self, track: &Track, report: Option<&Report>) -> Column {
-        let past = track
-            .points
-            .iter()
-            .enumerate()
-            .map(|(row, point)| self.demand.without(point.period, report.and_then(|report| report.votes[row])));
+    fn demand_of(&self, track: &Track) -> Column {
+        let past = track.points.iter().map(|point| self.demand.series.values[point.period]);
         Column::new(past, self.demand.series.outlook.iter().copied())
     }
 
@@ -85,7 +78,7 @@ impl Conditions {
     fn context(&self, course: &Course, own: Option<(usize, &Report)>) -> Context {
         let (place, report) = own.unzip();
         Context {
-            demand: self.demand_of(&course.track, report),
+            demand: self.demand_of(&course.track),
             priors: self.coefficients.priors(place),
             rates: self.rates,
             noise: (self.noise.variance(&course.track, &course.noise), self.noise.worth),
@@ -102,7 +95,6 @@ impl Conditions {
         Self {
             demand: self.demand.learn(panel, &votes),
             coefficients: Coefficients::learn(panel, &sites, Some(&self.coefficients)),
-            typical: Vec::new(),
             rates: rates(courses),
             noise: NoisePool::learn(&noises, panel.has_counts),
         }

@@ -6,37 +6,18 @@ use rand_distr::{ChiSquared, Distribution};
 
 use super::effect::{Effect, Kind, Part, padded};
 use super::family::Family;
-use super::priors::{COUPLING_SPREAD, CURVES, LANES, LARGEST_SHARE, MEMORY_WORTH, USUAL_CURVE};
 use super::setup::Setup;
 use super::shared::Shared;
-use super::size::{Positive, Quadratic, draw_index, draw_normal, draw_positive};
+use super::size::{Positive, Quadratic, draw_normal, draw_or_absent, draw_positive, quick_ln};
+use super::state::{Draw, State};
 use crate::adaptive::curves::LIBRARY;
-use crate::adaptive::lanes::{dot_slices, vectorised};
+use crate::adaptive::lanes::{dot_slices, each, products, total, vectorised};
+use crate::adaptive::learn::priors::{
+    LANE_CURVES, LANES, LARGEST_SHARE, LEVER_COUPLING_SPREAD, MEMORY_WORTH, TUNED_NOISE_WORTH, USUAL_CURVE,
+};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::statistics::canonical;
-
-/// The noise that was found before sampling counts as this many observations.
-const NOISE_WORTH: f64 = 4.0;
-
-/// One effect's present value. A part's size is the effect's times its ratio.
-#[derive(Debug, Clone)]
-pub(super) struct State {
-    pub candidate: usize,
-    pub size: f64,
-    pub ratios: Vec<f64>,
-    pub coupling: f64,
-}
-
-/// All that is kept of one sweep.
-#[derive(Debug, Clone)]
-pub(super) struct Draw {
-    pub states: Vec<State>,
-    pub levels: Vec<f64>,
-    pub demand: Vec<f64>,
-    /// The factor on all variances of the errors.
-    pub noise: f64,
-}
 
 pub(super) struct Chain<'a> {
     setup: &'a Setup<'a>,
@@ -65,8 +46,7 @@ impl<'a> Chain<'a> {
     pub fn new(setup: &'a Setup<'a>, seed: u64, earlier: &[State]) -> Self {
         let start = |(index, effect): (usize, &Effect)| {
             let is_lever = effect.kind == Kind::Lever;
-            let ratio =
-                |part: &Part| if effect.memories.is_empty() { 1.0 } else { setup.baselines[part.outcome].level };
+            let ratio = |part: &Part| if effect.memories.is_empty() { 1.0 } else { setup.wholes[part.outcome] };
             let size = if is_lever { 0.5 * Family::usual_size(setup) } else { 0.0 };
             let fresh = || State {
                 candidate: USUAL_CURVE,
@@ -74,7 +54,11 @@ impl<'a> Chain<'a> {
                 ratios: effect.parts.iter().map(ratio).collect(),
                 coupling: 0.0,
             };
-            earlier.get(index).cloned().unwrap_or_else(fresh)
+            match earlier.get(index) {
+                Some(state) if effect.parts.len() > 1 => state.clone(),
+                Some(state) => State { ratios: fresh().ratios, ..*state },
+                None => fresh(),
+            }
         };
         let states: Vec<State> = setup.effects.iter().enumerate().map(start).collect();
         let columns =
@@ -93,6 +77,11 @@ impl<'a> Chain<'a> {
         };
         (0..setup.effects.len()).for_each(|index| chain.account_for(index, 1.0));
         chain
+    }
+
+    fn renew_columns(&mut self, index: usize) {
+        let (parts, candidate) = (&self.setup.effects[index].parts, self.states[index].candidate);
+        parts.iter().zip(&mut self.columns[index]).for_each(|(part, column)| part.write_column(candidate, column));
     }
 
     /// Takes one part out of the residuals, or with a negative size puts it back.
@@ -119,17 +108,20 @@ impl<'a> Chain<'a> {
     /// The likelihood of a factor on these parts, which must be out of the residuals. Each comes with its ratio.
     #[inline(always)]
     fn likelihood<'p>(&self, parts: impl Iterator<Item = (&'p Part, f64)>, candidate: usize) -> Quadratic {
-        let (mut pull, mut precision, mut lifts) = (0.0, 0.0, vec![0.0; self.lifts.len()]);
+        let (mut pull, mut precision, mut lifts) = ([0.0; 8], 0.0, vec![0.0; self.lifts.len()]);
         for (part, ratio) in parts {
-            pull += ratio * f64::from(dot_slices(part.weighted(candidate), &self.residuals[part.outcome]));
+            let own = products(part.weighted(candidate), &self.residuals[part.outcome]);
+            pull = each(|lane| pull[lane] + ratio as f32 * own[lane]);
             precision += ratio * ratio * part.squares[candidate];
-            part.lifts.iter().for_each(|(test, own)| lifts[*test] += ratio * own[candidate]);
+            for (test, own) in &part.lifts {
+                lifts[*test] += ratio * own[candidate];
+            }
         }
-        Quadratic {
-            offset: 0.0,
-            pull: pull / self.noise + dot(&lifts, &self.lifts),
-            precision: precision / self.noise + dot(&lifts, &lifts),
+        let (mut pull, mut precision) = (f64::from(total(pull)) * self.noise.recip(), precision * self.noise.recip());
+        for (own, left) in lifts.iter().zip(&self.lifts) {
+            (pull, precision) = (pull + own * left, precision + own * own);
         }
+        Quadratic { offset: 0.0, pull, precision }
     }
 
     /// The largest factor on these parts that leaves every baseline above zero.
@@ -166,7 +158,7 @@ impl<'a> Chain<'a> {
         weights
             .iter()
             .enumerate()
-            .map(|(memory, weight)| (memory * LANES + now % LANES, (weight / total).ln()))
+            .map(|(memory, weight)| (memory * LANES + now % LANES, quick_ln(weight / total)))
             .collect()
     }
 
@@ -174,7 +166,7 @@ impl<'a> Chain<'a> {
     fn size_prior(&self, effect: &Effect, candidate: usize) -> (Normal, f64) {
         let pooled = self.family.of_lever(effect);
         let Some(stated) = effect.stated else { return (pooled, 0.0) };
-        let mean = stated.mean - LIBRARY.curves[CURVES[candidate % LANES].0].elasticity().ln();
+        let mean = stated.mean - LIBRARY.curves[LANE_CURVES[candidate % LANES].0].elasticity().ln();
         let (weight, prior) = Quadratic {
             offset: -0.5 * mean * mean / stated.variance,
             pull: mean / stated.variance,
@@ -197,7 +189,7 @@ impl<'a> Chain<'a> {
         }
         let coupled = effect
             .coupling
-            .map(|usual| of_wobble.under(Normal { mean: usual, variance: (COUPLING_SPREAD * usual).powi(2) }));
+            .map(|usual| of_wobble.under(Normal { mean: usual, variance: (LEVER_COUPLING_SPREAD * usual).powi(2) }));
         let (mut candidates, mut meanings) = (Vec::with_capacity(2 * LANES), Vec::with_capacity(2 * LANES));
         for (candidate, log_prior) in self.neighbours(index, is_by_memory) {
             let ((prior, weight), plain) = (self.size_prior(effect, candidate), self.likelihood(parts(), candidate));
@@ -232,23 +224,18 @@ impl<'a> Chain<'a> {
     #[inline(always)]
     fn draw_optional(&mut self, index: usize, is_by_memory: bool) {
         let (effect, state) = (&self.setup.effects[index], &self.states[index]);
-        let (chance, prior) = self.family.slab(effect);
-        let mut neighbours = self.neighbours(index, is_by_memory);
-        if effect.kind == Kind::Synergy {
-            neighbours = vec![(state.candidate, 0.0)];
+        let neighbours = if effect.kind == Kind::Synergy {
+            vec![(state.candidate, 0.0)]
+        } else {
+            self.neighbours(index, is_by_memory)
+        };
+        let mut likelihoods = [Quadratic::default(); LANES];
+        for (likelihood, &(candidate, offset)) in likelihoods.iter_mut().zip(&neighbours) {
+            let parts = effect.parts.iter().zip(state.ratios.iter().copied());
+            *likelihood = Quadratic { offset, ..self.likelihood(parts, candidate) };
         }
-        let mut options = Vec::with_capacity(LANES);
-        let log_odds = (chance / (1.0 - chance)).ln();
-        for &(candidate, log_prior) in &neighbours {
-            let likelihood = self.likelihood(effect.parts.iter().zip(state.ratios.iter().copied()), candidate);
-            options.push(Quadratic { offset: log_prior + log_odds, ..likelihood }.under(prior));
-        }
-        let chosen = draw_index(
-            options.iter().map(|option| option.0).chain(neighbours.iter().map(|neighbour| neighbour.1)),
-            &mut self.rng,
-        );
-        self.states[index].size = options.get(chosen).map_or(0.0, |option| draw_normal(option.1, &mut self.rng));
-        self.states[index].candidate = neighbours[chosen % neighbours.len()].0;
+        let (chosen, size) = draw_or_absent(&likelihoods[..neighbours.len()], self.family.slab(effect), &mut self.rng);
+        (self.states[index].candidate, self.states[index].size) = (neighbours[chosen].0, size);
     }
 
     /// Each region's own size, and then the channel's as their centre.
@@ -258,7 +245,7 @@ impl<'a> Chain<'a> {
         let mut centre = Quadratic::default();
         for (place, part) in setup.effects[index].parts.iter().enumerate() {
             let (now, alone) = (size * self.states[index].ratios[place], || std::iter::once((part, 1.0)));
-            let offset = pool.centre + pool.power * part.suggestion.ln() + setup.baselines[part.outcome].level.ln();
+            let offset = pool.centre + pool.power * part.suggestion.ln() + setup.wholes[part.outcome].ln();
             self.account_for_part(index, place, -now);
             let own = Positive {
                 likelihood: self.likelihood(alone(), candidate),
@@ -298,8 +285,8 @@ impl<'a> Chain<'a> {
             .for_each(|((point, load), value)| pulls[point.period] += load * value);
     }
 
-    /// A channel that moves in all regions at once is hard to tell from demand, so it is also drawn with that left open:
-    /// its size, and its choice between the present candidate and a neighbour.
+    /// What moves in all regions at once is hard to tell from demand, so it is also drawn with that left open: its size,
+    /// and its choice between the present candidate and a neighbour.
     #[inline(always)]
     fn draw_against_demand(&mut self, index: usize, shared: &Shared, explained: &mut [f64]) {
         let (effect, state) = (&self.setup.effects[index], self.states[index].clone());
@@ -310,37 +297,41 @@ impl<'a> Chain<'a> {
             neighbours.swap_remove(neighbours.iter().position(|neighbour| neighbour.0 == state.candidate).unwrap_or(0));
         let options = [now, neighbours[self.rng.random_range(0..neighbours.len())]].map(|(candidate, log_prior)| {
             let mut pulls = vec![0.0; explained.len()];
-            parts().for_each(|(part, ratio)| {
-                self.add_pulls(
-                    &mut pulls,
-                    part.outcome,
-                    part.weighted(candidate).iter().map(|&value| ratio * f64::from(value)),
-                )
-            });
+            for (part, ratio) in parts() {
+                let weighted = part.weighted(candidate).iter().map(|&value| ratio * f64::from(value));
+                self.add_pulls(&mut pulls, part.outcome, weighted);
+            }
             (candidate, log_prior, shared.project(&pulls))
         });
-        (0..effect.parts.len())
-            .for_each(|place| self.account_for_part(index, place, -state.size * state.ratios[place]));
+        for place in (0..effect.parts.len()).filter(|_| state.size != 0.0) {
+            self.account_for_part(index, place, -state.size * state.ratios[place]);
+        }
         add_to(explained, state.size, &options[0].2);
-        let candidates = options.each_ref().map(|(candidate, log_prior, own)| {
-            let (plain, (prior, weight)) = (self.likelihood(parts(), *candidate), self.size_prior(effect, *candidate));
-            let precision = (plain.precision - dot(own, own) / self.noise).max(0.0);
-            Positive {
-                likelihood: Quadratic {
-                    offset: log_prior + weight,
-                    pull: plain.pull - dot(own, explained) / self.noise,
-                    precision,
-                },
-                prior,
+        let likelihoods = options.each_ref().map(|(candidate, log_prior, own)| {
+            let plain = self.likelihood(parts(), *candidate);
+            Quadratic {
+                offset: *log_prior,
+                pull: plain.pull - dot(own, explained) / self.noise,
+                precision: (plain.precision - dot(own, own) / self.noise).max(0.0),
             }
         });
-        let most = self.most(parts());
-        let (chosen, size) = draw_positive(&candidates, (0, state.size), most, &mut self.rng);
+        let (chosen, size) = if effect.kind == Kind::Lever {
+            let candidates = [0, 1].map(|option| {
+                let ((prior, weight), own) = (self.size_prior(effect, options[option].0), likelihoods[option]);
+                Positive { likelihood: Quadratic { offset: own.offset + weight, ..own }, prior }
+            });
+            let most = self.most(parts());
+            draw_positive(&candidates, (0, state.size), most, &mut self.rng)
+        } else {
+            draw_or_absent(&likelihoods, self.family.slab(effect), &mut self.rng)
+        };
         (self.states[index].candidate, self.states[index].size) = (options[chosen].0, size);
-        if chosen > 0 {
-            self.columns[index] = effect.parts.iter().map(|part| part.column(options[chosen].0)).collect();
+        if size != 0.0 {
+            if chosen > 0 || state.size == 0.0 {
+                self.renew_columns(index);
+            }
+            (0..effect.parts.len()).for_each(|place| self.account_for_part(index, place, size * state.ratios[place]));
         }
-        (0..effect.parts.len()).for_each(|place| self.account_for_part(index, place, size * state.ratios[place]));
         add_to(explained, -size, &options[chosen].2);
     }
 
@@ -355,7 +346,7 @@ impl<'a> Chain<'a> {
         let setup = self.setup;
         self.account_for_demand(-1.0);
         let (mut misfit, mut count, mut pulls) =
-            (NOISE_WORTH, NOISE_WORTH, vec![0.0; setup.shared.as_ref().map_or(0, Shared::periods)]);
+            (TUNED_NOISE_WORTH, TUNED_NOISE_WORTH, vec![0.0; setup.shared.as_ref().map_or(0, Shared::periods)]);
         for (outcome, precision) in setup.precisions.iter().enumerate() {
             let errors = self.errors(outcome);
             let weighted = precision.apply(&errors);
@@ -366,9 +357,11 @@ impl<'a> Chain<'a> {
         let squares = ChiSquared::new(count).map_or(count, |squares| squares.sample(&mut self.rng));
         self.noise = (misfit - dot(&explained, &explained)).max(0.5 * count) / squares;
         let Some(shared) = &setup.shared else { return };
-        (0..setup.width())
-            .filter(|_| setup.has_channels)
-            .for_each(|index| vectorised!(self.draw_against_demand(index, shared, &mut explained)));
+        for (index, effect) in setup.effects.iter().enumerate().filter(|_| setup.has_channels) {
+            if effect.kind == Kind::Lever || matches!(effect.kind, Kind::Shift(_)) {
+                vectorised!(self.draw_against_demand(index, shared, &mut explained));
+            }
+        }
         self.demand = shared
             .path(explained.into_iter().map(|mean| draw_normal(Normal { mean, variance: self.noise }, &mut self.rng)));
         self.account_for_demand(1.0);
@@ -378,6 +371,10 @@ impl<'a> Chain<'a> {
         self.draw_noise_and_demand();
         vectorised!({
             for (index, effect) in self.setup.effects.iter().enumerate() {
+                // With shared demand, a shift is drawn against that, and here only now and then.
+                if matches!(effect.kind, Kind::Shift(_)) && self.setup.shared.is_some() && !number.is_multiple_of(4) {
+                    continue;
+                }
                 let before = (self.states[index].candidate, self.states[index].size != 0.0);
                 self.account_for(index, -1.0);
                 match effect.kind {
@@ -386,7 +383,7 @@ impl<'a> Chain<'a> {
                 }
                 let State { candidate, size, .. } = self.states[index];
                 if size != 0.0 && (candidate, true) != before {
-                    self.columns[index] = effect.parts.iter().map(|part| part.column(candidate)).collect();
+                    self.renew_columns(index);
                 }
                 self.account_for(index, 1.0);
                 if effect.kind == Kind::Lever && effect.parts.len() > 1 {

@@ -4,10 +4,10 @@
 //! columns: for a lever, the curves under one memory after another.
 
 use super::errors::{Baseline, Block, Precision};
-use super::priors::{CURVES, LANES};
 use crate::adaptive::curves::{LIBRARY, Place};
 use crate::adaptive::lanes::{dot_slices, vectorised};
 use crate::adaptive::learn::lifts::Lift;
+use crate::adaptive::learn::priors::{LANE_CURVES, LANES};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::memory::{Flow, Memory};
 use crate::statistics::canonical;
@@ -49,7 +49,7 @@ impl Columns {
         match self {
             Self::Curves { places, factors } => {
                 factors[row]
-                    * f64::from(LIBRARY.height(CURVES[candidate % LANES].0, places[candidate / LANES][row]) - 1.0)
+                    * f64::from(LIBRARY.height(LANE_CURVES[candidate % LANES].0, places[candidate / LANES][row]) - 1.0)
             }
             Self::Given(block) => block[row][candidate],
         }
@@ -59,7 +59,7 @@ impl Columns {
         match self {
             Self::Given(block) => block.clone(),
             Self::Curves { places, factors } => {
-                let (library, curves) = (&*LIBRARY, &*CURVES);
+                let (library, curves) = (&*LIBRARY, &*LANE_CURVES);
                 let row = |(&place, factor): (&Place, &f64)| {
                     curves.map(|(curve, _)| factor * f64::from(library.height(curve, place) - 1.0))
                 };
@@ -148,16 +148,23 @@ impl Part {
     }
 
     pub fn column(&self, candidate: usize) -> Vec<f32> {
-        let Columns::Curves { places, factors } = &self.columns else {
-            return padded((0..self.rows).map(|row| self.columns.value(candidate, row)));
-        };
-        let (library, curve) = (&*LIBRARY, CURVES[candidate % LANES].0);
-        padded(
-            places[candidate / LANES]
-                .iter()
-                .zip(factors)
-                .map(|(&place, factor)| factor * f64::from(library.height(curve, place) - 1.0)),
-        )
+        let mut column = vec![0.0; self.rows.next_multiple_of(8)];
+        self.write_column(candidate, &mut column);
+        column
+    }
+
+    pub fn write_column(&self, candidate: usize, column: &mut [f32]) {
+        match &self.columns {
+            Columns::Given(block) => {
+                column.iter_mut().zip(block).for_each(|(value, row)| *value = row[candidate] as f32)
+            }
+            Columns::Curves { places, factors } => {
+                let (library, curve) = (&*LIBRARY, LANE_CURVES[candidate % LANES].0);
+                for (value, (&place, &factor)) in column.iter_mut().zip(places[candidate / LANES].iter().zip(factors)) {
+                    *value = factor as f32 * (library.height(curve, place) - 1.0);
+                }
+            }
+        }
     }
 
     pub fn add_wobble(&mut self, column: Vec<f64>, precision: &Precision) {

@@ -1,17 +1,13 @@
 //! One outcome's sales as the levers' effects plus errors: the baseline, the controls and noise, all integrated out.
 
-use super::priors::LANES;
 use crate::adaptive::learn::conditions::Course;
 use crate::adaptive::learn::filter::{Filter, Means, Pulls, Step};
 use crate::adaptive::learn::frame::log_factors;
 use crate::adaptive::learn::panel::{Column, Panel, Regressor};
-use crate::adaptive::learn::priors::{PASSING_KEEP, TREND_KEEP};
+use crate::adaptive::learn::priors::{LANES, PASSING_KEEP, TREND_KEEP, VAGUE};
 use crate::adaptive::learn::regression::Regression;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::statistics::{mean, weighted_mean};
-
-/// The variance of the level before any data.
-const VAGUE: f64 = 4.0;
 
 /// An outcome's noise: a factor on the white noise that was first found, and variances in multiples of the result.
 #[derive(Debug, Clone, Copy)]
@@ -94,6 +90,12 @@ impl<'a> Baseline<'a> {
             .zip(&self.log_factors[1])
             .map(|(adds, whole)| adds + multiplies * (whole - adds))
             .collect()
+    }
+
+    /// The effect in the planned period of a lever that causes all of the sales of a typical one.
+    pub fn whole_effect(&self, multiplies: f64) -> f64 {
+        let typical = |multiplies: f64| mean(self.log_factors(multiplies)).unwrap_or(0.0);
+        self.level * (typical(1.0) - typical(multiplies)).exp()
     }
 
     /// The factor on the levers' effects in the sales seen.

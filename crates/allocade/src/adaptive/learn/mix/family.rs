@@ -3,14 +3,14 @@
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Beta, Distribution};
 
-use super::chain::State;
 use super::effect::{Effect, Kind};
-use super::priors::{
+use super::setup::Setup;
+use super::size::{Quadratic, draw_index, draw_normal};
+use super::state::State;
+use crate::adaptive::learn::priors::{
     CHANNEL_POWERS, CHANNELS_SHARE, INSTRUMENTS_CHANCE, LEVER_SPREADS, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT,
     NAMED_LINKS, OWN_SHARE, REGION_POWERS, REGION_SPREADS, SHARE_DOUBT, UNIT_POWERS,
 };
-use super::setup::Setup;
-use super::size::{Quadratic, draw_index, draw_normal};
 use crate::adaptive::learn::regression::Normal;
 
 /// Values that lie about `centre + power · ln(suggestion)`; or, for links, about `centre · suggestion ^ power`.
@@ -119,9 +119,8 @@ impl Family {
         let parts = levers()
             .filter(|(effect, _)| effect.parts.len() > 1)
             .flat_map(|(effect, state)| effect.parts.iter().zip(&state.ratios));
-        let ratios: Vec<(f64, f64)> = parts
-            .map(|(part, ratio)| ((ratio / setup.baselines[part.outcome].level).ln(), part.suggestion.ln()))
-            .collect();
+        let ratios: Vec<(f64, f64)> =
+            parts.map(|(part, ratio)| ((ratio / setup.wholes[part.outcome]).ln(), part.suggestion.ln())).collect();
         if !ratios.is_empty() {
             let centre = |variance: f64, _| vec![(1.0, Normal { mean: -0.5 * variance, variance: 0.0 })];
             self.regions = draw_pool(&ratios, grid(&REGION_SPREADS, &REGION_POWERS), centre, in_logs, rng);

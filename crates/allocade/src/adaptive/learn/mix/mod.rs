@@ -8,20 +8,23 @@ mod effect;
 mod errors;
 mod family;
 mod pairs;
-mod priors;
 mod setup;
 mod shared;
 mod size;
+mod state;
 mod summary;
 mod tuning;
 
-use chain::{Chain, Draw, State};
+use super::priors::{
+    CHAINS, FAINT_LINK, FIRST_DRAWS, LEVER_COUPLING_CHANCES, LINK_CANDIDATES, SAMPLED_DRAWS, THINNED_SIZES, WARM_UP,
+};
+use chain::Chain;
 use effect::Kind;
 use errors::{Baseline, Motion, Precision};
-use priors::COUPLING_CHANCES;
 use rayon::prelude::*;
 use setup::{Pair, Setup};
 use shared::Shared;
+use state::{Draw, State};
 use summary::{Expected, chance};
 
 use super::Lesson;
@@ -31,32 +34,20 @@ use super::lifts::Lifts;
 use super::panel::Panel;
 use crate::adaptive::beliefs::Beliefs;
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::words::count;
-
-const DRAWS: usize = 256;
-/// Each has a seed of its own, so the draws are the same at any number of threads.
-const CHAINS: usize = 2;
-/// Each chain's draws in the first run, and the sweeps that either run begins with.
-const FIRST_DRAWS: usize = 16;
-const WARM_UP: usize = 40;
-/// A run skips one more sweep between its draws for each of these sizes that it stays below.
-/// A size is the number of values of all effects in all periods.
-const SIZES: [usize; 2] = [1500, 40_000];
 
 /// Memory grows with the effects times the periods, at about 1.3 kB each. Work grows with the cube of the others.
 const MOST_VALUES: usize = 1_000_000;
 const MOST_CHANNELS: usize = 100;
 const MOST_PERIODS: usize = 1500;
 
-/// With no link likelier than this, the search has found none.
-const FAINT: f64 = 0.25;
-
 /// Refuses a history that would take too long or too much memory.
 pub(super) fn check_size(lesson: &Lesson) -> Result<()> {
     let (history, account) = (lesson.history, lesson.account);
     let (units, channels, periods) = (history.units().len(), history.channels().len(), history.periods().len());
     // A link has a sixth of a channel's candidates.
-    let links = account.links.len() * channels.max(1) + if account.spillover { units * pairs::CANDIDATES } else { 0 };
+    let links = account.links.len() * channels.max(1) + if account.spillover { units * LINK_CANDIDATES } else { 0 };
     let values = (units * channels.max(1) + links / 6) * periods.max(26);
     let cause = if channels > MOST_CHANNELS {
         format!("{channels} channels, and at most {MOST_CHANNELS} can share an outcome; add the smallest up")
@@ -91,7 +82,7 @@ impl<'a> Setup<'a> {
             baselines.par_iter().zip(&motions).map(|(baseline, &motion)| Precision::new(baseline, motion)).collect();
         let shared = demand.and_then(|covariance| Shared::new(covariance, baselines, &precisions));
         let has_channels = !panel.lesson.history.channels().is_empty();
-        let chance = [COUPLING_CHANCES[0], COUPLING_CHANCES[1]][usize::from(panel.has_fixed_totals())];
+        let chance = [LEVER_COUPLING_CHANCES[0], LEVER_COUPLING_CHANCES[1]][usize::from(panel.has_fixed_totals())];
         let coupling_odds = (chance / (1.0 - chance)).ln();
         let mut setup = Self {
             baselines,
@@ -99,6 +90,7 @@ impl<'a> Setup<'a> {
             precisions,
             shared,
             multiplies,
+            wholes: baselines.iter().map(|baseline| baseline.whole_effect(multiplies)).collect(),
             lifts: &lifts.tests,
             has_channels,
             coupling_odds,
@@ -109,16 +101,27 @@ impl<'a> Setup<'a> {
     }
 
     /// Each chain makes `count` draws, one every `apart` sweeps, after `skipped` sweeps.
-    fn sample(&self, starts: &[Vec<State>], skipped: usize, count: usize, apart: usize) -> Vec<Draw> {
+    fn sample(
+        &self,
+        starts: &[Vec<State>],
+        skipped: usize,
+        count: usize,
+        apart: usize,
+        progress: &Progress,
+    ) -> Result<Vec<Draw>> {
+        let sweeps = skipped + count * apart;
+        progress.begin("sampling", starts.len() * sweeps);
         let run = |(seed, start): (usize, &Vec<State>)| {
             let mut chain = Chain::new(self, (seed + skipped) as u64, start);
-            let sweep = |number: usize| {
-                chain.sweep(number);
-                (number >= skipped && (number - skipped) % apart == apart - 1).then(|| chain.draw())
-            };
-            (0..skipped + count * apart).filter_map(sweep).collect::<Vec<Draw>>()
+            let mut draws = Vec::with_capacity(count);
+            for number in 0..sweeps {
+                progress.part(|| chain.sweep(number))?;
+                draws.extend((number >= skipped && (number - skipped) % apart == apart - 1).then(|| chain.draw()));
+            }
+            Ok(draws)
         };
-        starts.par_iter().enumerate().flat_map_iter(run).collect()
+        let chains: Vec<Result<Vec<Draw>>> = starts.par_iter().enumerate().map(run).collect();
+        Ok(chains.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 }
 
@@ -159,10 +162,10 @@ pub(super) fn learn(
         lifts,
         &pairs,
     );
-    let periods = panel.timeline.times.len();
+    let (periods, progress) = (panel.timeline.times.len(), panel.lesson.account.progress);
     let size: usize = first.effects.iter().map(|effect| effect.parts.len() * periods).sum();
-    let apart = 1 + SIZES.iter().filter(|&&most| size < most).count();
-    let draws = first.sample(&vec![Vec::new(); CHAINS], WARM_UP, FIRST_DRAWS, 2 * apart);
+    let apart = 1 + THINNED_SIZES.iter().filter(|&&most| size < most).count();
+    let draws = first.sample(&vec![Vec::new(); CHAINS], WARM_UP, FIRST_DRAWS, 2 * apart, progress)?;
     let expected = Expected::of(&first, &draws);
     let sketches = expected.sketches(&first, &draws);
     let motions = tuning::motions(&baselines, &sketches, &first.motions, first.multiplies);
@@ -173,15 +176,16 @@ pub(super) fn learn(
 
     let mut setup = Setup::new(panel, demand.as_deref(), &baselines, (motions, multiplies), lifts, &pairs);
     setup.add_shifts_and_synergy(&expected.paths, periods);
-    let draws = setup.sample(&starts, WARM_UP, DRAWS / CHAINS, apart);
+    let draws = setup.sample(&starts, WARM_UP, SAMPLED_DRAWS / CHAINS, apart, progress)?;
     let is_found = |index: usize| {
         matches!(setup.effects[index].kind, Kind::Link { .. })
-            && chance(&draws, |draw| draw.states[index].size != 0.0) > FAINT
+            && chance(&draws, |draw| draw.states[index].size != 0.0) > FAINT_LINK
     };
     if !is_certain && !(0..setup.effects.len()).any(is_found) {
         return Ok(None);
     }
-    let mut beliefs = summary::beliefs(panel, &Conclusion::new(panel, conditions, DRAWS, 0.0), &setup, &draws);
+    let mut beliefs =
+        summary::beliefs(panel, &Conclusion::new(panel, conditions, courses, SAMPLED_DRAWS, 0.0), &setup, &draws)?;
     // The levels' draws hold the doubt about the lasting part of demand.
     beliefs.demand_variance = if is_alone { 0.0 } else { series.passing_variance() };
     Ok(Some(beliefs))

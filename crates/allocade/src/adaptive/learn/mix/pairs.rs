@@ -5,11 +5,9 @@ use rayon::prelude::*;
 use super::setup::Pair;
 use crate::adaptive::learn::conditions::Course;
 use crate::adaptive::learn::panel::{Panel, Spending, log_spend};
+use crate::adaptive::learn::priors::LINK_CANDIDATES;
 use crate::error::{Error, Result};
 use crate::statistics::{mean, variance};
-
-/// The search keeps this many of the likeliest levers for each unit.
-pub(super) const CANDIDATES: usize = 11;
 
 pub(super) fn named(panel: &Panel) -> Result<Vec<Pair>> {
     let mut pairs = Vec::new();
@@ -51,7 +49,7 @@ pub(super) fn screened(courses: &[Course], named: &[Pair]) -> Vec<Pair> {
             .map(strength)
             .collect();
         others.sort_by(|a, b| b.0.total_cmp(&a.0));
-        others.into_iter().take(CANDIDATES).map(|(_, pair)| pair).collect::<Vec<_>>()
+        others.into_iter().take(LINK_CANDIDATES).map(|(_, pair)| pair).collect::<Vec<_>>()
     };
     courses.par_iter().flat_map_iter(of_unit).collect()
 }

@@ -4,15 +4,15 @@ use rayon::prelude::*;
 
 use super::effect::{Columns, Effect, Kind, Part};
 use super::errors::{Baseline, Motion, Precision};
-use super::priors::{
-    CHANNEL_MEMORIES, COUPLING_SIZE, CURVES, LANES, LINK_MEMORIES, OWN_MEMORIES, SHIFT_CHANCE, SHIFT_SPREAD, SYNERGY,
-    SYNERGY_CHANCE, USUAL_CURVE,
-};
 use super::shared::Shared;
 use crate::adaptive::beliefs::{Shift, combined};
 use crate::adaptive::curves::{LIBRARY, Place};
 use crate::adaptive::learn::lifts::Lift;
 use crate::adaptive::learn::panel::Spending;
+use crate::adaptive::learn::priors::{
+    CHANNEL_MEMORIES, COUPLING_SIZE, LANE_CURVES, LANES, LINK_MEMORIES, OWN_MEMORIES, SHIFT_CHANCE, SHIFT_SPREAD,
+    SYNERGY, SYNERGY_CHANCE, USUAL_CURVE,
+};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::memory::Memory;
 use crate::statistics::{canonical, mean, median};
@@ -32,6 +32,8 @@ pub(super) struct Setup<'a> {
     pub precisions: Vec<Precision>,
     pub shared: Option<Shared>,
     pub multiplies: f64,
+    /// For each outcome, the effect that sizes are shares of.
+    pub wholes: Vec<f64>,
     pub lifts: &'a [Lift],
     pub has_channels: bool,
     /// The log odds that a lever's wobble followed demand.
@@ -41,7 +43,7 @@ pub(super) struct Setup<'a> {
 
 impl Effect {
     fn new(kind: Kind, parts: Vec<Part>, memories: &'static [(Memory, f64)]) -> Self {
-        let lanes = CURVES.map(|(_, log)| log);
+        let lanes = LANE_CURVES.map(|(_, log)| log);
         Self { kind, parts, memories, lanes, suggestion: 1.0, slab: Default::default(), coupling: None, stated: None }
     }
 }
@@ -60,7 +62,8 @@ impl Setup<'_> {
         let columns = Columns::of_curves(baseline, flow, memories, baseline.factors(self.multiplies));
         let mut part = Part::new(outcome, lever, suggestion, columns, &self.precisions[outcome]);
         let (stocks, points) = (Memory::decaying(2).stocks(flow), &baseline.course.track.points);
-        let height = |period: usize| f64::from(LIBRARY.height(CURVES[USUAL_CURVE].0, Place::of(stocks.at(period))));
+        let height =
+            |period: usize| f64::from(LIBRARY.height(LANE_CURVES[USUAL_CURVE].0, Place::of(stocks.at(period))));
         part.mean_height = mean(
             points
                 .iter()
@@ -159,12 +162,17 @@ impl Setup<'_> {
     /// `paths` has each part's expected excess, for the effects laid out so far.
     pub fn add_shifts_and_synergy(&mut self, paths: &[Vec<Vec<f64>>], periods: usize) {
         let (shifts, given) = (Self::shifts(periods), |kind, parts| Effect::new(kind, parts, &[]));
+        // A shift moves the effect about its mean. Were it to add to it, it could stand in for the effect itself, and
+        // would win, as its path has already been fitted to these sales.
+        let earlier = shifts.map(|shift| shift.earlier_share(periods));
         let shift = |index: usize| {
             let part = |(part, path): (&Part, &Vec<f64>)| {
                 let baseline = &self.baselines[part.outcome];
                 let rows = baseline.course.track.points.iter().zip(path).zip(baseline.factors(self.multiplies));
                 let block = rows.map(|((point, excess), factor)| {
-                    shifts.map(|shift| factor * excess * f64::from(shift.factor(point.period) - 1.0))
+                    std::array::from_fn(|lane| {
+                        factor * excess * (f64::from(shifts[lane].factor(point.period) - 1.0) - earlier[lane])
+                    })
                 });
                 Part::new(
                     part.outcome,

@@ -4,8 +4,8 @@ use faer::{Mat, Side};
 use rayon::prelude::*;
 
 use super::errors::{Baseline, Precision};
-use super::priors::LANES;
 use crate::adaptive::lanes::vectorised;
+use crate::adaptive::learn::priors::LANES;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
 
 /// With `S` its covariance and `H` the outcomes' precision about it, `(S⁻¹ + H)⁻¹` is the product of this with itself.
@@ -62,7 +62,11 @@ impl Shared {
 
     /// Coordinates whose squares add up to what the demand can explain of these pulls on it.
     pub fn project(&self, pulls: &[f64]) -> Vec<f64> {
-        vectorised!(self.0.iter().map(|row| dot(row, pulls)).collect())
+        let mut coordinates = vec![0.0; self.0.len()];
+        vectorised!(for (coordinate, row) in coordinates.iter_mut().zip(&self.0) {
+            *coordinate = dot(row, pulls);
+        });
+        coordinates
     }
 
     /// The demand in each period at these coordinates.

@@ -4,10 +4,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use crate::adaptive::lanes::{each, exp, ln, sum};
+use crate::adaptive::learn::priors::WIDER;
 use crate::adaptive::learn::regression::Normal;
-
-/// Proposals are this much wider than Laplace's approximation, so that they reach into the posterior's tails.
-const WIDER: f64 = 1.25;
 
 /// A log likelihood `offset + pull · size − precision · size² / 2`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -23,6 +22,7 @@ impl Quadratic {
     }
 
     /// Under a normal prior: the log evidence, and the posterior.
+    #[inline(always)]
     pub fn under(&self, prior: Normal) -> (f64, Normal) {
         let narrowing = 1.0 + prior.variance * self.precision;
         let posterior = Normal {
@@ -30,24 +30,54 @@ impl Quadratic {
             variance: prior.variance / narrowing,
         };
         let slope = self.pull - self.precision * prior.mean;
-        (self.at(prior.mean) + 0.5 * (slope * slope * posterior.variance - narrowing.ln()), posterior)
+        (self.at(prior.mean) + 0.5 * (slope * slope * posterior.variance - quick_ln(narrowing)), posterior)
     }
+}
+
+/// The sampler spends much of its time on logarithms, and seven digits of them are plenty.
+#[inline(always)]
+pub(super) fn quick_ln(value: f64) -> f64 {
+    f64::from(ln(value.clamp(1e-36, 1e36) as f32))
 }
 
 pub(super) fn draw_normal(normal: Normal, rng: &mut ChaCha8Rng) -> f64 {
     normal.mean + normal.variance.sqrt() * rng.sample::<f64, _>(StandardNormal)
 }
 
+/// No choice is among more options than this.
+const MOST_OPTIONS: usize = 32;
+
 /// An index, by these log weights.
-pub(super) fn draw_index(logs: impl IntoIterator<Item = f64>, rng: &mut ChaCha8Rng) -> usize {
-    let mut weights: Vec<f64> = logs.into_iter().collect();
-    let (greatest, mut total) = (weights.iter().copied().fold(f64::MIN, f64::max), 0.0);
-    for weight in &mut weights {
-        total += if *weight > greatest - 20.0 { (*weight - greatest).exp() } else { 0.0 };
-        *weight = total;
+#[inline(always)]
+pub(super) fn draw_index(logs: impl Iterator<Item = f64> + Clone, rng: &mut ChaCha8Rng) -> usize {
+    let (greatest, mut gaps, mut count) = (logs.clone().fold(f64::MIN, f64::max), [f32::MIN; MOST_OPTIONS], 0);
+    for log in logs {
+        (gaps[count], count) = ((log - greatest) as f32, count + 1);
     }
-    let place = total * rng.random::<f64>();
-    weights.partition_point(|&sum| sum <= place).min(weights.len() - 1)
+    let weights: [f32; MOST_OPTIONS] = each(|option| exp(gaps[option]));
+    let mut place = sum(&weights) * rng.random::<f32>();
+    let is_reached = |weight: &f32| {
+        place -= weight;
+        place < 0.0
+    };
+    let likeliest = || gaps.iter().position(|&gap| gap == 0.0).unwrap_or(0);
+    weights[..count].iter().position(is_reached).unwrap_or_else(likeliest)
+}
+
+/// A candidate, and a size of either sign or else zero. Each likelihood's offset is its candidate's log prior.
+#[inline(always)]
+pub(super) fn draw_or_absent(
+    likelihoods: &[Quadratic],
+    (chance, prior): (f64, Normal),
+    rng: &mut ChaCha8Rng,
+) -> (usize, f64) {
+    let (count, odds, mut logs) = (likelihoods.len(), quick_ln(chance / (1.0 - chance)), [0.0; MOST_OPTIONS]);
+    let (present, absent) = logs.split_at_mut(count);
+    for ((present, absent), likelihood) in present.iter_mut().zip(absent).zip(likelihoods) {
+        (*present, *absent) = (odds + likelihood.under(prior).0, likelihood.offset);
+    }
+    let chosen = draw_index(logs[..2 * count].iter().copied(), rng);
+    (chosen % count, likelihoods.get(chosen).map_or(0.0, |likelihood| draw_normal(likelihood.under(prior).1, rng)))
 }
 
 /// One candidate for an effect whose size has a log-normal prior.
@@ -65,16 +95,17 @@ impl Positive {
     }
 
     /// A normal approximation to the posterior of the size's logarithm, and its log weight.
+    #[inline(always)]
     fn approximation(&self, most: f64) -> (Normal, f64) {
         // The mode under a gamma prior like the log-normal one has a closed form.
         let (Quadratic { pull, precision, .. }, weight) = (self.likelihood, 1.0 / self.prior.variance);
-        let half = 0.5 * (pull - weight * (-self.prior.mean).exp());
+        let half = 0.5 * (pull - weight * f64::from(exp(-self.prior.mean as f32)));
         let root = (half * half + precision * weight).sqrt() + half.abs();
         let mode = if half > 0.0 { root / precision.max(1e-12) } else { weight / root }.min(most).max(1e-12);
-        let (mean, variance) = (mode.ln(), WIDER * WIDER / (precision * mode * mode + weight));
+        let (mean, variance) = (quick_ln(mode), WIDER * WIDER / (precision * mode * mode + weight));
         (
             Normal { mean, variance },
-            self.likelihood.at(mode) - 0.5 * (mean - self.prior.mean).powi(2) * weight + 0.5 * variance.ln(),
+            self.likelihood.at(mode) - 0.5 * (mean - self.prior.mean).powi(2) * weight + 0.5 * quick_ln(variance),
         )
     }
 }
@@ -86,14 +117,18 @@ pub(super) fn draw_positive(
     most: f64,
     rng: &mut ChaCha8Rng,
 ) -> (usize, f64) {
-    let approximations: Vec<(Normal, f64)> = candidates.iter().map(|candidate| candidate.approximation(most)).collect();
+    let mut all = [(Normal::default(), 0.0); MOST_OPTIONS];
+    for (approximation, candidate) in all.iter_mut().zip(candidates) {
+        *approximation = candidate.approximation(most);
+    }
+    let approximations = &all[..candidates.len()];
     let surplus = |index: usize, log: f64| {
         let (Normal { mean, variance }, weight) = approximations[index];
-        candidates[index].log_density(log) - weight + 0.5 * (variance.ln() + (log - mean).powi(2) / variance)
+        candidates[index].log_density(log) - weight + 0.5 * (quick_ln(variance) + (log - mean).powi(2) / variance)
     };
     let accepts = |odds: f64, log: f64, rng: &mut ChaCha8Rng| log.exp() <= most && odds > rng.random::<f64>().ln();
     let (mut index, mut log) = (now.0, now.1.min(most).ln());
-    let other = draw_index(approximations.iter().map(|approximation| approximation.1), rng);
+    let other = if candidates.len() > 1 { draw_index(approximations.iter().map(|own| own.1), rng) } else { 0 };
     let proposal = draw_normal(approximations[other].0, rng);
     if accepts(surplus(other, proposal) - surplus(index, log), proposal, rng) {
         (index, log) = (other, proposal);

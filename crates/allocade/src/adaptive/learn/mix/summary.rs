@@ -1,27 +1,21 @@
 //! From the sampler's draws to beliefs, and to what should be said about them.
 
-use super::chain::Draw;
 use super::effect::{Effect, Kind};
 use super::errors::Baseline;
-use super::priors::{CURVES, LANES};
 use super::setup::Setup;
+use super::state::Draw;
 use super::tuning::Sketch;
 use crate::adaptive::beliefs::{Beliefs, Response, Scatter, Shift, Term};
 use crate::adaptive::curves::{Blend, LIBRARY};
 use crate::adaptive::learn::conclusion::Conclusion;
 use crate::adaptive::learn::panel::{Panel, log_spend};
+use crate::adaptive::learn::priors::{LANE_CURVES, LANES, LEAST_LEFT, LIKELY_EFFECT, TOGETHER, UNSETTLED};
 use crate::adaptive::learn::small_matrix::dot;
+use crate::error::Result;
 use crate::finding::Finding;
 use crate::remark::Remark;
 use crate::statistics::{mean, variance};
 use crate::words::label;
-
-/// Chains whose means lie further apart than this many posterior standard deviations have not settled.
-const UNSETTLED: f64 = 1.5;
-/// Channels whose spend is correlated beyond this cannot be told apart.
-const TOGETHER: f64 = 0.95;
-/// A shift or a coupling is mentioned from this chance on.
-const LIKELY: f64 = 0.8;
 
 /// Each part's expected excess over the history, before the factor of the conditions.
 pub(super) struct Expected {
@@ -82,45 +76,44 @@ pub(super) fn chance(draws: &[Draw], applies: impl Fn(&Draw) -> bool) -> f64 {
 
 fn term(setup: &Setup, draws: &[Draw], (index, effect): (usize, &Effect), place: usize, periods: usize) -> Term {
     let lever = effect.parts[place].lever;
-    let held: Vec<f32> = effect
-        .memories
-        .iter()
-        .map(|(memory, _)| memory.stocks(&setup.spending(lever).flow).at(periods) as f32)
-        .collect();
-    let response = |draw: &Draw| {
-        let (state, memory) = (&draw.states[index], draw.states[index].candidate / LANES);
-        let (curve, size) = (CURVES[state.candidate % LANES].0 as u8, (state.size * state.ratios[place]) as f32);
-        Response { curve, memory: effect.memories[memory].0, size, tilt: 0.0, held: held[memory] }
-    };
-    let (responses, mut blend): (Vec<Response>, _) = (draws.iter().map(response).collect(), Blend::ZERO);
-    responses.iter().for_each(|response| response.add_to(&mut blend, 1.0 / draws.len() as f32));
+    let shift = setup.effects.iter().position(|other| other.kind == Kind::Shift(index));
     let (kinds, usual) =
         (Setup::shifts(periods), mean(draws.iter().map(|draw| draw.states[index].size)).unwrap_or(1.0));
-    let shift = |shift: usize| {
-        // A shift was measured against the expected size, and the beliefs hold it against each draw's own.
-        let change = |draw: &Draw| (draw.states[shift].size * usual / draw.states[index].size).clamp(-1.0, 20.0) as f32;
-        draws.iter().map(|draw| Shift { change: change(draw), ..kinds[draw.states[shift].candidate] }).collect()
+    let of_draw = |draw: &Draw| {
+        let (state, shift) = (&draw.states[index], shift.map(|shift| &draw.states[shift]));
+        // A shift was measured against the expected size, and the beliefs hold it against each draw's present one.
+        let (kind, change) =
+            shift.map_or((Shift::default(), 0.0), |shift| (kinds[shift.candidate], shift.size * usual));
+        let present = match change {
+            0.0 => state.size,
+            _ => (state.size - change * kind.earlier_share(periods)).max(LEAST_LEFT * state.size),
+        };
+        let (curve, memory) = (LANE_CURVES[state.candidate % LANES].0, effect.memories[state.candidate / LANES].0);
+        let change = if change == 0.0 { 0.0 } else { (change / present).clamp(-1.0, 1.0 / LEAST_LEFT) as f32 };
+        (Response::new(curve, memory, (present * state.ratios[place]) as f32, 0.0), Shift { change, ..kind })
     };
+    let ((responses, shifts), mut blend): ((Vec<Response>, Vec<Shift>), _) =
+        (draws.iter().map(of_draw).unzip(), Blend::ZERO);
+    responses.iter().for_each(|response| response.add_to(&mut blend, 1.0 / draws.len() as f32));
     Term {
         lever,
         draws: responses,
         mean: blend,
-        shifts: setup.effects.iter().position(|other| other.kind == Kind::Shift(index)).map(shift).unwrap_or_default(),
+        shifts: shift.map_or(Vec::new(), |_| shifts),
         chance: chance(draws, |draw| draw.states[index].size != 0.0),
         is_named: effect.kind != Kind::Link { is_named: false },
     }
 }
 
-pub(super) fn beliefs(panel: &Panel, conclusion: &Conclusion, setup: &Setup, draws: &[Draw]) -> Beliefs {
-    let mut terms = vec![Vec::new(); setup.baselines.len()];
+pub(super) fn beliefs(panel: &Panel, conclusion: &Conclusion, setup: &Setup, draws: &[Draw]) -> Result<Beliefs> {
+    let mut parts = vec![Vec::new(); setup.baselines.len()];
     for (index, effect) in setup.effects.iter().enumerate().filter(|(_, effect)| !effect.memories.is_empty()) {
-        let parts = effect.parts.iter().enumerate();
-        parts.for_each(|(place, part)| {
-            terms[part.outcome].push(term(setup, draws, (index, effect), place, panel.timeline.times.len()))
-        });
+        effect.parts.iter().enumerate().for_each(|(place, part)| parts[part.outcome].push(((index, effect), place)));
     }
     let noise = mean(draws.iter().map(|draw| draw.noise)).unwrap_or(1.0);
-    let unit = |(index, terms): (usize, Vec<Term>)| {
+    let unit = |index: usize| {
+        let periods = panel.timeline.times.len();
+        let terms = parts[index].iter().map(|&(effect, place)| term(setup, draws, effect, place, periods)).collect();
         let (baseline, motion) = (&setup.baselines[index], setup.motions[index]);
         let levels = draws.iter().map(|draw| draw.levels[index] as f32).collect();
         let (mut outcome, mut levers) =
@@ -150,12 +143,12 @@ pub(super) fn beliefs(panel: &Panel, conclusion: &Conclusion, setup: &Setup, dra
         }
         (outcome, levers)
     };
-    let mut beliefs = conclusion.beliefs(terms.into_iter().enumerate().map(unit).collect());
+    let mut beliefs = conclusion.beliefs(parts.len(), unit)?;
     let synergy = |draw: &Draw| draw.states.last().map_or(0.0, |state| state.size.clamp(0.0, 1.0));
     beliefs.synergies =
         if chance(draws, |draw| synergy(draw) > 0.0) > 0.05 { draws.iter().map(synergy).collect() } else { Vec::new() };
     beliefs.remarks.extend(remarks(panel, setup, draws));
-    beliefs
+    Ok(beliefs)
 }
 
 fn remarks(panel: &Panel, setup: &Setup, draws: &[Draw]) -> Vec<Remark> {
@@ -181,8 +174,8 @@ fn remarks(panel: &Panel, setup: &Setup, draws: &[Draw]) -> Vec<Remark> {
             halves.each_ref().map(|half| (mean(half.iter().copied()).unwrap_or(0.0), variance(half.iter().copied())));
         (first.0 - second.0).abs() > (UNSETTLED * first.1.midpoint(second.1).sqrt()).max(0.15 * first.0.max(second.0))
     };
-    let exists = |index: usize| chance(draws, |draw| draw.states[index].size != 0.0) >= LIKELY;
-    let is_coupled = |index: usize| chance(draws, |draw| draw.states[index].coupling != 0.0) >= LIKELY;
+    let exists = |index: usize| chance(draws, |draw| draw.states[index].size != 0.0) >= LIKELY_EFFECT;
+    let is_coupled = |index: usize| chance(draws, |draw| draw.states[index].coupling != 0.0) >= LIKELY_EFFECT;
     let remarks = [
         about(Finding::NotSettled, &|index, effect| effect.kind == Kind::Lever && is_unsettled(index)),
         about(Finding::SpendFollowsDemand, &|index, _| is_coupled(index)),

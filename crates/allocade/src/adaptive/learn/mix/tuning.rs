@@ -3,15 +3,11 @@
 use rayon::prelude::*;
 
 use super::errors::{Baseline, Motion};
-use super::priors::{MULTIPLIES, PASSING, TURNING, WANDERING};
 use crate::adaptive::learn::filter::Filter;
-use crate::adaptive::learn::priors::LEAST_NOISE;
+use crate::adaptive::learn::priors::{FIRST_NOISE_WORTH, LEAST_NOISE, MULTIPLIES, PASSING, TURNING, WANDERING};
 use crate::adaptive::learn::regression::Regression;
 use crate::adaptive::learn::small_matrix::add_to;
 use crate::statistics::normalise_logs;
-
-/// The noise that was first found counts as this many observations.
-const NOISE_WORTH: f64 = 3.0;
 
 /// What is known of the levers' effects on one outcome.
 #[derive(Debug, Clone, Default)]
@@ -35,9 +31,9 @@ fn weigh(baseline: &Baseline, sketch: &Sketch, motion: Motion, multiplies: f64) 
             variances.push(*variance);
         }
     }
-    let regression = Regression::new(Filter::new(baseline.steps(motion)), columns, &variances);
+    let (regression, fit) = Regression::fit(Filter::new(baseline.steps(motion)), &columns, &variances, &sales);
     let (count, misfit) =
-        (regression.filter.observed.saturating_sub(1) as f64 + NOISE_WORTH, NOISE_WORTH + regression.fit(sales).misfit);
+        (regression.filter.observed.saturating_sub(1) as f64 + FIRST_NOISE_WORTH, FIRST_NOISE_WORTH + fit.misfit);
     let least = LEAST_NOISE * LEAST_NOISE / baseline.relative_noise(Motion { white: 1.0, ..motion });
     (
         -0.5 * (regression.log_determinant(&variances) + count * misfit.ln()),

@@ -4,15 +4,12 @@
 //! its tilt and the unit's own coupling are normal, and are integrated out exactly.
 
 use super::evidence::{Evidence, FLAT, Products, SALES, TILTED, WOBBLE};
-use super::shapes::{ORGANIC, PerShape, SHAPES};
+use super::shapes::{PerShape, SHAPES};
 use crate::adaptive::curves::CURVES;
-use crate::adaptive::lanes::ln;
-use crate::adaptive::learn::priors::COUPLING_SPREAD;
+use crate::adaptive::lanes::{exp, ln};
+use crate::adaptive::learn::priors::{COUPLING_SPREAD, ORGANIC, SHAPE_NOISE_WORTH};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::learn::small_matrix::add_to;
-
-/// The noise is an estimate worth this many observations, so a shape that fits badly may claim that it is larger.
-const NOISE_WORTH: f64 = 6.0;
 
 /// What is expected of a unit's level.
 #[derive(Debug, Clone, Copy)]
@@ -103,9 +100,10 @@ impl Sheet {
             .max(1e-12);
         let fit = organic * flat_sales + rest * with_sales - coupling * pull * doubt;
         let whole = sales - pull * pull * doubt;
-        let noise = (NOISE_WORTH + (whole - fit.max(0.0) * fit / size).max(0.0)) / (NOISE_WORTH + self.count);
+        let noise = (SHAPE_NOISE_WORTH + (whole - fit.max(0.0) * fit / size).max(0.0))
+            * (SHAPE_NOISE_WORTH + self.count).recip();
         // The mode under a gamma prior like the log-normal one has a closed form.
-        let weight = noise / self.expected.prior.variance;
+        let weight = noise * self.expected.prior.variance.recip();
         let half = 0.5 * (fit - weight * self.rate);
         let root = (half * half + size * weight).sqrt() + half.abs();
         let level = (if half > 0.0 { root } else { weight }) / (if half > 0.0 { size } else { root });
@@ -124,7 +122,7 @@ impl Sheet {
     #[inline(always)]
     pub fn log_likelihoods(&self) -> PerShape {
         let mut logs = [0.0; SHAPES];
-        let (power, centre) = ((0.5 * (self.count + NOISE_WORTH)) as f32, self.expected.prior.mean as f32);
+        let (power, centre) = ((0.5 * (self.count + SHAPE_NOISE_WORTH)) as f32, self.expected.prior.mean as f32);
         let precision = (0.5 / self.expected.prior.variance) as f32;
         for (share, logs) in logs.as_chunks_mut::<CURVES>().0.iter_mut().enumerate() {
             let [mut levels, mut misfits, mut narrowings] = [[0.0_f32; CURVES]; 3];
@@ -132,7 +130,7 @@ impl Sheet {
                 let candidate = self.candidate(share, curve);
                 (levels[curve], narrowings[curve]) =
                     (candidate.level.max(1e-30) as f32, candidate.narrowing.min(1e30) as f32);
-                misfits[curve] = (1.0 + candidate.misfit / NOISE_WORTH).min(1e30) as f32;
+                misfits[curve] = (1.0 + candidate.misfit * SHAPE_NOISE_WORTH.recip()).min(1e30) as f32;
             }
             for curve in 0..CURVES {
                 let distance = ln(levels[curve]) - centre;
@@ -148,17 +146,22 @@ impl Sheet {
     /// A shape's level, the size of its effect, and its tilt in prior deviations, at three standard normal values.
     ///
     /// The level is log-normal about its mean, so without such values it is that mean.
-    pub fn realise(&self, shape: usize, normals: Option<[f64; 3]>) -> [f64; 3] {
-        let (share, curve) = (shape / CURVES, shape % CURVES);
-        let Candidate { level, variance, shift: [pull, coupling, doubt], noise, .. } = self.candidate(share, curve);
-        // The mode lies below the mean as far as the prior, and not the data, decides it.
-        let skew = 0.5 * variance * variance / self.expected.prior.variance;
-        let level = level * (skew + normals.map_or(0.0, |normals| normals[0] * variance.sqrt() - 0.5 * variance)).exp();
-        let [_, second, third] = normals.unwrap_or_default();
-        let shift = (pull - coupling * level) * doubt + second * (doubt * noise).sqrt();
-        let size = ((1.0 - ORGANIC[share].0) * level - shift).clamp(0.0, level);
+    #[inline(always)]
+    pub fn realise(&self, share: usize, curve: usize, candidate: Candidate, normals: Option<[f64; 3]>) -> [f64; 3] {
+        let Candidate { level, variance, shift: [pull, coupling, doubt], noise, .. } = candidate;
         let [with_sales, with_flat, precision] = self.tilt;
-        let tilt = (with_sales - (level - size) * with_flat - size * self.with[TILTED][curve]) / precision;
-        [level, size, (tilt + third * (noise / precision).sqrt()).clamp(-6.0, 6.0)]
+        let [of_level, of_shift, of_tilt] = match normals {
+            Some([a, b, c]) => {
+                [a * variance.sqrt() - 0.5 * variance, b * (doubt * noise).sqrt(), c * (noise / precision).sqrt()]
+            }
+            None => [0.0; 3],
+        };
+        // The mode lies below the mean as far as the prior, and not the data, decides it.
+        let skew = variance * variance * (0.5 / self.expected.prior.variance);
+        let level = level * f64::from(exp((skew + of_level).min(60.0) as f32));
+        let shift = (pull - coupling * level) * doubt + of_shift;
+        let size = ((1.0 - ORGANIC[share].0) * level - shift).max(0.0).min(level);
+        let tilt = (with_sales - (level - size) * with_flat - size * self.with[TILTED][curve]) * precision.recip();
+        [level, size, (tilt + of_tilt).clamp(-6.0, 6.0)]
     }
 }

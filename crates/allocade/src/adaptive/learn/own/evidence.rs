@@ -3,18 +3,19 @@
 //! Around the course that was fitted, sales are linear in a curve's size and in small changes of the conditions. So all
 //! candidates go through one filter side by side, and a few products of what comes out hold all that the data know.
 
-use crate::adaptive::curves::{CURVES, LIBRARY, Place};
-use crate::adaptive::lanes::vectorised;
+use crate::adaptive::curves::{CURVES, LIBRARY, PerCurve, Place};
+use crate::adaptive::lanes::{each, vectorised};
 use crate::adaptive::learn::conditions::Course;
 use crate::adaptive::learn::events::Event;
 use crate::adaptive::learn::filter::{Filter, Means};
 use crate::adaptive::learn::frame::Frame;
 use crate::adaptive::learn::lifts::Lift;
-use crate::adaptive::learn::panel::{Panel, Regressor};
+use crate::adaptive::learn::panel::Panel;
 use crate::adaptive::learn::priors::{TILT, TILT_AGEING};
 use crate::adaptive::learn::regression::Regression;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
-use crate::adaptive::memory::{CARRIES, Memory};
+use crate::adaptive::memory::{CARRIES, Flow, Memory};
+use crate::statistics::mean;
 
 /// The columns that are the same for all candidates.
 pub(super) const SALES: usize = 0;
@@ -27,8 +28,6 @@ pub(super) const WOBBLE: usize = 3;
 pub(super) struct Products {
     pub with: [[f64; CURVES]; 4],
     pub squares: [f64; CURVES],
-    /// The spend that is left for the planned period.
-    pub held: f32,
 }
 
 #[derive(Debug, Clone)]
@@ -38,8 +37,16 @@ pub(super) struct Evidence {
     pub count: f64,
     /// Whether a lift test is among the observations.
     pub is_tested: bool,
-    /// The prior standard deviation of the tilt, as a share of the level.
-    pub tilt: f64,
+}
+
+/// Sums run over this many rows in single precision, and on from there in double.
+const BLOCK: usize = 16;
+
+#[inline(always)]
+fn add_widened(sums: &mut [f64; CURVES], values: &PerCurve) {
+    for curve in 0..CURVES {
+        sums[curve] += f64::from(values[curve]);
+    }
 }
 
 /// What the curves are run against.
@@ -49,6 +56,8 @@ struct Bench<'a> {
     filter: &'a Filter,
     /// The common columns without what the conditions explain, and then the directions of those conditions.
     columns: Vec<Vec<f64>>,
+    /// The flat column's products with the common ones.
+    with_flat: [f64; 4],
     lifts: &'a [Lift],
 }
 
@@ -56,13 +65,9 @@ impl Evidence {
     pub fn new(panel: &Panel, course: &Course, lifts: &[Lift], is_plausible: impl Fn(usize) -> bool) -> Self {
         let mut frame = Frame::new(panel, course);
         let (points, wobble) = (&course.track.points, &course.track.levers[0].wobble);
-        // A unit whose spend does little has little to tilt.
-        let slope = [Regressor::Spend, Regressor::Wobble]
-            .map(|own| panel.find(own).map_or(0.0, |index| course.coefficients[index].mean));
-        let tilt = TILT * ((slope[0] + slope[1].min(0.0)) / 0.35).clamp(0.1, 1.3);
         let lean = |spend: f64| f64::from(Place::of(spend).lean) * spend / (spend + 0.15) * 1.15;
         let tilted: Vec<f64> =
-            points.iter().zip(&course.fitted).map(|(point, fitted)| tilt * fitted * lean(point.spend)).collect();
+            points.iter().zip(&course.fitted).map(|(point, fitted)| TILT * fitted * lean(point.spend)).collect();
         for (row, (step, point)) in frame.steps.iter_mut().zip(points).enumerate() {
             let jump = f64::from(course.events.contains(&Event::Jump(row)));
             step.load[2] = tilted[row];
@@ -93,7 +98,8 @@ impl Evidence {
         let mut common: [[f64; 4]; 4] = std::array::from_fn(|i| std::array::from_fn(|j| dot(&columns[i], &white[j])));
         common[SALES][SALES] += lifts.iter().map(|lift| (lift.value / lift.deviation).powi(2)).sum::<f64>();
         columns.extend(directions);
-        let bench = Bench { course, frame: &frame, filter: &regression.filter, columns, lifts };
+        let bench =
+            Bench { course, frame: &frame, filter: &regression.filter, columns, with_flat: common[FLAT], lifts };
         let by_carry = std::array::from_fn(|carry| {
             is_plausible(carry).then(|| Box::new(vectorised!(bench.run(Memory::decaying(carry)))))
         });
@@ -102,36 +108,55 @@ impl Evidence {
             by_carry,
             count: (regression.filter.observed + lifts.len()) as f64,
             is_tested: !lifts.is_empty(),
-            tilt,
         }
     }
 }
 
 impl Bench<'_> {
+    /// Each curve's products with the columns, and with itself.
     #[inline(always)]
-    fn run(&self, memory: Memory) -> Products {
-        let (track, mut means) = (&self.course.track, Means::<CURVES>::new());
-        let stocks = memory.stocks(&track.levers[0].flow);
+    fn products_of_departures(&self, stocks: &Flow, typical: &PerCurve) -> (Vec<[f64; CURVES]>, [f64; CURVES]) {
+        let (library, mut means) = (&*LIBRARY, Means::<CURVES, f32>::new());
         let (mut sums, mut squares) = (vec![[0.0; CURVES]; self.columns.len()], [0.0; CURVES]);
-        for (row, point) in track.points.iter().enumerate() {
-            let (heights, mut values) = (LIBRARY.heights(Place::of(stocks.at(point.period))), [0.0; CURVES]);
-            let factor = self.frame.factors[row];
-            for curve in 0..CURVES {
-                values[curve] = factor * f64::from(heights[curve]);
+        let (mut whites, mut places) = ([[0.0; CURVES]; BLOCK], [Place::of(0.0); BLOCK]);
+        for (block, points) in self.course.track.points.chunks(BLOCK).enumerate() {
+            let (first, mut own) = (block * BLOCK, [0.0; CURVES]);
+            for (place, point) in places.iter_mut().zip(points) {
+                *place = Place::of(stocks.at(point.period));
             }
-            let white = means.whiten(&self.filter.rows[row], &values);
-            for curve in 0..CURVES {
-                squares[curve] += white[curve] * white[curve];
+            for (row, white) in whites[..points.len()].iter_mut().enumerate() {
+                let (heights, factor) = (library.heights(places[row]), self.frame.factors[first + row] as f32);
+                *white = means.whiten(&self.filter.rows[first + row], &each(|c| factor * (heights[c] - typical[c])));
+                own = each(|c| own[c] + white[c] * white[c]);
             }
+            add_widened(&mut squares, &own);
             for (sums, column) in sums.iter_mut().zip(&self.columns) {
-                let value = column[row];
-                for curve in 0..CURVES {
-                    sums[curve] += value * white[curve];
+                let mut own = [0.0; CURVES];
+                for (white, &value) in whites.iter().zip(&column[first..]) {
+                    own = each(|c| own[c] + value as f32 * white[c]);
                 }
+                add_widened(sums, &own);
             }
         }
+        (sums, squares)
+    }
+
+    #[inline(always)]
+    fn run(&self, memory: Memory) -> Products {
+        let (track, library) = (&self.course.track, &*LIBRARY);
+        let stocks = memory.stocks(&track.levers[0].flow);
+        // Only the curves' departures from their typical heights go through the filter. Single precision serves for those.
+        let typical = library.heights(Place::of(mean(stocks.values.iter().copied()).unwrap_or(0.0)));
+        let (mut sums, mut squares) = self.products_of_departures(&stocks, &typical);
         for explained in &sums[4..] {
             (0..CURVES).for_each(|curve| squares[curve] -= explained[curve] * explained[curve]);
+        }
+        for curve in 0..CURVES {
+            let height = f64::from(typical[curve]);
+            squares[curve] += height * (2.0 * sums[FLAT][curve] + height * self.with_flat[FLAT]);
+        }
+        for (sums, flat) in sums.iter_mut().zip(self.with_flat) {
+            (0..CURVES).for_each(|curve| sums[curve] += f64::from(typical[curve]) * flat);
         }
         for lift in self.lifts {
             let without = memory.stocks(&track.levers[0].flow.scaled(&lift.periods, 1.0 - lift.share));
@@ -147,7 +172,6 @@ impl Bench<'_> {
             add_to(&mut sums[SALES], lift.value / lift.deviation, &caused);
             (0..CURVES).for_each(|curve| squares[curve] += caused[curve] * caused[curve]);
         }
-        let held = stocks.values.last().map_or(0.0, |&held| held as f32);
-        Products { with: [sums[0], sums[1], sums[2], sums[3]], squares, held }
+        Products { with: [sums[0], sums[1], sums[2], sums[3]], squares }
     }
 }

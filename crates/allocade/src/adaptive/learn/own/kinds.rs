@@ -1,21 +1,13 @@
-//! The kinds of portfolio that the model knows: its prior on curves.
+//! What each kind of portfolio expects of a unit, and what a unit says of each kind.
 //!
 //! A kind is a mix of shapes, a trait that the units have in common, its centre, and a way in which they spread about it.
 
 use std::sync::LazyLock;
 
-use super::shapes::{ELASTICITIES, HEADROOM, ORGANIC, PerShape, SHAPES, curve_of};
+use super::shapes::{ELASTICITIES, HEADROOM, PerShape, SHAPES, curve_of};
 use crate::adaptive::curves::{CURVES, Curve, LIBRARY};
 use crate::adaptive::lanes::{each, exp, ln, sum};
-
-/// What a portfolio's units may have in common.
-#[derive(Debug, Clone, Copy)]
-enum Trait {
-    /// At the usual spend.
-    Elasticity,
-    /// The most that they can sell, as with districts that were cut to be equal. Low sales then mean room to grow.
-    Potential,
-}
+use crate::adaptive::learn::priors::{RECIPES, Recipe, SPREADS, Spread, TESTED_UNLIKE_SHARE, UNLIKE_SHARE};
 
 /// A shape's elasticity, and its headroom, fall in bins that are evenly spaced in their logarithm. For each trait, the
 /// logarithm at the first bin and the bins' width.
@@ -29,69 +21,8 @@ const FIRST_CENTRE: usize = 4;
 type PerBin = [f32; BINS];
 type PerCentre = [f32; CENTRES];
 
-/// How a portfolio's units lie about their centre.
-#[derive(Debug, Clone, Copy)]
-struct Spread {
-    of: Trait,
-    /// Its prior if the history began with an equal split, and if it began with an owner's.
-    priors: [f64; 2],
-    /// The standard deviation of the logarithm.
-    width: f32,
-    /// The power of spend per sales that the trait follows. For elasticity it is 1 in the best split.
-    skill: f32,
-}
-
-const fn elasticities(priors: [f64; 2], width: f32, skill: f32) -> Spread {
-    Spread { of: Trait::Elasticity, priors, width, skill }
-}
-
-const SPREADS: [Spread; 8] = [
-    // Unrelated to the split: varied, or much the same.
-    elasticities([0.2, 0.42], 0.85, 0.0),
-    elasticities([0.1, 0.12], 0.25, 0.0),
-    // Units that get much for their size are further up their curves.
-    elasticities([0.3, 0.06], 0.55, -0.38),
-    // The owner knows something, much, or all.
-    elasticities([0.03, 0.1], 0.5, 0.5),
-    elasticities([0.02, 0.11], 0.35, 1.0),
-    elasticities([0.01, 0.16], 0.12, 1.0),
-    Spread { of: Trait::Potential, priors: [0.17, 0.02], width: 0.18, skill: 1.0 },
-    Spread { of: Trait::Potential, priors: [0.17, 0.02], width: 0.42, skill: 1.0 },
-];
-
 /// For each trait, the logarithm of a unit's spend per sales against the portfolio's: at its usual spend, and at its first.
 pub(super) type Generosity = [f64; 2];
-
-/// A prior, and weights for the power, hyperbolic, exponential, S-shaped, capped and peaked families, and for the
-/// organic shares.
-type Recipe = (f64, [f64; 6], [f64; ORGANIC.len()]);
-
-const RECIPES: [Recipe; 12] = {
-    const RARE: f64 = 0.01;
-    const CONCAVE: [f64; 6] = [0.33, 0.33, 0.31, RARE, RARE, 0.5 * RARE];
-    const ANY: [f64; 6] = [0.2, 0.2, 0.2, 0.18, 0.14, 0.08];
-    // Any portfolio may hold a unit whose sales would come anyway, such as search ads on the firm's own name.
-    const NONE: [f64; 8] = [1.0, 0.012, 0.006, 0.005, 0.004, 0.004, 0.004, 0.02];
-    const MOSTLY_NONE: [f64; 8] = [0.75, 0.05, 0.06, 0.08, 0.03, 0.01, 0.01, 0.02];
-    const SOME: [f64; 8] = [0.22, 0.34, 0.28, 0.11, 0.025, 0.01, 0.007, 0.02];
-    const MUCH: [f64; 8] = [0.02, 0.05, 0.17, 0.29, 0.29, 0.14, 0.03, 0.02];
-    const MOST: [f64; 8] = [0.005, 0.005, 0.01, 0.03, 0.15, 0.33, 0.32, 0.15];
-    const VARIED: [f64; 8] = [0.33, 0.15, 0.13, 0.13, 0.11, 0.07, 0.045, 0.035];
-    [
-        (0.3, CONCAVE, NONE),
-        (0.04, [0.92, 0.04, 0.02, RARE, RARE, RARE], NONE),
-        (0.04, [0.02, 0.25, 0.7, RARE, RARE, RARE], NONE),
-        (0.18, CONCAVE, SOME),
-        (0.12, CONCAVE, MUCH),
-        (0.04, CONCAVE, MOST),
-        (0.07, CONCAVE, VARIED),
-        (0.05, ANY, NONE),
-        (0.05, ANY, VARIED),
-        (0.06, [0.01, 0.02, 0.02, 0.93, 0.02, RARE], NONE),
-        (0.03, [0.04, 0.04, 0.1, 0.02, 0.78, 0.02], MOSTLY_NONE),
-        (0.02, [0.08, 0.1, 0.15, 0.02, 0.05, 0.6], MOSTLY_NONE),
-    ]
-};
 
 pub(super) const KINDS: usize = RECIPES.len() * SPREADS.len() * CENTRES;
 
@@ -151,12 +82,10 @@ struct Kernel([f32; BINS + CENTRES]);
 impl Kernel {
     #[inline(always)]
     fn new(spread: &Spread, generosity: Generosity) -> Self {
-        /// Any unit may be unlike the rest.
-        const TAIL: f32 = 0.003;
         let (shift, width) = (spread.skill * generosity[spread.of as usize] as f32, SCALES[spread.of as usize].1);
         Self(each(|offset| {
             let distance = ((BINS - 1 - FIRST_CENTRE) as f32 - offset as f32) * width - shift;
-            exp(-0.5 * (distance / spread.width).powi(2)) + TAIL
+            exp(-0.5 * (distance / spread.width).powi(2)) + UNLIKE_SHARE
         }))
     }
 
@@ -173,7 +102,7 @@ impl Kernel {
 }
 
 /// The logarithm of each kind's prior: by mix, then spread, then centre.
-pub(super) fn log_priors(has_owner: bool) -> Vec<f64> {
+pub(super) fn log_priors() -> Vec<f64> {
     let mut priors = Vec::with_capacity(KINDS);
     for (recipe, mix) in RECIPES.iter().zip(&*MIXES) {
         for spread in SPREADS {
@@ -181,11 +110,7 @@ pub(super) fn log_priors(has_owner: bool) -> Vec<f64> {
             let narrow = Kernel::new(&Spread { width: SPREADS[1].width, ..spread }, [0.0; 2]);
             let near = narrow.apply(&mix.bins[spread.of as usize]).map(|p| p * p.sqrt());
             let total = sum(&near);
-            priors.extend(
-                near.map(|near| {
-                    f64::from(ln((recipe.0 * spread.priors[usize::from(has_owner)]) as f32 * near / total))
-                }),
-            );
+            priors.extend(near.map(|near| f64::from(ln((recipe.0 * spread.prior) as f32 * near / total))));
         }
     }
     priors
@@ -221,7 +146,6 @@ pub(super) fn shape_prior(kind: usize, generosity: Generosity) -> PerShape {
 
 /// The same for a unit with a lift test. People test the units that they suspect, so it is likelier to be unlike the rest.
 pub(super) fn suspected(prior: &PerShape) -> PerShape {
-    const UNLIKE: f32 = 0.3;
     let total = sum(prior);
-    each(|shape| (1.0 - UNLIKE) * prior[shape] / total + UNLIKE * EXPECTED[shape])
+    each(|shape| (1.0 - TESTED_UNLIKE_SHARE) * prior[shape] / total + TESTED_UNLIKE_SHARE * EXPECTED[shape])
 }

@@ -10,15 +10,10 @@ use crate::adaptive::lanes::{dot, each, exp, vectorised};
 use crate::adaptive::learn::conditions::Course;
 use crate::adaptive::learn::frame::log_factors;
 use crate::adaptive::learn::panel::{Panel, Regressor};
-use crate::adaptive::learn::priors::{COUPLING_CHANCES, COUPLINGS, LEVEL_WIDTHS, carry_kinds};
+use crate::adaptive::learn::priors::{COUPLING_CHANCES, COUPLINGS, HOPELESS, KIND_DRAWS, LEVEL_WIDTHS, carry_kinds};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::memory::CARRIES;
 use crate::statistics::{Mixture, mean, median, normalise_logs, spread_over, weighted_mean};
-
-/// The beliefs rest on this many equally likely kinds of portfolio.
-pub(super) const KIND_DRAWS: usize = 32;
-/// A coupling whose log odds have fallen this far ends the search for stronger ones.
-const HOPELESS: f64 = 5.0;
 
 pub(super) type PerCarry = [f64; CARRIES.len()];
 
@@ -161,8 +156,7 @@ impl Portfolio {
         let unit = median(courses.iter().filter(|course| course.track.has_sales).filter_map(ratio));
         let chance = COUPLING_CHANCES
             [if panel.has_fixed_totals() { 0 } else { 1 + usize::from(panel.find(Regressor::Spike).is_some()) }];
-        let (priors, mut all, mut logs, mut best) =
-            (log_priors(panel.has_owner), Vec::<Coupled>::new(), Vec::new(), f64::MIN);
+        let (priors, mut all, mut logs, mut best) = (log_priors(), Vec::<Coupled>::new(), Vec::new(), f64::MIN);
         for (index, strength) in
             COUPLINGS.into_iter().enumerate().take(if unit.is_some() { COUPLINGS.len() } else { 1 })
         {

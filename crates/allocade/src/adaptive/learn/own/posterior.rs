@@ -5,21 +5,17 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use super::candidates::Sheet;
 use super::kinds::{shape_prior, suspected};
-use super::portfolio::{Case, KIND_DRAWS, Layer, PerCarry, Portfolio, collapsed};
+use super::portfolio::{Case, Layer, PerCarry, Portfolio, collapsed};
 use super::shapes::{ORDER, PerShape, SHAPES};
 use crate::adaptive::beliefs::{Response, Term};
-use crate::adaptive::curves::{Blend, CURVES};
-use crate::adaptive::lanes::{dot, each};
+use crate::adaptive::curves::{Blend, CURVES, PerCurve};
+use crate::adaptive::lanes::{dot, each, sum};
+use crate::adaptive::learn::priors::{KIND_DRAWS, NEGLIGIBLE, PER_KIND, TILT, UNLIKELY_CARRY};
 use crate::adaptive::memory::Memory;
 
-const PER_KIND: usize = 2;
 pub(super) const DRAWS: usize = KIND_DRAWS * PER_KIND;
-
-/// A candidate with less of the posterior than this is left out of the mean.
-const NEGLIGIBLE: f32 = 5e-5;
-/// And so is a carry-over with less than this.
-pub(super) const UNLIKELY_CARRY: f64 = 0.003;
 
 /// The unit's term, its level in each draw, and the factor on the noise that its curves need.
 ///
@@ -52,39 +48,36 @@ pub(super) fn posterior(
         let total: f64 = (0..carries.len()).map(chance).sum();
         let (layers, _) = case.layers(coupled.coupling, |carry| chance(carry) >= UNLIKELY_CARRY * total);
         let (likelihoods, mut priors) = (collapsed(&layers, &carries), [0.0; SHAPES]);
-        for &kind in &coupled.kinds {
-            let prior = shape_prior(kind, case.generosity);
+        // A large portfolio leaves few kinds, each drawn many times.
+        for run in coupled.kinds.chunk_by(usize::eq) {
+            let prior = shape_prior(run[0], case.generosity);
             let prior = if case.evidence.is_tested { suspected(&prior) } else { prior };
             let share = 1.0 / dot(&prior, &likelihoods);
-            priors = each(|shape| priors[shape] + prior[shape] * share / KIND_DRAWS as f32);
-            let chances: PerShape = each(|shape| prior[shape] * share * likelihoods[shape]);
-            let mut normals: [f64; 3] = std::array::from_fn(|_| rng.sample(StandardNormal));
-            for _ in 0..PER_KIND {
-                let shape = shape_at(&chances, (strata[levels.len()] as f32 + 0.5) / DRAWS as f32);
+            let weight = share * run.len() as f32 / KIND_DRAWS as f32;
+            priors = each(|shape| priors[shape] + prior[shape] * weight);
+            let ladder = Ladder::new(&each(|shape| prior[shape] * share * likelihoods[shape]));
+            let mut normals = [0.0; 3];
+            for draw in 0..PER_KIND * run.len() {
+                normals = normals.map(|normal: f64| if draw % 2 == 0 { rng.sample(StandardNormal) } else { -normal });
+                let shape = ladder.shape_at((strata[levels.len()] as f32 + 0.5) / DRAWS as f32);
                 let layer = layer_at(&layers, &carries, shape, rng.random::<f64>() * f64::from(likelihoods[shape]));
-                let [level, size, tilt] = layer.sheet.realise(shape, Some(normals));
-                let held = case.evidence.by_carry[layer.carry].as_ref().map_or(0.0, |products| products.held);
-                let (curve, memory) = ((shape % CURVES) as u8, Memory::decaying(layer.carry));
-                term.draws.push(Response {
-                    curve,
-                    memory,
-                    size: size as f32,
-                    tilt: tilted(case, level, size, tilt),
-                    held,
-                });
-                misfit += layer.sheet.candidate(shape / CURVES, shape % CURVES).noise / DRAWS as f64;
+                let (share, curve) = (shape / CURVES, shape % CURVES);
+                let candidate = layer.sheet.candidate(share, curve);
+                let [level, size, tilt] = layer.sheet.realise(share, curve, candidate, Some(normals));
+                let memory = Memory::decaying(layer.carry);
+                term.draws.push(Response::new(curve, memory, size as f32, tilted(level, size, tilt)));
+                misfit += candidate.noise / DRAWS as f64;
                 levels.push(level as f32);
-                normals = normals.map(|normal| -normal);
             }
         }
         for layer in &layers {
             let chances: PerShape =
                 each(|shape| priors[shape] * layer.likelihoods[shape] * carries[layer.carry] as f32);
-            for (shape, &chance) in chances.iter().enumerate().filter(|(_, chance)| **chance > NEGLIGIBLE) {
-                let [level, size, tilt] = layer.sheet.realise(shape, None);
-                term.mean.sizes[shape % CURVES] += chance * size as f32;
-                term.mean.tilts[shape % CURVES] += chance * tilted(case, level, size, tilt);
-                (mean_level, counted) = (mean_level + chance * level as f32, counted + chance);
+            for (share, chances) in chances.as_chunks::<CURVES>().0.iter().enumerate() {
+                if sum(chances) > NEGLIGIBLE {
+                    mean_level += add_means(&mut term.mean, &layer.sheet, share, chances);
+                    counted += sum(chances);
+                }
             }
         }
     }
@@ -95,18 +88,44 @@ pub(super) fn posterior(
     (term, levels.iter().map(|level| level * error).collect(), misfit)
 }
 
-/// A tilt never turns the effect of spend negative.
-fn tilted(case: &Case, level: f64, size: f64, tilt: f64) -> f32 {
-    (tilt * case.evidence.tilt * level).clamp(-0.8 * size, 0.8 * size) as f32
+/// Adds each curve's expected effect at one organic share, times its chance. Returns the same sum of their levels.
+#[inline(always)]
+fn add_means(mean: &mut Blend, sheet: &Sheet, share: usize, chances: &PerCurve) -> f32 {
+    let mut levels = [0.0; CURVES];
+    for curve in 0..CURVES {
+        let [level, size, tilt] = sheet.realise(share, curve, sheet.candidate(share, curve), None);
+        // A candidate that is all but ruled out may have any level.
+        let weighted = |value: f32| if chances[curve] > 1e-8 { chances[curve] * value } else { 0.0 };
+        mean.sizes[curve] += weighted(size as f32);
+        mean.tilts[curve] += weighted(tilted(level, size, tilt));
+        levels[curve] = weighted(level as f32);
+    }
+    sum(&levels)
 }
 
-fn shape_at(chances: &PerShape, mut quantile: f32) -> usize {
-    let is_reached = |&&shape: &&usize| {
-        quantile -= chances[shape];
-        quantile <= 0.0
-    };
-    let likeliest = || (0..SHAPES).max_by(|&a, &b| chances[a].total_cmp(&chances[b])).unwrap_or(0);
-    ORDER.iter().find(is_reached).copied().unwrap_or_else(likeliest)
+/// A tilt never turns the effect of spend negative.
+#[inline(always)]
+fn tilted(level: f64, size: f64, tilt: f64) -> f32 {
+    (tilt * TILT * level).max(-0.8 * size).min(0.8 * size) as f32
+}
+
+/// The shapes' chances, added up in [`ORDER`].
+struct Ladder(PerShape);
+
+impl Ladder {
+    fn new(chances: &PerShape) -> Self {
+        let (mut sums, mut total) = ([0.0; SHAPES], 0.0);
+        for (sum, &shape) in sums.iter_mut().zip(&*ORDER) {
+            total += chances[shape];
+            *sum = total;
+        }
+        Self(sums)
+    }
+
+    fn shape_at(&self, quantile: f32) -> usize {
+        let height = quantile * self.0[SHAPES - 1];
+        ORDER[self.0.partition_point(|&sum| sum < height).min(SHAPES - 1)]
+    }
 }
 
 fn layer_at<'a>(layers: &'a [Layer], carries: &PerCarry, shape: usize, mut place: f64) -> &'a Layer {

@@ -4,10 +4,7 @@ use std::sync::LazyLock;
 
 use crate::adaptive::curves::{CURVES, Curve, LIBRARY, Place};
 use crate::adaptive::lanes::each;
-
-/// The shares of sales at the usual spend that may come without any. Each stands for those around it, with a spread.
-pub(super) const ORGANIC: [(f64, f64); 8] =
-    [(0.0, 0.0), (0.15, 0.06), (0.32, 0.07), (0.5, 0.07), (0.68, 0.06), (0.83, 0.045), (0.93, 0.025), (0.98, 0.011)];
+use crate::adaptive::learn::priors::ORGANIC;
 
 pub(super) const SHAPES: usize = ORGANIC.len() * CURVES;
 

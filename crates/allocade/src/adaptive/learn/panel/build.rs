@@ -6,12 +6,9 @@ use super::regressors::{Regressor, log_spend};
 use super::track::{Column, Point, Spending, Track};
 use super::wobble::Wobble;
 use super::{Member, Panel};
-use crate::adaptive::learn::priors::PASSING_KEEP;
+use crate::adaptive::learn::priors::{FEWEST_FREE, PASSING_KEEP, SPIKE_DEVIATIONS};
 use crate::adaptive::memory::{Flow, LARGEST_RATIO, Memory};
 use crate::statistics::{canonical, mean};
-
-/// With fewer periods of free spend than this, a fixed total marks no change in how spend was set.
-const FEWEST_FREE: usize = 6;
 
 impl Panel<'_> {
     /// A channel's usual spend is its mean, flights and pauses alike, so that its effect there is a typical one.
@@ -60,13 +57,14 @@ impl Panel<'_> {
         }
         let (delivery, pacing) = self.platform.map(|platform| platform.deliver(&self.attempts(index, channel))).unzip();
         let stated = self.lesson.units.get(member.levers.start + channel).and_then(|unit| unit.stated_elasticity());
+        let spike_deviations = match self.find(Regressor::Spike) {
+            Some(_) => Some(SPIKE_DEVIATIONS[1]),
+            None => self.regressors.is_empty().then_some(SPIKE_DEVIATIONS[0]),
+        };
         let spending = Spending {
             usual,
             flow,
-            wobble: Wobble::of(
-                &free,
-                has_free_periods && (self.regressors.is_empty() || self.find(Regressor::Spike).is_some()),
-            ),
+            wobble: Wobble::of(&free, spike_deviations.filter(|_| has_free_periods)),
             delivery,
             stated: stated.or(self.lesson.elasticity),
         };
@@ -125,25 +123,25 @@ impl Panel<'_> {
             levers,
             columns: Vec::new(),
         };
-        track.columns = self.regressors.iter().map(|&regressor| self.column(regressor, &track, &pacing)).collect();
+        let logs: Vec<f64> = track.points.iter().map(|point| log_spend(point.spend)).collect();
+        track.columns =
+            self.regressors.iter().map(|&regressor| self.column(regressor, &track, &logs, &pacing)).collect();
         track
     }
 
     /// The columns of the season and the lag depend on what has been learnt, and are filled in then.
-    fn column(&self, regressor: Regressor, track: &Track, pacing: &[f64]) -> Column {
+    fn column(&self, regressor: Regressor, track: &Track, logs: &[f64], pacing: &[f64]) -> Column {
         let (member, points, timeline) = (&self.members[track.index], &track.points, &self.timeline);
         let of = |value: &dyn Fn(&Point) -> f64| Column::new(points.iter().map(value), []);
-        // Far from the usual spend the bends grow no further.
-        let reach = |point: &Point| 1.5 * (log_spend(point.spend) / 1.5).tanh();
         let stocks = |channel: usize, carry: usize| Memory::decaying(carry).stocks(&track.levers[channel].flow);
         match regressor {
-            Regressor::Spend => of(&|point| log_spend(point.spend)),
-            Regressor::Bend => of(&|point| reach(point).powi(2)),
-            Regressor::Twist => of(&|point| reach(point).powi(3)),
+            Regressor::Spend => Column::new(logs.iter().copied(), []),
+            // Far from the usual spend the bend grows no further.
+            Regressor::Bend => Column::new(logs.iter().map(|log| log * log / (1.0 + log * log / 3.0)), []),
             Regressor::Off => of(&|point| -1.0 / (1.0 + 30.0 * point.spend).powi(2)),
             Regressor::Carried(carry) => {
                 let stocks = stocks(0, carry);
-                of(&|point| log_spend(stocks.at(point.period)) - log_spend(point.spend))
+                Column::new(points.iter().zip(logs).map(|(point, log)| log_spend(stocks.at(point.period)) - log), [])
             }
             Regressor::Channel(channel, carry) => {
                 let stocks = stocks(channel, carry);

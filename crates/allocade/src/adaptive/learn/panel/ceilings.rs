@@ -4,20 +4,11 @@
 //! and then it moves, so what a lever could not spend long ago counts for less.
 
 use crate::adaptive::beliefs::{Ceiling, Delivery};
-use crate::adaptive::learn::priors::{CEILING_CHANGE, CEILING_NOISE, CEILING_SHARE};
+use crate::adaptive::learn::priors::{
+    CEILING_CHANGE, CEILING_HEIGHTS, CEILING_NOISE, CEILING_SHARE, CEILINGS_KEPT, GRADUAL_SHARE, MISHAP,
+    ROWS_REMEMBERED, SHARPNESSES,
+};
 use crate::statistics::{mean, quantile, spread_over};
-
-/// The candidates lie 5% apart, from 0.55 to 2.4 times a high spend of the lever's own.
-const HEIGHTS: usize = 31;
-/// A hard ceiling with its noise is on average like the first; a gradual one is the second.
-const SHARPNESSES: [f64; 2] = [16.0, 2.5];
-const GRADUAL_SHARE: f64 = 0.25;
-/// After this many rows, a ceiling has most likely moved.
-const ROWS_REMEMBERED: usize = 60;
-/// The density, in the logarithm of spend, of mishaps such as a paused campaign.
-const MISHAP: f64 = 0.01;
-/// The beliefs keep this many equally likely ceilings.
-const KEPT: usize = 32;
 
 /// A planned amount and what was spent of it, in multiples of the usual spend.
 pub(super) type Attempt = (f64, f64);
@@ -66,8 +57,9 @@ impl Platform {
         let high =
             quantile(attempts().take(ROWS_REMEMBERED / 3).map(|(_, (_, spent))| spent), 0.8).unwrap_or(1.0).max(0.01);
         let mut candidates = vec![(1.0 - self.capped_share, Ceiling::NONE)];
-        for step in 0..HEIGHTS {
-            let (height, chance) = (0.55 * high * 1.05_f64.powi(step as i32), self.capped_share / HEIGHTS as f64);
+        for step in 0..CEILING_HEIGHTS {
+            let (height, chance) =
+                (0.55 * high * 1.05_f64.powi(step as i32), self.capped_share / CEILING_HEIGHTS as f64);
             let shares = SHARPNESSES.into_iter().zip([1.0 - GRADUAL_SHARE, GRADUAL_SHARE]);
             candidates.extend(shares.map(|(sharpness, share)| (chance * share, Ceiling { height, sharpness })));
         }
@@ -89,8 +81,9 @@ impl Platform {
                 *chance = (1.0 - CEILING_CHANGE) * *chance / total + CEILING_CHANGE * prior;
             }
         }
-        let kept = spread_over(&chances, KEPT);
-        let ceilings = kept.chunk_by(usize::eq).map(|run| (run.len() as f64 / KEPT as f64, candidates[run[0]].1));
+        let kept = spread_over(&chances, CEILINGS_KEPT);
+        let ceilings =
+            kept.chunk_by(usize::eq).map(|run| (run.len() as f64 / CEILINGS_KEPT as f64, candidates[run[0]].1));
         (
             Delivery { pace: self.pace, ceilings: ceilings.collect() },
             pacing.iter().map(|log| log.clamp(-1.0, 1.0)).collect(),

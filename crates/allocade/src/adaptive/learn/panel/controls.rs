@@ -5,17 +5,13 @@ use std::collections::{BTreeSet, HashMap};
 use super::timeline::{TAIL, Timeline};
 use super::track::Column;
 use crate::account::Future;
+use crate::adaptive::learn::priors::{FURTHEST_CONTROL, WIDEST_RATIO};
 use crate::error::{Error, LARGEST_AMOUNT, Result};
 use crate::finding::Finding;
 use crate::history::{History, Series};
 use crate::remark::Remark;
 use crate::statistics::{canonical, mean, variance, weighted_mean};
 use crate::words::exact;
-
-/// A positive number that stays within this factor of itself acts by its logarithm, as a price does.
-const WIDEST_RATIO: f64 = 8.0;
-/// An effect is not carried further than this many standard deviations past the values seen.
-const FURTHEST: f64 = 3.0;
 
 /// A control that varies.
 #[derive(Debug, Clone, Copy)]
@@ -134,7 +130,7 @@ impl<'a> Controls<'a> {
             let past = || values[..rows.max(1)].iter().copied();
             let own = Some(variance(past()).sqrt()).filter(|&spread| spread > 1e-9 * scale.rise);
             let (centre, spread) = (mean(past()).unwrap_or(0.0), scale.log_spread.or(own).unwrap_or(scale.rise));
-            let reach = past().map(|value| (value - centre).abs() / spread).fold(0.0, f64::max) + FURTHEST;
+            let reach = past().map(|value| (value - centre).abs() / spread).fold(0.0, f64::max) + FURTHEST_CONTROL;
             values.iter_mut().for_each(|value| *value = canonical(((*value - centre) / spread).clamp(-reach, reach)));
         }
         let coming = values.split_off(rows);

@@ -2,16 +2,11 @@
 
 use super::controls::Controls;
 use super::{Member, Timeline, log_spend};
-use crate::adaptive::learn::priors::lag_doubt;
+use crate::adaptive::learn::priors::{CONTROL_RIDGE, USUAL_ELASTICITY, lag_doubt};
 use crate::adaptive::learn::series::{Reading, Series};
 use crate::adaptive::learn::small_matrix::{Root, add_to, dot};
 use crate::history::Observation;
 use crate::statistics::{canonical, median, variance};
-
-/// Spend is taken to have this elasticity until it is learnt.
-const USUAL_ELASTICITY: f64 = 0.2;
-/// The variance of a change in log sales over the prior variance of a control's effect, roughly.
-const RIDGE: f64 = 0.3;
 
 /// One unit's log sales and its controls' values, latest first.
 struct Sketch<'a> {
@@ -31,7 +26,8 @@ fn control_effects(sketches: &[Sketch], count: usize) -> Vec<f64> {
     let columns = Vec::from_iter((0..count).map(|control| changes(&|sketch| sketch.controls[control].clone())));
     let sales = changes(&|sketch| sketch.logs.clone());
     let pulls = Vec::from_iter(columns.iter().map(|column| dot(column, &sales)));
-    let covariance = Root::of(count, |i, j| dot(&columns[i], &columns[j]) + RIDGE * f64::from(i == j)).inverse();
+    let covariance =
+        Root::of(count, |i, j| dot(&columns[i], &columns[j]) + CONTROL_RIDGE * f64::from(i == j)).inverse();
     covariance.iter().map(|row| dot(row, &pulls)).collect()
 }
 

@@ -18,22 +18,16 @@ use controls::Controls;
 use first_look::first_look;
 use rayon::prelude::*;
 pub(super) use regressors::{Regressor, log_spend};
-use scales::{Beginning, Typical, Usual};
+use scales::{Typical, Usual, first_reshuffle};
 pub(super) use timeline::Timeline;
 pub(super) use track::{Column, Point, Spending, Track};
 
 use super::Lesson;
-use super::priors::WITNESSES;
+use super::priors::{CARRIED, SPIKY, WITNESSES};
 use super::series::{Cycle, Reading, Series as Smoothed};
 use crate::error::Result;
 use crate::history::{Observation, Series};
 use crate::statistics::{canonical, mean};
-
-/// The carry-overs that stand in for all: a short one and a long one.
-const CARRIED: [usize; 2] = [2, 6];
-
-/// Spikes of spend get a coefficient of their own once they are this share of the rows.
-const SPIKY: f64 = 0.07;
 
 /// One unit, planned or not.
 #[derive(Debug, Clone)]
@@ -64,8 +58,6 @@ pub(super) struct Panel<'a> {
     pub lag: Option<f64>,
     /// For each period, the share of its sales that is still to come at that lag.
     pub missing: Vec<f64>,
-    /// Whether the first split reflects somebody's judgement.
-    pub has_owner: bool,
     /// Whether all sales are whole numbers.
     pub has_counts: bool,
     /// Per period, whether its total was evidently set in advance.
@@ -95,7 +87,7 @@ impl<'a> Panel<'a> {
 
         let observations: Vec<&[Observation]> =
             names.iter().map(|name| history.unit(name).map_or(&[][..], Series::observations)).collect();
-        let Beginning { has_owner, settled_until } = Beginning::of(&observations);
+        let settled_until = first_reshuffle(&observations);
         let usual: Vec<Usual> = observations.par_iter().map(|unit| Usual::of(unit, settled_until)).collect();
         let Some(typical) = Typical::of(&usual, lesson.budget) else { return Ok(None) };
         let width = history.channels().len().max(1);
@@ -128,7 +120,6 @@ impl<'a> Panel<'a> {
             witnesses,
             controls,
             lag,
-            has_owner,
             typical,
         };
         panel.platform = history.has_planned().then(|| {
@@ -142,7 +133,7 @@ impl<'a> Panel<'a> {
     fn choose_regressors(&self) -> Vec<Regressor> {
         let history = self.lesson.history;
         let mut regressors = match history.channels().len() {
-            0 => [Regressor::Spend, Regressor::Bend, Regressor::Twist, Regressor::Wobble]
+            0 => [Regressor::Spend, Regressor::Bend, Regressor::Wobble]
                 .into_iter()
                 .chain(CARRIED.map(Regressor::Carried))
                 .collect(),
@@ -160,8 +151,8 @@ impl<'a> Panel<'a> {
         // A few values far out are part of any wobble.
         let spikes =
             |&index: &usize| self.track(index).levers[0].wobble.spikes.iter().filter(|&&spike| spike > 0.0).count();
-        let has_spikes =
-            !has_channels && self.witnesses.iter().map(spikes).sum::<usize>() as f64 > SPIKY * rows().count() as f64;
+        let has_spikes = !has_channels
+            && self.witnesses.par_iter().map(spikes).sum::<usize>() as f64 > SPIKY * rows().count() as f64;
         let optional = [
             (Regressor::Off, is_ever_off && !has_channels),
             (Regressor::Budget, self.budget.is_some()),

@@ -3,10 +3,9 @@
 /// The first few stand in for the curve while the conditions are learnt. The rest are conditions themselves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::adaptive) enum Regressor {
-    /// About the logarithm of spend, and two ways in which the curve may bend.
+    /// About the logarithm of spend, and the way in which the curve may bend.
     Spend,
     Bend,
-    Twist,
     /// Whether spend is off.
     Off,
     /// How far the spend in effect lies from the period's own, under a carry-over of this index.
@@ -40,8 +39,8 @@ pub(in crate::adaptive) enum Regressor {
 impl Regressor {
     /// Whether the candidate curves take its place later.
     pub fn is_stand_in(self) -> bool {
-        use Regressor::{Bend, Carried, Channel, Off, Spend, Twist, Wobble};
-        matches!(self, Spend | Bend | Twist | Off | Carried(_) | Channel(..) | Wobble)
+        use Regressor::{Bend, Carried, Channel, Off, Spend, Wobble};
+        matches!(self, Spend | Bend | Off | Carried(_) | Channel(..) | Wobble)
     }
 }
 

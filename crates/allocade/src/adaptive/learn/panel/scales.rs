@@ -1,11 +1,8 @@
 //! The scales in which each unit is measured: its usual spend and the sales that went with it.
 
+use crate::adaptive::learn::priors::{ASSUMED_SALES_PER_SPEND, EARLY_PERIODS, RECENT_PERIODS};
 use crate::history::Observation;
 use crate::statistics::{mean, median, quantile};
-
-/// The first periods with spend stand for the split that the owner chose.
-const EARLY_PERIODS: usize = 8;
-const RECENT_PERIODS: usize = 26;
 
 /// What is typical of the portfolio, for units that have shown little themselves.
 #[derive(Debug, Clone, Copy)]
@@ -46,8 +43,6 @@ impl Typical {
 
     /// `None` if no unit has sold anything. Where none has had spend, the budget gives spend its scale.
     pub fn of(units: &[Usual], budget: Option<f64>) -> Option<Self> {
-        /// With neither spend nor a budget nothing fixes the scale, and any value serves.
-        const ASSUMED_SALES_PER_SPEND: f64 = 10.0;
         let total_sales = units.iter().filter_map(|unit| unit.sales).reduce(|a, b| a + b)?;
         let logs: Vec<f64> = units.iter().filter_map(|unit| Some((unit.sales? / unit.spend?).ln())).collect();
         let total_spend = units.iter().filter_map(|unit| unit.spend).reduce(|a, b| a + b);
@@ -59,44 +54,34 @@ impl Typical {
     }
 }
 
-/// How the history began.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::adaptive) struct Beginning {
-    /// Whether the first split reflects somebody's judgement. An equal one does not.
-    pub has_owner: bool,
-    /// The first period that reshuffled that split, or the end of the early periods.
-    pub settled_until: usize,
-}
-
-impl Beginning {
-    pub fn of(units: &[&[Observation]]) -> Self {
-        let spends = |period: usize| -> Vec<f64> {
-            let spend = |unit: &&[Observation]| {
-                unit.iter().take(period + 1).find(|o| o.period == period).map_or(0.0, |o| o.spend)
-            };
-            units.iter().map(spend).collect()
-        };
-        let first = spends(0);
-        let funded = || first.iter().copied().filter(|&spend| spend > 0.0);
-        let has_owner = mean(funded()).is_some_and(|equal| funded().any(|spend| (spend - equal).abs() > 0.05 * equal));
-        // The spread between units of their change since the first period.
-        let reshuffle = |period: usize| {
-            let pairs = spends(period).into_iter().zip(&first).filter(|&(now, &then)| now > 0.0 && then > 0.0);
-            let changes: Vec<f64> = pairs.map(|(now, then)| (now / then).ln()).collect();
-            let centre = mean(changes.iter().copied())?;
-            mean(changes.iter().map(|change| (change - centre).powi(2))).map(f64::sqrt)
-        };
-        let mut allowed = if has_owner { 0.35 } else { 0.05 };
-        let is_reshuffled = |&period: &usize| {
-            let Some(size) = reshuffle(period) else { return false };
-            let is_large = size > allowed;
-            if period == 1 && has_owner {
-                allowed = 2.0 * size + 0.1;
-            }
-            is_large
-        };
-        let settled_until = (1..EARLY_PERIODS).find(is_reshuffled).unwrap_or(EARLY_PERIODS);
-        // Where spend swings from the start, no single period stands for the owner's split.
-        Self { has_owner, settled_until: if has_owner && settled_until == 1 { 3 } else { settled_until } }
-    }
+/// The first period that reshuffled the split that the history began with, or the end of the early periods.
+pub(super) fn first_reshuffle(units: &[&[Observation]]) -> usize {
+    let spends = |period: usize| -> Vec<f64> {
+        let spend =
+            |unit: &&[Observation]| unit.iter().take(period + 1).find(|o| o.period == period).map_or(0.0, |o| o.spend);
+        units.iter().map(spend).collect()
+    };
+    let first = spends(0);
+    let funded = || first.iter().copied().filter(|&spend| spend > 0.0);
+    // An equal split reflects nobody's judgement.
+    let has_owner = mean(funded()).is_some_and(|equal| funded().any(|spend| (spend - equal).abs() > 0.05 * equal));
+    // The spread between units of their change since the first period.
+    let reshuffle = |period: usize| {
+        let pairs = spends(period).into_iter().zip(&first).filter(|&(now, &then)| now > 0.0 && then > 0.0);
+        let changes: Vec<f64> = pairs.map(|(now, then)| (now / then).ln()).collect();
+        let centre = mean(changes.iter().copied())?;
+        mean(changes.iter().map(|change| (change - centre).powi(2))).map(f64::sqrt)
+    };
+    let mut allowed = if has_owner { 0.35 } else { 0.05 };
+    let is_reshuffled = |&period: &usize| {
+        let Some(size) = reshuffle(period) else { return false };
+        let is_large = size > allowed;
+        if period == 1 && has_owner {
+            allowed = 2.0 * size + 0.1;
+        }
+        is_large
+    };
+    let settled_until = (1..EARLY_PERIODS).find(is_reshuffled).unwrap_or(EARLY_PERIODS);
+    // Where spend swings from the start, no single period stands for the owner's split.
+    if has_owner && settled_until == 1 { 3 } else { settled_until }
 }

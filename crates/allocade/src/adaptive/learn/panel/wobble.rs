@@ -1,17 +1,7 @@
 //! The part of spend that may have followed demand: all that is not planned, a lasting step, or a switch on or off.
 
+use crate::adaptive::learn::priors::{ABRUPT, FEWEST_BESIDE_STEP, FURTHEST_WOBBLE, LEAST_SPIKE, STEP_WINDOW};
 use crate::statistics::{mean, median, variance, variance_from_changes, weighted_mean};
-
-/// A step is judged by this many periods on each side, and needs at least `FEWEST` of them.
-const WINDOW: usize = 6;
-const FEWEST: usize = 3;
-/// It comes at once and stays: both by this many standard deviations of the changes between periods.
-const ABRUPT: f64 = 3.5;
-/// Demand has no tails that would explain a wobble beyond this many standard deviations.
-const FURTHEST: f64 = 3.5;
-
-/// A spike lies this many standard deviations above the periods around it, and at least this far in its logarithm.
-const SPIKE: (f64, f64) = (2.0, 0.15);
 
 /// One lever's wobble.
 #[derive(Debug, Clone, Default)]
@@ -26,7 +16,7 @@ pub(in crate::adaptive) struct Wobble {
 
 impl Wobble {
     /// `spends` has each row's spend, latest first, or `None` where it was fixed before the period began.
-    pub fn of(spends: &[Option<f64>], may_spike: bool) -> Self {
+    pub fn of(spends: &[Option<f64>], spike_deviations: Option<f64>) -> Self {
         let is_free = |&row: &usize| spends[row].is_some_and(|spend| spend > 0.0);
         let rows: Vec<usize> = (0..spends.len()).filter(is_free).collect();
         let mut logs: Vec<f64> = rows.iter().filter_map(|&row| spends[row]).map(f64::ln).collect();
@@ -36,11 +26,11 @@ impl Wobble {
             stretch.iter_mut().for_each(|log| *log -= level);
         }
         let mut spikes = Vec::new();
-        for (place, height) in if may_spike { find_spikes(&logs) } else { Vec::new() } {
+        for (place, height) in spike_deviations.map_or(Vec::new(), |deviations| find_spikes(&logs, deviations)) {
             spikes.resize(spends.len(), 0.0);
             (spikes[rows[place]], logs[place]) = (height.min(2.0), logs[place] - height);
         }
-        let reach = FURTHEST * variance(logs.iter().copied()).sqrt();
+        let reach = FURTHEST_WOBBLE * variance(logs.iter().copied()).sqrt();
         if reach < 1e-3 {
             return Self { spikes, ..Self::default() };
         }
@@ -57,15 +47,15 @@ impl Wobble {
 }
 
 /// The places that stand far above those around them, and how far.
-fn find_spikes(logs: &[f64]) -> Vec<(usize, f64)> {
+fn find_spikes(logs: &[f64], deviations: f64) -> Vec<(usize, f64)> {
     let height = |place: usize| {
-        let around = place.saturating_sub(WINDOW)..logs.len().min(place + WINDOW + 1);
+        let around = place.saturating_sub(STEP_WINDOW)..logs.len().min(place + STEP_WINDOW + 1);
         logs[place] - median(logs[around].iter().copied()).unwrap_or(0.0)
     };
-    let heights: Vec<f64> = (0..if logs.len() >= 2 * WINDOW { logs.len() } else { 0 }).map(height).collect();
+    let heights: Vec<f64> = (0..if logs.len() >= 2 * STEP_WINDOW { logs.len() } else { 0 }).map(height).collect();
     // Spikes go up, so the lower side shows the ordinary wobble.
     let ordinary = mean(heights.iter().filter(|&&height| height < 0.0).map(|height| height * height));
-    let least = (SPIKE.0 * ordinary.unwrap_or(0.0).sqrt()).max(SPIKE.1);
+    let least = (deviations * ordinary.unwrap_or(0.0).sqrt()).max(LEAST_SPIKE);
     heights.into_iter().enumerate().filter(|&(_, height)| height > least).collect()
 }
 
@@ -73,14 +63,14 @@ fn find_spikes(logs: &[f64]) -> Vec<(usize, f64)> {
 fn steps(logs: &[f64]) -> Vec<usize> {
     let least = ABRUPT * (2.0 * variance_from_changes(logs).unwrap_or(0.0)).sqrt() + 0.01;
     let mut places = vec![0];
-    for place in FEWEST..(logs.len() + 1).saturating_sub(FEWEST) {
+    for place in FEWEST_BESIDE_STEP..(logs.len() + 1).saturating_sub(FEWEST_BESIDE_STEP) {
         let (change, start) = (logs[place] - logs[place - 1], places[places.len() - 1]);
-        if change.abs() < least || place < start + FEWEST {
+        if change.abs() < least || place < start + FEWEST_BESIDE_STEP {
             continue;
         }
         let level = |values: &[f64]| median(values.iter().copied()).unwrap_or(0.0);
-        let before = level(&logs[place.saturating_sub(WINDOW).max(start)..place]);
-        if (level(&logs[place..logs.len().min(place + WINDOW)]) - before) * change.signum() > least {
+        let before = level(&logs[place.saturating_sub(STEP_WINDOW).max(start)..place]);
+        if (level(&logs[place..logs.len().min(place + STEP_WINDOW)]) - before) * change.signum() > least {
             places.push(place);
         }
     }
@@ -100,7 +90,7 @@ mod tests {
             30 => Some(1.5),
             _ => Some(if row < 20 { 2.0 } else { 1.0 } * (1.0 + 0.03 * (row as f64 * 2.3).sin())),
         };
-        let Wobble { values, spikes, .. } = Wobble::of(&Vec::from_iter((0..40).map(spend)), true);
+        let Wobble { values, spikes, .. } = Wobble::of(&Vec::from_iter((0..40).map(spend)), Some(2.0));
         assert_eq!([values[3], values[5], values[6]], [0.0; 3]);
         assert!(
             (0..40).all(|row| values[row].abs() < 0.07 && (spikes[row] > 0.3) == (row == 30)),

@@ -1,0 +1,131 @@
+//! Noise, demand, events, regressors and late reports.
+
+use crate::adaptive::learn::panel::Regressor;
+use crate::adaptive::learn::regression::Normal;
+
+// Noise.
+
+/// A period's sales scatter by about this much, beyond what counting explains.
+pub const USUAL_NOISE: f64 = 0.13;
+/// No tabulated curve fits closer than this, so data without noise must not be trusted further.
+pub const LEAST_NOISE: f64 = 0.012;
+/// Noise that grows with sales keeps this share of its size where no sales are expected.
+pub const NOISE_FLOOR: f64 = 0.13;
+/// The powers of sales that variance may grow with, and their priors: additive, as in counts, proportional.
+pub const NOISE_POWERS: [(f64, f64); 5] = [(0.0, 0.2), (0.5, 0.05), (1.0, 0.2), (1.5, 0.15), (2.0, 0.4)];
+
+// A unit's own demand.
+
+/// The share of a passing rise in demand that is left a period later.
+pub const PASSING_KEEP: f64 = 0.6;
+/// The sizes of drift per period and of passing demand, in multiples of the white noise.
+pub const DYNAMICS: [(f64, f64); 10] = [
+    (0.03, 0.0),
+    (0.12, 0.0),
+    (0.25, 0.0),
+    (0.5, 0.0),
+    (1.0, 0.0),
+    (2.2, 0.0),
+    (0.05, 0.8),
+    (0.05, 1.8),
+    (0.3, 1.0),
+    (0.3, 3.0),
+];
+const DYNAMICS_PRIORS: [f64; DYNAMICS.len()] = [0.4, 0.13, 0.11, 0.08, 0.04, 0.01, 0.07, 0.06, 0.06, 0.04];
+
+/// A portfolio's units mostly have one kind of dynamics or its neighbours, or else any.
+pub fn dynamics_kinds() -> impl Iterator<Item = (f64, [f64; DYNAMICS.len()])> {
+    let distance = |a: (f64, f64), b: (f64, f64)| {
+        (((a.0 + 0.05) / (b.0 + 0.05)).ln() / 0.6).hypot(((a.1 + 0.4) / (b.1 + 0.4)).ln() / 0.5)
+    };
+    let near = move |centre| DYNAMICS.map(|other| (-0.5 * distance(centre, other).powi(2)).exp() + 0.003);
+    DYNAMICS_PRIORS.into_iter().zip(DYNAMICS.map(near)).chain([(0.15, DYNAMICS_PRIORS)])
+}
+
+/// The chances per observation of an outlier and of a lasting jump, and the observations that each belief is worth.
+pub const OUTLIER_RATE: (f64, f64) = (0.006, 100.0);
+pub const JUMP_RATE: (f64, f64) = (0.003, 300.0);
+/// The variance of the logarithm of either: a typical one doubles or halves sales.
+pub const EVENT_VARIANCE: f64 = 0.5;
+
+// The shared demand.
+
+/// The sizes to choose from for white shocks, shocks that pass slowly, wandering of the level, and turns of the trend.
+pub const SHARED_SIZES: [&[f64]; 4] = [
+    &[0.0, 0.02, 0.045, 0.1, 0.2, 0.45],
+    &[0.0, 0.025, 0.05, 0.1, 0.2],
+    &[0.0, 0.005, 0.012, 0.025, 0.06, 0.16],
+    &[0.0, 0.001, 0.003, 0.01, 0.03],
+];
+/// A trend fades by this factor a period, so that it is not carried on for ever.
+pub const TREND_KEEP: f64 = 0.92;
+/// The sizes to choose from for a cycle.
+pub const CYCLE_SIZES: [f64; 2] = [0.06, 0.25];
+/// The variances added to the forecast for a weekday that has not been seen, and for two periods after a spike or jump.
+pub const NEW_WEEKDAY: f64 = 0.4 * 0.4;
+pub const AFTER_EVENT: f64 = 0.25 * 0.25;
+/// The forecast's variance after one period, which says nothing of how demand moves.
+pub const UNREAD_DEMAND: f64 = 0.15 * 0.15;
+/// Holidays make spikes in all units commoner than a unit's own outliers.
+pub const SHARED_OUTLIER_RATE: f64 = 0.02;
+pub const SHARED_JUMP_RATE: f64 = 0.002;
+/// Even the steadiest unit has shocks of its own, so its word on the shared demand has at least this variance.
+pub const VOTE_VARIANCE: f64 = 0.001;
+/// A word further than this many standard deviations from the rest counts for less, or one bulk order would pass for demand.
+pub const OUTLYING: f64 = 2.5;
+
+// Regressors.
+
+/// The prior of a coefficient's mean over the portfolio, and the variance between units that is assumed at first.
+pub fn coefficient_prior(regressor: Regressor, channels: usize) -> (Normal, f64) {
+    let (mean, doubt, spread): (f64, f64, f64) = match regressor {
+        // Personal selling has an elasticity of about 0.34 (Albers, Mantrala and Sridhar 2010).
+        Regressor::Spend => (0.33, 0.25, 0.25),
+        Regressor::Bend => (-0.04, 0.1, 0.12),
+        Regressor::Off => (0.3, 1.0, 0.7),
+        Regressor::Carried(_) => (0.02, 0.15, 0.08),
+        Regressor::Channel(..) => {
+            (0.15 / channels as f64, 0.3 / (channels as f64).sqrt(), 0.1 / (channels as f64).sqrt())
+        }
+        Regressor::Wobble => (0.0, 0.3, 0.1),
+        // Sales rise with such an event by a good part of what spend does, and by more in some units.
+        Regressor::Spike => (0.55, 0.6, 0.4),
+        // It is part of the shared demand, so units hardly differ in it.
+        Regressor::Budget if channels > 0 => (0.05, 0.12, 0.01),
+        Regressor::Budget => (0.0, 0.4, 0.01),
+        Regressor::Season => (0.0, 0.02, 0.2),
+        Regressor::Phase(_) => (0.0, 0.01, 0.07),
+        Regressor::Control { is_event: true, .. } => (0.0, 0.6, 0.15),
+        // A number is measured in its own usual variation.
+        Regressor::Control { is_event: false, .. } => (0.0, 0.15, 0.04),
+        Regressor::Pacing => (0.3, 0.7, 0.2),
+        Regressor::Echo => (0.0, 0.3, 0.05),
+        // Published estimates average −2.6 (Bijmolt, van Heerde and Pieters 2005); a whole range's is nearer zero.
+        Regressor::Price => (-2.2, 1.0, 0.6),
+        Regressor::Lag => (0.0, 0.25, 0.35),
+    };
+    (Normal { mean, variance: doubt * doubt }, spread * spread)
+}
+
+/// The share of the sales still to be reported by which a geometric wait may be wrong.
+pub const LAG_MISFIT: f64 = 0.08;
+
+/// The variance that the doubt about the mean lag gives the logarithm of all units' sales in a period.
+pub fn lag_doubt(missing: f64) -> f64 {
+    if missing < 1.0 { (0.3 * missing).powi(2) } else { 1e4 }
+}
+
+// Pooling, levels and cycles.
+
+/// The assumed spread between units counts as much as this many units.
+pub const SPREAD_WORTH: f64 = 2.0;
+/// The variance of the logarithm of the level before any data.
+pub const VAGUE: f64 = 4.0;
+/// A yearly season is this many waves. They are too smooth for one odd week to become part of it.
+pub const HARMONICS: usize = 3;
+/// What a spike counts for among the squared surprises that show turbulence.
+pub const LARGEST_EXCESS: f64 = 25.0;
+/// If the latest outlier is the start of a change, that change is taken to be within this factor.
+pub const LARGEST_SURPRISE: f64 = 5.0;
+/// Conditions during a test are known only so well, so no test is taken to be more exact than this share of its lift.
+pub const LEAST_TEST_ERROR: f64 = 0.02;

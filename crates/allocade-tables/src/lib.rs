@@ -22,6 +22,7 @@ mod currency;
 mod error;
 mod header;
 mod history;
+mod memory;
 mod names;
 mod number_columns;
 mod options;
@@ -35,6 +36,7 @@ mod write;
 
 pub use error::{Error, ErrorKind};
 pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history};
+pub use memory::has_memory_for;
 pub use options::{Every, Flag, ReadOptions};
 pub use side::{
     Curves, Groups, PlanTable, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links,

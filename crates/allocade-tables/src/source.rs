@@ -10,7 +10,7 @@ use jiff::civil::Date;
 
 use crate::error::{Error, Result};
 use crate::options::ReadOptions;
-use crate::size;
+use crate::{memory, size};
 
 /// A file, standard input, uploaded bytes or a data frame. Its format is found from its content, not its name.
 #[derive(Debug, Clone)]
@@ -111,6 +111,8 @@ fn read_file(path: &Path) -> Result<Vec<u8>> {
     let file = File::open(path).map_err(unreadable)?;
     let length = file.metadata().map_err(unreadable)?.len();
     size::FILE_BYTES.check(length)?;
+    // Text in another encoding is held twice.
+    memory::require(length as usize, 2)?;
     read_all(file, length as usize)
 }
 

@@ -9,6 +9,7 @@ use jiff::civil::Date;
 use super::{xls, xlsx};
 use crate::cell::{Cell, Row, cell_at};
 use crate::error::{Error, Result};
+use crate::memory::{self, BYTES_A_CELL};
 use crate::size;
 use crate::value::UNCALCULATED;
 
@@ -142,8 +143,10 @@ impl Grid<'_> {
         let cells = &mut self.rows[index].cells;
         // Shared text is stored once in the file, and here once for each cell.
         let text_weight = if let Cell::Text(text) = &cell { text.len() / 64 } else { 0 };
-        *self.cells_kept += (column + 1).saturating_sub(cells.len()).max(1) + text_weight;
+        let added = (column + 1).saturating_sub(cells.len()).max(1) + text_weight;
+        *self.cells_kept += added;
         size::STORED_CELLS.check(*self.cells_kept)?;
+        memory::require_growth(*self.cells_kept, added, BYTES_A_CELL)?;
         cells.resize(cells.len().max(column + 1), Cell::Empty);
         cells[column] = cell;
         Ok(())

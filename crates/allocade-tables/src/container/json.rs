@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use crate::cell::{Cell, Row};
 use crate::error::{Error, Result};
+use crate::memory::{self, BYTES_A_CELL};
 use crate::size;
 
 const DEEPEST: usize = 8;
@@ -178,6 +179,7 @@ impl Records {
     fn push(&mut self, row: Vec<Cell<'static>>) -> Result<()> {
         self.cells += row.len().max(1);
         size::STORED_CELLS.check(self.cells)?;
+        memory::require_growth(self.cells, row.len().max(1), BYTES_A_CELL)?;
         self.rows.push(row);
         Ok(())
     }

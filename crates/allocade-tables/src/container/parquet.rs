@@ -11,6 +11,7 @@ use serde_json::Value;
 
 use crate::cell::{Cell, Row};
 use crate::error::{Error, Result};
+use crate::memory::{self, BYTES_A_CELL};
 use crate::size;
 use crate::value::date_of;
 
@@ -30,6 +31,7 @@ fn read(bytes: Vec<u8>) -> Result<Vec<Row>> {
     let unpacked =
         reader.metadata().row_groups().iter().fold(0_i64, |sum, group| sum.saturating_add(group.total_byte_size()));
     size::UNPACKED_BYTES.check(unpacked)?;
+    memory::require(about.num_rows() as usize, about.schema_descr().num_columns() * BYTES_A_CELL)?;
     let mut headers = Vec::new();
     about.schema().get_fields().iter().for_each(|column| add_headers(column, "", &mut headers));
     let (mut rows, mut stored) = (vec![Row { number: 0, cells: headers }], 0);

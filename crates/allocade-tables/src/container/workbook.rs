@@ -9,7 +9,7 @@ use super::grid::{Book, Grid, damaged};
 use super::{Body, Dialect, Sheet, ods, xls};
 use crate::cell::Cell;
 use crate::error::{Error, Result};
-use crate::size;
+use crate::{memory, size};
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 const COMPOUND_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -127,6 +127,7 @@ fn check_unpacked_size(archive: &mut zip::ZipArchive<Cursor<&[u8]>>) -> Result<(
         declared = declared.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
     }
     size::UNPACKED_BYTES.check(declared)?;
+    memory::require(declared as usize, 1)?;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let declared = part.size();

@@ -8,8 +8,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::entry::{self, Entry, add_up};
 use crate::error::Result;
-use crate::size;
 use crate::text::fold;
+use crate::{memory, size};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) enum Field {
@@ -93,6 +93,8 @@ impl Details {
     /// Gives an entry these values, in place of any that it had.
     pub fn attach(&mut self, entry: &mut Entry, values: &[Detail]) -> Result<()> {
         size::DETAIL_CELLS.check(self.values.len() + values.len())?;
+        // Each is held here, and then in a history too.
+        memory::require_growth(self.values.len() + values.len(), values.len(), 80)?;
         self.slots.push((self.values.len() as u32, self.fingerprint(entry)));
         self.values.extend_from_slice(values);
         entry.fingerprint = self.slots.len() as u32 - 1;

@@ -6,12 +6,15 @@ use foldhash::HashMap;
 use crate::cell::Cell;
 use crate::error::Result;
 use crate::header::Label;
-use crate::size;
 use crate::text::tidy;
 use crate::value::{date_of, refuse_fault};
+use crate::{memory, size};
 
 /// The key of a cell that is blank.
 pub(super) const BLANK: u32 = u32::MAX;
+
+/// What a name takes on its way into a history.
+pub(super) const BYTES_A_NAME: usize = 450;
 
 /// What people write for "the same as above".
 const DITTO: [&str; 6] = ["〃", "\"", "''", "”", "ditto", "dito"];
@@ -199,6 +202,7 @@ impl Sum {
 pub(super) struct Names {
     keys: HashMap<Box<str>, u32>,
     names: Vec<(String, Label)>,
+    latest: u32,
     whole: Option<u32>,
     /// The keys of names with an ID, by both, and the ID of each such key.
     identified: HashMap<Box<str>, u32>,
@@ -208,6 +212,16 @@ pub(super) struct Names {
 
 impl Names {
     pub fn key(&mut self, written: &str) -> Result<u32> {
+        // Files are sorted by period or by unit, so nearly every row has the same name or the following one.
+        let is_at = |key: &u32| !written.is_empty() && self.ids.is_empty() && self.name(*key) == written;
+        self.latest = match [self.latest.wrapping_add(1), self.latest].into_iter().find(is_at) {
+            Some(key) => key,
+            None => self.look_up(written)?,
+        };
+        Ok(self.latest)
+    }
+
+    fn look_up(&mut self, written: &str) -> Result<u32> {
         if let Some(&key) = self.keys.get(written) {
             return Ok(key);
         }
@@ -219,6 +233,7 @@ impl Names {
             Some(&key) => key,
             None => {
                 size::UNITS.check(self.names.len() + 1)?;
+                memory::require_growth(self.names.len() + 1, 1, BYTES_A_NAME)?;
                 self.keys.insert(name.as_ref().into(), self.names.len() as u32);
                 self.names.push((name.to_string(), Label::of(&name)));
                 self.names.len() as u32 - 1

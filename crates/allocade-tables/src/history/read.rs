@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use allocade::History;
+use allocade::{History, Observation};
 
 use super::build::build;
 use super::currencies::Currencies;
 use super::details::Details;
-use super::entry::{Entry, Names};
+use super::entry::{BYTES_A_NAME, Entry, Names};
 use super::sheets::{check_settled, choose};
 use super::status::Statuses;
 use super::table::Table;
@@ -19,9 +19,9 @@ use crate::header::{Header, Label, matching};
 use crate::names::look_alikes;
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
-use crate::size;
 use crate::source::Source;
 use crate::text::{quoted, some_of};
+use crate::{memory, size};
 
 /// Reads any number of sources into one history for each portfolio.
 ///
@@ -49,6 +49,7 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     }
     reader.check_named_columns(sources, options)?;
     let Reader { mut shared, mut entries, mut tables, .. } = reader;
+    memory::require(entries.len() * size_of::<Observation>() + shared.units.len() * BYTES_A_NAME, 1)?;
     let mut overall = Remarks::default();
     week_ends::line_up(&mut entries, &tables, options.every, &mut overall);
     let ids = identity::settle(&mut entries, &mut shared, options, &mut overall)?;

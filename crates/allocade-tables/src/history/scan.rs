@@ -20,9 +20,9 @@ use crate::header::{Header, Label, Role};
 use crate::number_columns::{Amount, NumberColumns};
 use crate::options::ReadOptions;
 use crate::remarks::{Remarks, RowTally};
-use crate::size;
 use crate::text::{quoted, squash};
 use crate::value::{PeriodCell, is_number, is_unknown, refuse_fault};
+use crate::{memory, size};
 
 pub(super) struct Scanned {
     pub entries: Vec<Entry>,
@@ -190,6 +190,7 @@ impl Scanner<'_> {
                 self.out.entries.push(entry);
             }
         }
+        memory::require_growth(self.out.entries.len(), self.out.entries.len() - before, size_of::<Entry>())?;
         size::ROWS.check(self.out.entries.len())
     }
 

@@ -178,8 +178,7 @@ fn past_cell(kind: Kind, history: &History, series: &Series, row: usize) -> Valu
     match kind {
         Kind::Period => history.periods()[seen.period].into(),
         Kind::Unit => series.name().into(),
-        // Without the noise of adding up the channels.
-        Kind::Spend if !history.channels().is_empty() => format!("{:.13e}", seen.spend).parse::<f64>().ok().into(),
+        Kind::Spend if !history.channels().is_empty() => Value::sum(seen.spend),
         Kind::Spend => seen.spend.into(),
         Kind::Sales => seen.sales.into(),
         Kind::Channel(name) => channel(name).map_or(0.0, |index| series.channel_spend(row, index)).into(),

@@ -1,6 +1,6 @@
 //! Plans as CSV, JSON or a workbook.
 
-use allocade::{Plan, Remark, UnitPlan};
+use allocade::{Estimate, Plan, Remark, UnitPlan};
 use serde::{Serialize, Serializer};
 
 use super::table::{MOST_DECIMALS, Table, Value};
@@ -137,10 +137,16 @@ impl Serialize for JsonRemarks<'_> {
 }
 
 #[derive(Serialize)]
-struct JsonGain {
+pub(super) struct JsonGain {
     mean: f64,
     low: f64,
     high: f64,
+}
+
+impl From<Estimate> for JsonGain {
+    fn from(gain: Estimate) -> Self {
+        Self { mean: rounded(gain.mean), low: rounded(gain.low), high: rounded(gain.high) }
+    }
 }
 
 /// The rows that [`write_plans`] writes as CSV.
@@ -168,7 +174,7 @@ pub fn write_plans(by: Option<&str>, plans: &[(Option<&str>, &Plan)], format: Fo
                 budget: Value::Fixed(plan.budget, decimals_of(plan.step)),
                 step: plan.step.into(),
                 stage: &plan.stage,
-                gain: plan.gain.map(|g| JsonGain { mean: rounded(g.mean), low: rounded(g.low), high: rounded(g.high) }),
+                gain: plan.gain.map(JsonGain::from),
                 units: columns.table(&[(portfolio, plan)]),
                 notes: &plan.notes,
                 warnings: &plan.warnings,

@@ -3,7 +3,7 @@
 use allocade::{Plan, Schedule};
 use serde::Serialize;
 
-use super::plan::{JsonRemarks, plan_table};
+use super::plan::{JsonGain, JsonRemarks, plan_table};
 use super::table::{Table, Value};
 use super::{Format, json};
 use crate::error::Result;
@@ -39,13 +39,6 @@ struct JsonSchedule<'a> {
     remarks: JsonRemarks<'a>,
 }
 
-#[derive(Serialize)]
-struct JsonGain {
-    mean: f64,
-    low: f64,
-    high: f64,
-}
-
 /// Writes schedules, each with the name of its portfolio. JSON adds the totals, the pace, the gain and the remarks.
 ///
 /// # Errors
@@ -60,7 +53,7 @@ pub fn write_schedules(by: Option<&str>, schedules: &[(Option<&str>, &Schedule)]
         left: schedule.left.into(),
         spent: schedule.pacing.map(|pacing| pacing.spent),
         even_pace: schedule.pacing.map(|pacing| pacing.even),
-        gain: schedule.gain.map(|gain| JsonGain { mean: gain.mean, low: gain.low, high: gain.high }),
+        gain: schedule.gain.map(JsonGain::from),
         rows: schedule_table(by, &[(portfolio, schedule)]),
         remarks: JsonRemarks(&schedule.remarks),
     });

@@ -67,6 +67,11 @@ impl<T: Into<Value>> From<Option<T>> for Value {
 }
 
 impl Value {
+    /// A sum of amounts, without the last digits, which adding them up has made.
+    pub fn sum(total: f64) -> Self {
+        format!("{total:.12e}").parse::<f64>().ok().into()
+    }
+
     /// The finite number that the cell shows.
     pub fn number(&self) -> Option<f64> {
         let number = match *self {

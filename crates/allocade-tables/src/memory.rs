@@ -1,0 +1,56 @@
+//! Asks for memory before it is needed, since running out of it would abort the program.
+
+use crate::error::{Error, Result};
+
+/// Smaller amounts are not worth asking about.
+const LEAST_ASKED: usize = 16 << 20;
+/// Threads take address space of their own, and the heap has gaps.
+const SLACK: usize = 200 << 20;
+
+/// What a cell of a workbook, a JSON or a Parquet file takes once it is stored.
+pub(crate) const BYTES_A_CELL: usize = 64;
+
+/// Where Linux states a container's limit: under the second version of its control groups, and under the first.
+const CONTAINER_LIMITS: [&str; 2] = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+
+/// Whether the system would grant this many more bytes. Other programs may still take them first.
+pub fn has_memory_for(bytes: usize) -> bool {
+    if bytes < LEAST_ASKED {
+        return true;
+    }
+    let limit = |file: &&str| std::fs::read_to_string(file).ok()?.trim().parse::<usize>().ok();
+    // Memory that is only reserved is never touched, so asking costs nothing.
+    let mut reserved = Vec::<u8>::new();
+    let is_granted = reserved.try_reserve_exact(bytes.saturating_add(SLACK)).is_ok();
+    std::hint::black_box(&reserved);
+    is_granted && CONTAINER_LIMITS.iter().filter_map(limit).all(|limit| bytes <= limit)
+}
+
+/// Refuses to read on without room for this many more things of this size.
+pub(crate) fn require(count: usize, bytes_each: usize) -> Result<()> {
+    let bytes = count.saturating_mul(bytes_each);
+    if has_memory_for(bytes) {
+        return Ok(());
+    }
+    Err(Error::too_large(format!("reading it needs a further {} MB of memory, more than there is", bytes >> 20))
+        .advise("Export fewer rows or columns, split it into several runs, or allow more memory."))
+}
+
+/// The same for a store that has grown by `added`: whenever it doubles, there must be room to do so again.
+#[inline]
+pub(crate) fn require_growth(count: usize, added: usize, bytes_each: usize) -> Result<()> {
+    let has_doubled = count.leading_zeros() < count.saturating_sub(added).leading_zeros();
+    if has_doubled { require(count, bytes_each) } else { Ok(()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn more_than_any_machine_has_is_refused_with_a_remedy() {
+        assert!(has_memory_for(LEAST_ASKED));
+        assert!(require(1 << 30, 1 << 30).unwrap_err().to_string().contains("allow more memory"));
+        assert!(require_growth(1 << 30, 1, 1 << 30).is_err() && require_growth((1 << 30) + 1, 1, 1 << 30).is_ok());
+    }
+}

@@ -17,6 +17,7 @@
 //! ```
 
 mod commands;
+mod progress;
 mod serve;
 mod terminal;
 

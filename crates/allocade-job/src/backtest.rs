@@ -6,6 +6,7 @@ use allocade_tables::{Format, Table, Value, terminal_text};
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::Work;
 use crate::messages::Messages;
 use crate::options::apply;
 use crate::prepare::{Done, Task};
@@ -28,14 +29,16 @@ pub struct Backtests {
 impl Job {
     /// Forecasts each period from the earlier ones, as `allocade backtest` does.
     pub fn backtest(&self) -> Result<Backtests, Error> {
-        let backtest = apply(Backtest::new(), self.options.last, Backtest::last).stop_when(self.stop.clone());
+        let backtest = apply(Backtest::new(), self.options.last, Backtest::last);
         self.require_history()?;
-        let Done { by, portfolios, reading, .. } =
-            self.for_each(|Task { name, history, request, mut remarks, .. }| {
+        let Done { by, portfolios, reading, .. } = self.for_each(
+            Work::Backtest(self.options.last),
+            |Task { name, history, request, mut remarks, .. }| {
                 let result = backtest.run(&history, &request)?;
                 remarks.extend(result.remarks.iter().cloned());
                 Ok(((name, result), remarks))
-            })?;
+            },
+        )?;
         let messages = reading.with_portfolios(portfolios.iter().map(|((name, _), own)| (name.as_deref(), &own[..])));
         let portfolios = portfolios.into_iter().map(|(result, _)| result).collect();
         Ok(Backtests { by, portfolios, messages })

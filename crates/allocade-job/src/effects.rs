@@ -6,6 +6,7 @@ use allocade_tables::{Table, Value, terminal_text};
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::Work;
 use crate::messages::Messages;
 use crate::prepare::{Done, Task};
 use crate::rows::{figure, table_by};
@@ -31,9 +32,8 @@ impl Job {
     pub fn effects(&self) -> Result<AllEffects, Error> {
         self.require_history()?;
         let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(|Task { name, history, request, remarks, .. }| {
-                // The page passes all of its settings, but what is to come has no bearing on the past.
-                let mut effects = allocade::effects(&history, &request.future(allocade::Future::new()))?;
+            self.for_each(Work::Model, |Task { name, history, request, remarks, .. }| {
+                let mut effects = allocade::effects(&history, &request)?;
                 effects.remarks.splice(0..0, remarks);
                 Ok((name, history, effects))
             })?;
@@ -74,10 +74,5 @@ fn row(effect: &Effect) -> Vec<Value> {
     let caused = [effect.contribution.mean, effect.contribution.low, effect.contribution.high].map(Some);
     let figures = caused.into_iter().chain([effect.return_on_spend, effect.marginal_return]).map(figure);
     let unit = effect.unit.as_deref().filter(|unit| !unit.is_empty());
-    [unit.into(), effect.channel.as_deref().into(), sum(effect.spend)].into_iter().chain(figures).collect()
-}
-
-/// A sum of amounts, without the digits that adding them up has made.
-fn sum(value: f64) -> Value {
-    format!("{value:.12e}").parse::<f64>().ok().into()
+    [unit.into(), effect.channel.as_deref().into(), Value::sum(effect.spend)].into_iter().chain(figures).collect()
 }

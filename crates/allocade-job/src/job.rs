@@ -2,8 +2,9 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
+use allocade::Progress;
 use allocade_tables::{Histories, ReadOptions, Source};
 
 use crate::error::Error;
@@ -15,7 +16,7 @@ pub struct Job {
     pub(crate) history: Vec<Source>,
     pub(crate) reading: ReadOptions,
     pub(crate) options: Options,
-    pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) progress: Progress,
 }
 
 impl Job {
@@ -57,10 +58,14 @@ impl Job {
         &self.reading
     }
 
-    /// Once another thread sets this flag, the job ends with [`Error::Stopped`] before its next portfolio or
-    /// backtest period.
+    /// Once another thread sets this flag, the job soon ends with [`Error::Stopped`].
     pub fn stop_when(self, stop: Arc<AtomicBool>) -> Self {
-        Self { stop, ..self }
+        Self { progress: self.progress.stop_when(stop), ..self }
+    }
+
+    /// What another thread can follow the job by.
+    pub fn progress(&self) -> &Progress {
+        &self.progress
     }
 
     /// Sets any option that names no file, as it is typed on the command line: `set("max-change", "20")`.
@@ -92,6 +97,7 @@ impl Job {
     /// The history as it was understood.
     pub fn read(&self) -> Result<Histories, Error> {
         self.require_history()?;
+        self.progress.begin("reading", 0);
         Ok(allocade_tables::read_history(&self.history, &self.reading)?)
     }
 
@@ -108,7 +114,7 @@ impl Job {
     }
 
     pub(crate) fn check_stop(&self) -> Result<(), Error> {
-        if self.stop.load(Ordering::Relaxed) { Err(Error::Stopped) } else { Ok(()) }
+        if self.progress.is_stopped() { Err(Error::Stopped) } else { Ok(()) }
     }
 }
 

@@ -25,6 +25,7 @@ mod effects;
 mod error;
 pub mod files;
 mod job;
+mod memory;
 mod messages;
 mod options;
 mod plans;

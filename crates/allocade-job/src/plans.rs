@@ -1,11 +1,14 @@
 //! The jobs that end in a plan: `next` and `optimize`.
 
-use allocade::{History, Plan, Request};
+use std::borrow::Cow;
+
+use allocade::{History, Model, Plan, Policy, Progress, Request};
 use allocade_report::{PlanInput, Report, Terms, text};
 use allocade_tables::{Format, Histories, PlanTable, Portfolio, Source, Table, read_plans, terminal_text};
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::Work;
 use crate::messages::Messages;
 use crate::prepare::{Done, Origin, Task};
 use crate::side_files::LimitFiles;
@@ -13,6 +16,9 @@ use crate::text::sections;
 
 /// With at least this many steps in a usual amount, rounding moves it by about 1% at most.
 const STEPS_IN_USUAL_AMOUNT: f64 = 40.0;
+
+/// A plan of up to this many units keeps its model, so that its report need not learn it again.
+const MOST_UNITS_KEPT: usize = 20_000;
 
 /// A plan for each portfolio.
 #[non_exhaustive]
@@ -38,16 +44,24 @@ pub struct PlannedPortfolio {
     pub request: Request,
     /// The plan.
     pub plan: Plan,
+    model: Option<Model>,
 }
 
 impl Job {
     /// The next period's plan for each portfolio, as `allocade next` gives it.
     pub fn next_plans(&self) -> Result<Plans, Error> {
+        let is_adaptive = matches!(self.options.policy, None | Some(Policy::Adaptive(_)));
+        let work = if is_adaptive { Work::Model } else { Work::Rule };
         let Done { by, portfolios, reading, terms, origin } =
-            self.for_each(|Task { name, history, request, remarks, .. }| {
-                let mut plan = allocade::next_plan(&history, &request)?;
+            self.for_each(work, |Task { name, history, request, remarks, is_among_few, .. }| {
+                let (mut plan, model) = if is_adaptive && is_among_few && history.units().len() <= MOST_UNITS_KEPT {
+                    allocade::next_plan_with_model(&history, &request).map(|(plan, model)| (plan, Some(model)))?
+                } else {
+                    (allocade::next_plan(&history, &request)?, None)
+                };
                 plan.put_first(remarks);
-                Ok(PlannedPortfolio { name, history, request, plan })
+                // What is asked of the plan later must not be stopped with the job that made it.
+                Ok(PlannedPortfolio { name, history, request: request.progress(Progress::new()), plan, model })
             })?;
         Ok(Plans { by, portfolios, reading, terms, origin })
     }
@@ -65,7 +79,7 @@ impl Job {
         plan.put_first(remarks);
         Ok(Plans {
             by: None,
-            portfolios: vec![PlannedPortfolio { name: None, history, request, plan }],
+            portfolios: vec![PlannedPortfolio { name: None, history, request, plan, model: None }],
             reading,
             terms: Terms::default(),
             origin: Origin::default(),
@@ -89,13 +103,16 @@ impl Plans {
     /// The plans as a file. Warnings about the input go with each plan, so that a script reading JSON sees them.
     pub fn write(&self, format: Format) -> Result<Vec<u8>, Error> {
         let warnings = self.reading.warnings_as_data();
-        let with_warnings = |one: &PlannedPortfolio| {
-            let mut plan = one.plan.clone();
-            plan.put_first(warnings.iter().cloned());
+        let with_warnings = |place: usize| {
+            let mut plan = Cow::Borrowed(&self.portfolios[place].plan);
+            if !warnings.is_empty() {
+                plan.to_mut().put_first(warnings.iter().cloned());
+            }
             plan
         };
-        let plans: Vec<Plan> = self.portfolios.iter().map(with_warnings).collect();
-        let named: Vec<_> = self.portfolios.iter().map(|one| one.name.as_deref()).zip(&plans).collect();
+        let plans: Vec<Cow<Plan>> = (0..self.portfolios.len()).map(with_warnings).collect();
+        let named: Vec<_> =
+            self.portfolios.iter().map(|one| one.name.as_deref()).zip(plans.iter().map(Cow::as_ref)).collect();
         Ok(allocade_tables::write_plans(self.by.as_deref(), &named, format)?)
     }
 
@@ -146,10 +163,11 @@ impl Plans {
 
     /// The plans with their evidence, in charts and plain words.
     pub fn report(&self) -> Report {
-        let inputs = self
-            .portfolios
-            .iter()
-            .map(|one| PlanInput::new(one.name.as_deref(), &one.history, &one.request, &one.plan).terms(&self.terms));
+        let inputs = self.portfolios.iter().map(|one| {
+            PlanInput::new(one.name.as_deref(), &one.history, &one.request, &one.plan)
+                .terms(&self.terms)
+                .model(one.model.as_ref())
+        });
         Report::of_plans(&Vec::from_iter(inputs)).with_messages(&self.reading.notes, &self.reading.warnings)
     }
 }

@@ -9,12 +9,15 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::{self, Work};
 use crate::messages::Messages;
 use crate::options::{MaxChange, apply};
 use crate::side_files::{AccountFiles, LimitFiles};
 
 const NOTHING_TO_PLAN: &str = "there is nothing to plan: give a history with rows of period, unit, spend and sales, \
     or start a new market with --units FILE (a column `unit` with the names) and --budget N";
+
+const FEW: usize = 8;
 
 /// One portfolio, ready for the engine.
 pub struct Task {
@@ -27,6 +30,8 @@ pub struct Task {
     pub proposed: Vec<Proposal>,
     /// What the side files have to say about this portfolio.
     pub remarks: Vec<Remark>,
+    /// Whether the portfolios are so few that a report charts them all.
+    pub is_among_few: bool,
 }
 
 /// Each portfolio's result, with what reading the files had to say.
@@ -52,6 +57,7 @@ impl Job {
     /// Does the work for each portfolio in parallel. Of several failures, the first by name is reported.
     pub(crate) fn for_each<T: Send>(
         &self,
+        kind: Work,
         work: impl Fn(Task) -> Result<T, allocade::Error> + Sync,
     ) -> Result<Done<T>, Error> {
         let request = self.request()?;
@@ -60,20 +66,28 @@ impl Job {
         let mut histories = self.histories(&files, &mut reading)?;
         let account = AccountFiles::read(self, &histories, &mut reading)?;
         let terms = Terms::of_headers(&histories.headers.unit, &histories.headers.sales, histories.currency.as_deref());
+        let mut sample = request.clone();
+        sample.spillover |= self.options.links.is_some();
+        let count = histories.portfolios.len();
+        let in_turn = if memory::check(&histories, &sample, kind)? { 1 } else { count };
+        self.progress.begin("going through the portfolios", count);
         let attempt = |Portfolio { name, mut history, .. }| {
             self.check_stop()?;
             let mut request = account.add_to(request.clone(), name.as_deref());
+            request.progress = if count > 1 { self.progress.within() } else { self.progress.clone() };
             let mut remarks = files.add_to(&mut request.limits, name.as_deref(), &history);
             let portfolio = name.clone();
             let (recorded, proposed) = (account.recorded(name.as_deref()), account.proposed(name.as_deref()));
             let outcome = PlanTable::set_planned(&recorded, &mut history).and_then(|on_plans| {
                 remarks.extend(on_plans);
-                work(Task { name, history, request, recorded, proposed, remarks })
+                work(Task { name, history, request, recorded, proposed, remarks, is_among_few: count <= FEW })
             });
+            self.progress.advance();
             outcome.map_err(|cause| Error::Engine { portfolio, cause })
         };
         let names: Vec<_> = histories.portfolios.iter().map(|one| one.name.clone()).collect();
-        let outcomes: Vec<_> = std::mem::take(&mut histories.portfolios).into_par_iter().map(attempt).collect();
+        let outcomes: Vec<_> =
+            std::mem::take(&mut histories.portfolios).into_par_iter().with_min_len(in_turn).map(attempt).collect();
         self.check_stop()?;
         let goes_on = self.options.keep_going == Some(true) && outcomes.iter().any(Result::is_ok);
         let mut portfolios = Vec::new();

@@ -6,6 +6,7 @@ use allocade_tables::{Table, Value, terminal_text};
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::Work;
 use crate::messages::Messages;
 use crate::prepare::{Done, Task};
 use crate::rows::table_by;
@@ -46,7 +47,7 @@ impl Job {
             return Err(Error::option("plans", "name the table of plans, which `next --record FILE` writes"));
         }
         let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(|Task { name, history, request, recorded, remarks, .. }| {
+            self.for_each(Work::Model, |Task { name, history, request, recorded, remarks, .. }| {
                 let review = Review::new(&history, &request, &recorded)?;
                 Ok(((name, history, review), remarks))
             })?;

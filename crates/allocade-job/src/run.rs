@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use allocade::Remark;
+use allocade::{Progress, Remark};
 use allocade_tables::{Format, Source};
 
 use crate::answer::Answer;
@@ -79,6 +79,11 @@ impl Run {
     /// As [`Job::stop_when`].
     pub fn stop_when(self, flag: Arc<AtomicBool>) -> Self {
         Self { job: self.job.stop_when(flag), ..self }
+    }
+
+    /// As [`Job::progress`].
+    pub fn progress(&self) -> &Progress {
+        self.job.progress()
     }
 
     /// Carries out the command. It writes no file.

@@ -6,10 +6,14 @@ use allocade_tables::{Format, Table, schedule_table, terminal_text, write_schedu
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::Work;
 use crate::messages::Messages;
 use crate::options::apply;
 use crate::prepare::{Done, Task};
 use crate::text::sections;
+
+/// The periods that memory is reckoned for where only the last day is given: a year of weeks.
+const USUAL_LENGTH: usize = 52;
 
 /// A schedule for each portfolio.
 #[non_exhaustive]
@@ -38,12 +42,14 @@ impl Job {
             (Some(_), Some(_)) => return Err(Error::option("periods", "give it or --until, not both")),
         };
         let horizon = apply(horizon, options.since, Horizon::since);
-        let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(|Task { name, history, request, remarks, .. }| {
+        let Done { by, portfolios, reading, terms, .. } = self.for_each(
+            Work::Schedule(options.periods.unwrap_or(USUAL_LENGTH)),
+            |Task { name, history, request, remarks, .. }| {
                 let mut schedule = allocade::schedule(&history, &request, &horizon)?;
                 schedule.remarks.splice(0..0, remarks);
                 Ok((name, history, schedule))
-            })?;
+            },
+        )?;
         Ok(Schedules { by, portfolios, reading, terms })
     }
 }

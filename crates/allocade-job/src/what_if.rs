@@ -8,6 +8,7 @@ use allocade_tables::{Format, Table, Value, terminal_text};
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::memory::Work;
 use crate::messages::Messages;
 use crate::prepare::{Done, Task};
 use crate::rows::{figure, table_by};
@@ -50,7 +51,7 @@ impl Job {
         ];
         self.require_history()?;
         let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(|Task { name, history, mut request, proposed, remarks, .. }| {
+            self.for_each(Work::Model, |Task { name, history, mut request, proposed, remarks, .. }| {
                 if let Some(margin) = questions.margin {
                     give_margin(&history, &mut request.limits, margin);
                 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use allocade_job::{Answer, Command, Run, Value};
 use allocade_tables::terminal_text;
 
+use crate::progress::shown;
 use crate::{Error, Plans, terminal};
 
 pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
@@ -18,10 +19,13 @@ pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
         terminal::tell("note", &format!("wrote {}", file.display()));
         Ok(())
     };
-    let answer = run.answer()?;
+    let answer = shown(run.progress(), || run.answer())?;
     let messages = answer.messages();
     terminal::tell_all(&messages);
-    run.write_other_files(&answer)?.iter().for_each(|remark| terminal::tell(remark.level.code(), &remark.text));
+    run.progress().begin("writing", 0);
+    shown(run.progress(), || run.write_other_files(&answer))?
+        .iter()
+        .for_each(|remark| terminal::tell(remark.level.code(), &remark.text));
 
     let step = match &answer {
         Answer::Plans(plans) if command == Command::Next => Some(next_step(plans, run.file("fill-in"))),
@@ -32,7 +36,7 @@ pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
             let ending = step.as_ref().map(|step| format!("\nNext: {}\n", terminal_text(step)));
             (answer.text(terminal::width().filter(|_| output.is_none())) + &ending.unwrap_or_default()).into_bytes()
         }
-        format => answer.write(format)?,
+        format => shown(run.progress(), || answer.write(format))?,
     };
     output.map_or_else(|| terminal::print(&bytes), |file| save(file, &bytes))?;
     if let Some(step) = step.filter(|_| output.is_some()) {

@@ -46,18 +46,25 @@ pub struct PlanInput<'a> {
     request: &'a Request,
     plan: &'a Plan,
     terms: &'a Terms,
+    model: Option<&'a Model>,
 }
 
 impl<'a> PlanInput<'a> {
     /// `name` is the portfolio's, if there are several. For known curves the history is empty.
     pub fn new(name: Option<&'a str>, history: &'a History, request: &'a Request, plan: &'a Plan) -> Self {
-        Self { name, history, request, plan, terms: &PLAIN }
+        Self { name, history, request, plan, terms: &PLAIN, model: None }
     }
 
     /// Words the report as the history's file does.
     #[must_use]
     pub fn terms(self, terms: &'a Terms) -> Self {
         Self { terms, ..self }
+    }
+
+    /// Gives it the model that was learnt with the plan, which it otherwise learns again.
+    #[must_use]
+    pub fn model(self, model: Option<&'a Model>) -> Self {
+        Self { model, ..self }
     }
 
     fn limited_units(&self) -> impl Iterator<Item = &'a allocade::UnitLimits> {
@@ -140,27 +147,27 @@ impl<'a> Part<'a> {
         let input = given.terms(&terms);
         let (anchors, charted) = (Anchors(place == 0), place < CHARTED_PORTFOLIOS);
         let learns = charted && !input.history.periods().is_empty();
-        let model = learns.then(|| Model::learn(input.history, input.request).ok()).flatten();
-        let model = model.filter(|model| !model.is_blank());
+        let learnt =
+            (learns && input.model.is_none()).then(|| Model::learn(input.history, input.request).ok()).flatten();
+        let model = input.model.or(learnt.as_ref()).filter(|model| learns && !model.is_blank());
         let mut listed = input.biggest_units(most_rows);
         listed.sort_unstable();
         Self {
             plan: given.plan,
             terms: terms.clone(),
             anchors,
-            decision: decision::Decision::new(input, model.as_ref()),
-            comparison: charted.then(|| comparison::Comparison::new(input, model.as_ref())),
-            keeping: model.as_ref().and_then(|model| keeping::Keeping::new(input, model)),
-            curves: model.as_ref().map(|model| {
+            decision: decision::Decision::new(input, model),
+            comparison: charted.then(|| comparison::Comparison::new(input, model)),
+            keeping: model.and_then(|model| keeping::Keeping::new(input, model)),
+            curves: model.map(|model| {
                 if input.has_channels() { channels::curves(input, model) } else { curves::Curves::new(input, model) }
             }),
             effects: model
-                .as_ref()
                 .map(|model| EffectsSection::new(&model.effects(), input.history, given.terms, anchors, false)),
-            held_out: model.as_ref().and_then(|_| held_out::HeldOut::new(input)),
-            timeline: model.as_ref().and_then(|model| timeline::Timeline::new(input, model)),
+            held_out: model.and_then(|_| held_out::HeldOut::new(input)),
+            timeline: model.and_then(|model| timeline::Timeline::new(input, model)),
             limits: limits::Binding::new(input),
-            what_if: model.as_ref().and_then(|model| what_if(input, model, anchors)),
+            what_if: model.and_then(|model| what_if(input, model, anchors)),
             units: rows::listing(input.plan, &listed, given.terms),
             listed: listed.len(),
         }

@@ -21,3 +21,8 @@ use_python() {
     "$python" -m pip install --quiet --disable-pip-version-check -r "$2" || skip "pip could not install $2"
     cp "$2" "$folder/requirements.txt"
 }
+
+# Builds $target/debug/allocade as the Rust tests do. With other features, the engine would be compiled once more.
+build_command() {
+    cargo test --quiet --workspace --locked --no-run
+}

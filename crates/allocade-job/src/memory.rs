@@ -17,6 +17,9 @@ const OF_A_WITNESS: (usize, usize) = (120_000, 500);
 const OF_A_SHARED_LEVER: (usize, usize) = (40_000, 1600);
 /// A row of a result, with its text or its file.
 const OF_A_RESULT: usize = 1800;
+/// A row in a copy of the history's earlier periods, and a backtest's forecast of one.
+const OF_A_COPIED_ROW: usize = 30;
+const OF_A_FORECAST: usize = 200;
 /// A schedule keeps a table of each lever's worth in each period.
 const OF_A_SCHEDULED_AMOUNT: usize = 5000;
 
@@ -27,6 +30,8 @@ pub enum Work {
     Rule,
     /// The same with the model.
     Model,
+    /// The same with two models: before the last plan, and now.
+    Review,
     /// An amount for each lever in this many periods.
     Schedule(usize),
     /// A forecast for each unit in this many periods, or in as many as is quick.
@@ -49,6 +54,7 @@ fn needs(history: &History, request: &Request, work: Work) -> (usize, usize) {
     match work {
         Work::Rule => (0, levers * OF_A_RESULT),
         Work::Model => (model, levers * OF_A_RESULT),
+        Work::Review => (2 * model + rows * OF_A_COPIED_ROW, levers * OF_A_RESULT),
         Work::Schedule(coming) => {
             let amounts = levers.saturating_mul(coming).min(150_000);
             (model + amounts * OF_A_SCHEDULED_AMOUNT, amounts * OF_A_RESULT)
@@ -56,8 +62,9 @@ fn needs(history: &History, request: &Request, work: Work) -> (usize, usize) {
         Work::Backtest(last) => {
             // Each fit has its own copy of the past, and small fits run side by side.
             let fits = if rows > 500_000 { 1 } else { rayon::current_num_threads() };
-            let forecasts = last.map_or(rows.min(2_000_000), |last| rows.min(units.saturating_mul(last)));
-            (fits * (model + rows * 30) + forecasts * 200, units * OF_A_RESULT + forecasts * 200)
+            let forecasts =
+                last.map_or(rows.min(2_000_000), |last| rows.min(units.saturating_mul(last))) * OF_A_FORECAST;
+            (fits * (model + rows * OF_A_COPIED_ROW) + forecasts, units * OF_A_RESULT + forecasts)
         }
     }
 }

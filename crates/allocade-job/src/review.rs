@@ -47,7 +47,7 @@ impl Job {
             return Err(Error::option("plans", "name the table of plans, which `next --record FILE` writes"));
         }
         let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(Work::Model, |Task { name, history, request, recorded, remarks, .. }| {
+            self.for_each(Work::Review, |Task { name, history, request, recorded, remarks, .. }| {
                 let review = Review::new(&history, &request, &recorded)?;
                 Ok(((name, history, review), remarks))
             })?;

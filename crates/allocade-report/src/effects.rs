@@ -8,7 +8,7 @@ use crate::listing::Listing;
 use crate::number::{estimate, fixed, percent, signed};
 use crate::page::{Anchors, CHARTED_PORTFOLIOS, Report, Tile, largest};
 use crate::terms::Terms;
-use crate::words::{about, capitalised, interval, lever, period_labels};
+use crate::words::{about, capitalised, interval, lever, period_labels, texts};
 
 pub const CAVEAT: &str = "These are the model's estimates, not measured results. A lift test is the way to check one.";
 
@@ -271,7 +271,6 @@ impl Report {
             ];
             let [first, last] = [history.periods().first(), history.periods().last()]
                 .map(|end| end.map(ToString::to_string).unwrap_or_default());
-            let texts = |level| effects.remarks.iter().filter(|one| one.level == level).map(|one| &*one.text).collect();
             let part = Part {
                 context: format!("Effects · {first} to {last}"),
                 headline: format!(
@@ -280,8 +279,8 @@ impl Report {
                     terms.sales
                 ),
                 tiles: tiles.into_iter().flatten().collect(),
-                warnings: texts(allocade::Level::Warning),
-                notes: texts(allocade::Level::Note),
+                warnings: texts(&effects.remarks, allocade::Level::Warning),
+                notes: texts(&effects.remarks, allocade::Level::Note),
                 section,
             };
             (name, part.to_string())

@@ -9,7 +9,7 @@ use crate::number::{count, estimate, percent, signed};
 use crate::page::{CHARTED_PORTFOLIOS, Report, Tile, largest};
 use crate::rows::label;
 use crate::terms::{PLAIN, Terms};
-use crate::words::{about, amount, period_labels, period_noun, signed_interval};
+use crate::words::{about, amount, period_labels, period_noun, signed_interval, texts};
 
 /// A calendar on a page has no more cells than this, and so fewer rows when it has many periods.
 const MOST_CELLS: usize = 6000;
@@ -106,7 +106,6 @@ impl<'a> Part<'a> {
             .into_iter()
             .map(|row| calendar_row(schedule, row));
         let headings = headings(schedule, period_labels(schedule.plans.iter().filter_map(|plan| plan.period)));
-        let texts = |level| schedule.remarks.iter().filter(|one| one.level == level).map(|one| &*one.text).collect();
         let figures: [(String, Figure); 2] = [
             ("Spend".to_owned(), |plan| Some(plan.budget)),
             (format!("Expected {}", terms.sales), Plan::expected_sales),
@@ -121,8 +120,8 @@ impl<'a> Part<'a> {
         Self {
             headline: headline(schedule, history, &terms),
             tiles: tiles(schedule, history, &terms),
-            warnings: texts(Level::Warning),
-            notes: texts(Level::Note),
+            warnings: texts(&schedule.remarks, Level::Warning),
+            notes: texts(&schedule.remarks, Level::Note),
             rows: rows.collect(),
             all_rows,
             total: amount(schedule.left, step),

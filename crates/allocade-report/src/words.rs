@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use allocade::{Estimate, History, Period};
+use allocade::{Estimate, History, Level, Period, Remark};
 use askama::filters::{Html, Safe, escape};
 
 use crate::number::{decimals_of, estimate, fixed, percent, signed};
@@ -91,4 +91,8 @@ pub fn lever(unit: &str, channel: Option<&str>) -> String {
         Some(channel) => format!("{unit}: {channel}"),
         None => unit.to_owned(),
     }
+}
+
+pub fn texts(remarks: &[Remark], level: Level) -> Vec<&str> {
+    remarks.iter().filter(|remark| remark.level == level).map(|remark| &*remark.text).collect()
 }

@@ -83,6 +83,13 @@ impl Review {
             .collect();
         let latest = history.periods()[last_place];
 
+        // First, so that its model is gone before the next two are learnt.
+        let coming = match recorded.iter().find(|plan| plan.period == Some(history.next_period())) {
+            Some(plan) => Some(plan.clone()),
+            None if history.periods().last() == Some(&latest) => Some(allocade::next_plan(history, request)?),
+            None => None,
+        };
+
         let mut earlier_request = request.clone();
         earlier_request.tests.retain(|test| test.end < latest);
         let known = |model: Model| Some(model).filter(|model| !model.is_blank());
@@ -96,11 +103,6 @@ impl Review {
             let [before, after] = beliefs.returns(&row.plan);
             Some(Lesson { plan: row.plan.clone(), was_followed: row.was_followed(), before, after: after? })
         });
-        let coming = match recorded.iter().find(|plan| plan.period == Some(history.next_period())) {
-            Some(plan) => Some(plan.clone()),
-            None if history.periods().last() == Some(&latest) => Some(allocade::next_plan(history, request)?),
-            None => None,
-        };
         let coming = coming.map(|plan| ([last.budget, plan.budget], shifts(last, &plan, beliefs)));
         Ok(Self { lessons: lessons.collect(), rows, latest, coming })
     }

@@ -1,4 +1,4 @@
-//! Finds the sheet, the header and the columns of a units, groups or curves file.
+//! Finds the sheet, the header and the columns of a side file.
 
 use super::{Kind, Rows};
 use crate::cell::cell_at;

@@ -82,7 +82,7 @@ fn read_lines(
         options.set("decimal", "point")?;
     }
     let mut numbers = NumberColumns::new(sheet, &headers, rows_above, figures.clone(), options.decimal);
-    let (width, mut keys, mut places) = (Width::of(sheet, rows_above), PeriodKeys::default(), Vec::new());
+    let (width, mut keys, mut places) = (Width::of(sheet, rows_above), PeriodKeys::new(sheet), Vec::new());
     sheet.scan(rows_above, |row, cells| {
         let mut values: Vec<Value> = cells.iter().map(as_typed).collect();
         let cell = cell_at(cells, period);

@@ -20,6 +20,7 @@ from ._errors import (
 )
 from ._native import VERSION
 from ._results import Backtest, Effects, History, Plan, Remark, Review, Schedule, Table, WhatIf
+from ._schema import Schema
 from ._study import Past, Study, UnitLimits, study
 
 __version__ = VERSION
@@ -41,6 +42,7 @@ __all__ = [
     "Remark",
     "Review",
     "Schedule",
+    "Schema",
     "Study",
     "Table",
     "TableError",

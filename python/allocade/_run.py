@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from . import _progress
 from ._errors import AllocadeWarning
 from ._native import Answer, Run, options_of
 from ._sources import sources
@@ -31,7 +32,8 @@ def run(command: str, keywords: Mapping[str, Any]) -> Answer:
         else:
             given.append((name, os.path.expanduser(value) if kind == "file" else _plain(value)))
     asked = Run(command, given)
-    answer = asked.answer()
+    with _progress.shown() as show:
+        answer = asked.answer(show)
     for message in answer.messages()[1]:
         warnings.warn(message, AllocadeWarning, stacklevel=3)
     for message in asked.write_files(answer):

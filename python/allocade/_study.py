@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from . import _native, _notebook
 from ._errors import OptionError
 from ._options import FilePath
 from ._results import Table
+from ._snapshot import StudySnapshot
 
 MOST_THREADS = 1024
 
@@ -47,8 +49,8 @@ class Study(Table):
     """A finished study. As a table it is `runs`, with a row for each run; `study["name"]` gives the others."""
 
     def __init__(self, outcome: _native.Study) -> None:
-        super().__init__(lambda: self._columns_of("runs"))
-        self._outcome = outcome
+        super().__init__(functools.partial(self._columns_of, "runs"))
+        self._outcome: _native.Study | StudySnapshot = outcome
         self.notes = outcome.notes()
         self.table_names = outcome.table_names()
 
@@ -71,6 +73,10 @@ class Study(Table):
 
     def __repr__(self) -> str:
         return self._outcome.text()
+
+    def __getstate__(self) -> dict[str, Any]:
+        outcome = self._outcome
+        return {**self.__dict__, "_outcome": outcome if isinstance(outcome, StudySnapshot) else StudySnapshot(outcome)}
 
     def _repr_html_(self) -> str:
         return _notebook.framed(self.to_html())

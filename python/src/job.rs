@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use allocade::Level;
+use allocade::{Level, Stage};
 use allocade_job::{Command, Kind, Value, declarations};
 use allocade_tables::terminal_text;
 use pyo3::exceptions::PyValueError;
@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use crate::errors::exception;
 use crate::results::Answer;
 use crate::tables::Source;
-use crate::waiting::interruptible;
+use crate::waiting::Work;
 
 /// A keyword's value. The first kind that fits is taken.
 #[derive(FromPyObject)]
@@ -68,12 +68,17 @@ impl Run {
         allocade_job::Run::new(command_named(command)?, options).map(Self).map_err(exception)
     }
 
-    fn answer(&self, py: Python<'_>) -> PyResult<Answer> {
+    /// `show` is called now and then with the stage of the work, its parts that are done and its parts in all.
+    fn answer(&self, py: Python<'_>, show: &Bound<'_, PyAny>) -> PyResult<Answer> {
         let run = self.0.clone();
-        let content = interruptible(py, |stop| run.stop_when(stop).answer())?;
+        let report = || {
+            let Stage { name, done, total, .. } = self.0.progress().stage();
+            show.call1((name, done, total)).map(drop)
+        };
+        let content = Work::start(|stop| run.stop_when(stop).answer())?.wait(py, report)?.map_err(exception)?;
         // By names that still hold after a change of the working folder.
         let files = self.0.inputs().into_iter().filter_map(|source| source.file()?.canonicalize().ok());
-        Ok(Answer { content: Arc::new(content), inputs: files.map(allocade_tables::Source::path).collect() })
+        Ok(Answer { content: Arc::new(content), inputs: files.collect() })
     }
 
     /// Writes the files that the options name, and returns the warnings about them.

@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use crate::job::{Run, options_of};
     #[pymodule_export]
-    use crate::results::Answer;
+    use crate::results::{Answer, check_text_format, format_of_file, write_file};
     #[pymodule_export]
     use crate::study::{Study, run_study};
     #[pymodule_export]

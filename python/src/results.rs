@@ -1,12 +1,12 @@
 //! What a job gives: its rows, text, files and report.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use allocade_job::{Answer as Content, Error, files};
 use allocade_tables::{Format, Source, save, terminal_text};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 
 use crate::errors::exception;
 use crate::tables::to_columns;
@@ -15,15 +15,11 @@ use crate::waiting::interruptible;
 /// A remark's level, code, portfolio, units and text.
 type Remark = (&'static str, &'static str, Option<String>, Vec<String>, String);
 
-fn format_named(name: &str) -> PyResult<Option<Format>> {
-    files::format_named(name).map_err(exception)
-}
-
 /// The result of a job.
 #[pyclass(frozen, module = "allocade._native")]
 pub struct Answer {
     pub content: Arc<Content>,
-    pub inputs: Vec<Source>,
+    pub inputs: Vec<PathBuf>,
 }
 
 impl Answer {
@@ -61,26 +57,57 @@ impl Answer {
         to_columns(py, &table)
     }
 
-    fn text(&self, py: Python<'_>, format: &str) -> PyResult<String> {
-        let format = format_named(format)?;
-        self.with(py, move |content| Ok(String::from_utf8_lossy(&content.write(format)?).into_owned()))
+    /// The files that were read, which nothing may be written over.
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.inputs.clone()
     }
 
-    fn report(&self, py: Python<'_>) -> PyResult<String> {
-        self.with(py, |content| Ok(content.report()?.page()))
+    /// What `output`, `report` or `fill-in` writes in a format that [`format_of_file`] names.
+    fn content<'py>(&self, py: Python<'py>, option: String, format: String) -> PyResult<Bound<'py, PyBytes>> {
+        let bytes = self.with(py, move |content| match (option.as_str(), format.as_str()) {
+            ("output", "xlsx") => content.write(Some(Format::Xlsx)),
+            ("output", name) => content.write(files::format_named(name)?),
+            (option, ending) => Ok(content.file(option, &Path::new("result").with_extension(ending))?.0),
+        })?;
+        Ok(PyBytes::new(py, &bytes))
     }
+}
 
-    /// Writes the file of `output`, `report`, `fill-in` or `forecasts`.
-    #[pyo3(signature = (option, file, format = None))]
-    fn save(&self, py: Python<'_>, option: String, file: PathBuf, format: Option<&str>) -> PyResult<()> {
-        let (asked, inputs) = (format.map(format_named).transpose()?, self.inputs.clone());
-        self.with(py, move |content| {
-            files::check_all(&[(&option, Some(&file))], &inputs)?;
-            let bytes = match option.as_str() {
-                "output" => content.write(files::result_format(&file, asked)?)?,
-                _ => content.file(&option, &file)?.0,
-            };
-            Ok(save(&file, &bytes, &inputs)?)
-        })
-    }
+fn sources(inputs: Vec<PathBuf>) -> Vec<Source> {
+    inputs.into_iter().map(Source::path).collect()
+}
+
+/// The format that an option writes to this file. It refuses a file that is not fit for that.
+#[pyfunction]
+pub fn format_of_file(
+    option: &str,
+    file: PathBuf,
+    asked: Option<&str>,
+    inputs: Vec<PathBuf>,
+) -> PyResult<&'static str> {
+    let asked = asked.map(files::format_named).transpose().map_err(exception)?;
+    files::check_all(&[(option, Some(&file))], &sources(inputs)).map_err(exception)?;
+    let format = match option {
+        "report" => return Ok("html"),
+        "output" => files::result_format(&file, asked),
+        _ => files::table_format(option, &file).map(Some),
+    };
+    Ok(match format.map_err(exception)? {
+        None => "table",
+        Some(Format::Json) => "json",
+        Some(Format::Xlsx) => "xlsx",
+        Some(_) => "csv",
+    })
+}
+
+/// Refuses a format that is not one of text.
+#[pyfunction]
+pub fn check_text_format(name: &str) -> PyResult<()> {
+    files::format_named(name).map(drop).map_err(exception)
+}
+
+/// Writes a file whole or not at all.
+#[pyfunction]
+pub fn write_file(py: Python<'_>, file: PathBuf, content: &[u8], inputs: Vec<PathBuf>) -> PyResult<()> {
+    py.detach(|| save(&file, content, &sources(inputs))).map_err(exception)
 }

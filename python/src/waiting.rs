@@ -10,6 +10,12 @@ use pyo3::prelude::*;
 
 const BETWEEN_CHECKS: Duration = Duration::from_millis(50);
 
+/// Zero stands for one for each core. Spark, Dask and joblib tell a worker its share through `OMP_NUM_THREADS`.
+fn threads() -> usize {
+    let stated = |name: &str| std::env::var(name).ok()?.trim().parse().ok();
+    stated("RAYON_NUM_THREADS").or_else(|| stated("OMP_NUM_THREADS")).unwrap_or(0)
+}
+
 /// Work that is under way. Dropping this asks it to stop.
 pub struct Work<T> {
     result: Mutex<Receiver<T>>,
@@ -21,7 +27,7 @@ impl<T: Send + 'static> Work<T> {
     pub fn start(work: impl FnOnce(Arc<AtomicBool>) -> T + Send + 'static) -> PyResult<Self> {
         let ((sender, receiver), stop) = (channel(), Arc::new(AtomicBool::new(false)));
         // A pool for each call: the global one would hang in a forked process, and queue behind abandoned work.
-        let pool = rayon::ThreadPoolBuilder::new().panic_handler(drop).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads()).panic_handler(drop).build();
         let flag = stop.clone();
         pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?.spawn(move || drop(sender.send(work(flag))));
         Ok(Self { result: Mutex::new(receiver), stop })

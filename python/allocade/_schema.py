@@ -1,0 +1,77 @@
+"""The columns of each result and their types, known before any run, as Spark and databases need them."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
+
+Type = Literal["string", "double", "bigint", "date", "boolean"]
+PeriodType = Literal["date", "bigint"]
+
+PLAN = (
+    "unit channel spend last_spend expected_sales sales_low sales_high marginal_return elasticity reason "
+    "expected_spend last_planned contribution price last_price"
+)
+HISTORY = "period unit spend sales"
+SCHEDULE = f"period {PLAN}"
+REVIEW = "period unit channel planned spend expected_sales sales_low sales_high sales followed inside basis"
+WHAT_IF = (
+    "budget expected_sales sales_low sales_high marginal_return marginal_return_low marginal_return_high "
+    "return_on_spend profit profit_low profit_high beyond_seen units_beyond_seen goal reach"
+)
+EFFECTS = "unit channel spend contribution contribution_low contribution_high return marginal_return"
+BACKTEST = (
+    "unit forecasts error last_period_error recent_mean_error same_weekday_error bias rmse coverage interval_score "
+    "recent_mean_coverage recent_mean_interval_score spend_variation informed"
+)
+FORECASTS = "period unit spend sales forecast low high last_period recent_mean same_weekday"
+
+# Any other column holds amounts.
+HEADERS_OF_TYPE: dict[Type, tuple[str, ...]] = {
+    "string": ("unit", "channel", "reason", "basis", "goal", "reach"),
+    "bigint": ("forecasts", "units_beyond_seen"),
+    "boolean": ("followed", "inside", "beyond_seen", "informed"),
+}
+TYPE_OF_HEADER = {header: kind for kind, headers in HEADERS_OF_TYPE.items() for header in headers}
+TYPE_OF_VALUE: dict[type, Type] = {str: "string", bool: "boolean", int: "bigint", datetime.date: "date"}
+
+
+class Schema(Mapping[str, Type]):
+    """Each column's type, in the columns' order. `str(schema)` is the same as Spark SQL writes it."""
+
+    def __init__(self, types: Mapping[str, Type]) -> None:
+        self._types = dict(types)
+
+    def __getitem__(self, header: str) -> Type:
+        return self._types[header]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._types)
+
+    def __len__(self) -> int:
+        return len(self._types)
+
+    def __str__(self) -> str:
+        return ", ".join(f"`{header.replace('`', '``')}` {kind}" for header, kind in self.items())
+
+    def __repr__(self) -> str:
+        return f"Schema({self._types})"
+
+
+def declared(headers: str, by: str | None, period: PeriodType) -> Schema:
+    if period not in ("date", "bigint"):
+        raise ValueError(f'period must be "date" or "bigint", not {period!r}')
+    types = {
+        header: period if header == "period" else TYPE_OF_HEADER.get(header, "double") for header in headers.split()
+    }
+    first: dict[str, Type] = {} if by is None else {"portfolio" if by in types else by: "string"}
+    return Schema(first | types)
+
+
+def inferred(columns: Mapping[str, Sequence[object]]) -> Schema:
+    def type_of(header: str) -> Type:
+        kind = next((type(value) for value in columns[header] if value is not None), None)
+        return TYPE_OF_HEADER.get(header, "double") if kind is None else TYPE_OF_VALUE.get(kind, "double")
+
+    return Schema({header: type_of(header) for header in columns})

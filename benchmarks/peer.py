@@ -8,6 +8,7 @@ import importlib.util
 import time
 import warnings
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 from peer_markets import KINDS, Array, Market, simulate
@@ -20,10 +21,10 @@ def hold(market: Market) -> Array:
     return np.array(market.spend[-1])
 
 
-def allocade_plan(market: Market, explore: float) -> Array:
+def allocade_plan(market: Market, explore: float, max_change: Literal["off"] | None) -> Array:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", allocade.AllocadeWarning)
-        plan = allocade.next_plan(market.history(), market.budget, explore=explore)
+        plan = allocade.next_plan(market.history(), market.budget, explore=explore, max_change=max_change)
     return np.array(plan.to_dict()["spend"])
 
 
@@ -51,8 +52,8 @@ def scipy_plan(market: Market) -> Array:
 def entrants() -> dict[str, Callable[[Market], Array]]:
     found: dict[str, Callable[[Market], Array]] = {
         "hold": hold,
-        "allocade": lambda market: allocade_plan(market, 1),
-        "allocade, explore 0": lambda market: allocade_plan(market, 0),
+        "allocade": lambda market: allocade_plan(market, 1, None),
+        "allocade, best guess": lambda market: allocade_plan(market, 0, "off"),
         "scipy": scipy_plan,
     }
     if importlib.util.find_spec("pymc_marketing") is None:

@@ -37,6 +37,7 @@ fn spend_that_followed_demand_is_not_credited_with_it() {
     assert!(mean_elasticity(&history, &Request::new()) < 0.65);
     let plan = next_plan(&history, &Request::new()).unwrap();
     assert!(named(&plan.remarks, "spend_follows_demand").is_some(), "{:?}", plan.remarks);
+    assert_holds(plan.gain.unwrap(), true_gain(&plan));
     let guess = next_plan(&history, &best_guess()).unwrap();
     assert!(guess.gain.unwrap().low < true_gain(&guess), "{:?} against {}", guess.gain, true_gain(&guess));
 }

@@ -15,10 +15,12 @@ pub(crate) struct Account<'a> {
     pub progress: &'a Progress,
 }
 
-/// The controls' values in periods to come.
+/// The controls' values, and the prices of exposures, in periods to come.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Future {
     pub(crate) values: Vec<FutureValue>,
+    /// Each names a channel in place of a control.
+    pub(crate) exposure_prices: Vec<FutureValue>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -42,9 +44,15 @@ impl Future {
         self.values.push(FutureValue { period, unit: unit.map(str::to_owned), control: control.into(), value });
     }
 
+    /// Sets what 1 of a channel's exposure costs from this period on, for one unit or for all. A unit's own price wins.
+    pub fn set_exposure_price(&mut self, period: Period, unit: Option<&str>, channel: impl Into<String>, price: f64) {
+        let (unit, control) = (unit.map(str::to_owned), channel.into());
+        self.exposure_prices.push(FutureValue { period, unit, control, value: price });
+    }
+
     /// Whether no value is set.
     pub fn is_empty(&self) -> bool {
-        self.values.is_empty()
+        self.values.is_empty() && self.exposure_prices.is_empty()
     }
 }
 

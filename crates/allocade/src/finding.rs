@@ -82,6 +82,10 @@ pub(crate) enum Finding {
     UnknownInFuture,
     EventsTakenOff(Vec<String>),
     ControlsKept(Vec<String>),
+    ExposurePrice {
+        column: String,
+        factor: f64,
+    },
     LooksLate,
     OddLastYear(Period),
     SpendFollowsDemand,
@@ -269,6 +273,13 @@ impl Finding {
                     quoted(controls)
                 )
             }
+            Self::ExposurePrice { ref column, factor } => note!(
+                "exposure_price",
+                "The plan takes \"{column}\" in {names} to cost {} {} than on average so far. That is the recent price, \
+                 or the one in a column \"{column}_price\" of --future.",
+                percent((factor - 1.0).abs()),
+                if factor > 1.0 { "more" } else { "less" }
+            ),
             Self::LooksLate => warning!(
                 "looks_late",
                 "The latest sales are unusually low in all units together. If sales are reported late, give the mean delay \

@@ -13,7 +13,7 @@ use crate::scrutiny::remarks_on_limits;
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct UnitPlan {
-    /// The unit's name. It is empty where channels share one total for the whole business.
+    /// The unit's name. It is empty where channels share one total for the whole business, and for a national channel.
     pub unit: String,
     /// The channel, where the history has channels. The plan then has a row for each unit and channel.
     pub channel: Option<String>,
@@ -133,7 +133,11 @@ pub(crate) trait Decision {
 impl Plan {
     /// The sales expected of all units together, if the policy knows each one's.
     pub fn expected_sales(&self) -> Option<f64> {
-        self.units.chunk_by(|a, b| a.unit == b.unit).map(|rows| rows[0].expected_sales).sum()
+        // National channels have no unit, and no sales of their own.
+        let has_names = self.units.last().is_some_and(|row| !row.unit.is_empty());
+        let rows =
+            &self.units[self.units.partition_point(|row| has_names && row.unit.is_empty() && row.channel.is_some())..];
+        rows.chunk_by(|a, b| a.unit == b.unit).map(|rows| rows[0].expected_sales).sum()
     }
 
     /// Puts further remarks, such as those on the files read, before the plan's own.

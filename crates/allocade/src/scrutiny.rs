@@ -25,7 +25,9 @@ pub(crate) fn remarks_on_limits(problem: &Problem<'_>) -> Vec<Remark> {
         about(problem, Finding::StuckAtZero, |unit| {
             has_largest_change && unit.last_amount() == Some(0.0) && !unit.is_switched()
         }),
-        about(problem, Finding::MissingMargins, |unit| has_margins && unit.stated.margin.is_none()),
+        about(problem, Finding::MissingMargins, |unit| {
+            has_margins && unit.stated.margin.is_none() && !unit.is_national(problem.history)
+        }),
         about(problem, Finding::MarginAboveOne, has_margin_in_percent),
         (!unused.is_empty()).then(|| Finding::UnusedGroups(unused).remark()),
     ];

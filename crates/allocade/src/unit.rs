@@ -6,7 +6,7 @@ use crate::limits::{Limits, UnitLimits};
 use crate::statistics::median;
 use crate::words::{label, list};
 
-/// One row of a plan: a unit or, where there are channels, one channel of a unit.
+/// One row of a plan: a unit or, where there are channels, one channel of a unit. A national channel's has no name.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Unit<'a> {
     pub name: &'a str,
@@ -102,6 +102,11 @@ impl<'a> Unit<'a> {
         self.stated.min_on > Some(0.0)
     }
 
+    /// Whether it is a national channel, and so belongs to no unit.
+    pub fn is_national(&self, history: &History) -> bool {
+        self.channel.is_some_and(|(index, _)| history.nation_of(index).is_some())
+    }
+
     pub fn ever_had_spend(&self) -> bool {
         self.observations.iter().any(|observation| observation.spend > 0.0)
     }
@@ -158,7 +163,11 @@ fn key<'a>(history: &'a History, row: &'a UnitLimits) -> Result<Key<'a>> {
     let channels = history.channels();
     let refuse = |cause: String| Err(Error::Setting(cause));
     let known = || list(channels.iter().map(String::as_str)).unwrap_or_default();
+    let is_national = row.channel.as_ref().is_some_and(|channel| history.national().contains(channel));
     match (&row.channel, history.has_one_total()) {
+        _ if is_national && !row.name.is_empty() => {
+            refuse(format!("the limits name \"{}\", but that channel is national; give its row no unit", name()))
+        }
         (Some(channel), _) if channels.is_empty() => {
             refuse(format!("the limits name the channel \"{channel}\", but the history has no channels"))
         }
@@ -179,7 +188,7 @@ fn key<'a>(history: &'a History, row: &'a UnitLimits) -> Result<Key<'a>> {
         (channel, is_one_total)
             if row.min_on.is_some()
                 && !channels.is_empty()
-                && (channel.is_none() || row.name.is_empty() && !is_one_total) =>
+                && (channel.is_none() || row.name.is_empty() && !is_one_total && !is_national) =>
         {
             refuse(format!(
                 "\"{}\" has a min_on, which holds for one amount and not for a total; give the row a unit and a channel",
@@ -209,8 +218,9 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
     }
     let is_unfinished = history.is_unfinished();
     let mut units = Vec::with_capacity(names.len() * history.channels().len().max(1));
-    for name in names {
-        let (series, whole) = (history.unit(name), rows.of((name, None)));
+    for name in history.nation().map(Series::name).into_iter().chain(names) {
+        let nation = history.nation().filter(|_| name.is_empty());
+        let (series, whole) = (nation.or_else(|| history.unit(name)), rows.of((name, None)));
         let last_price =
             series.and_then(|series| (0..series.observations().len()).rev().find_map(|row| series.price(row)));
         let unit = |channel: Option<(usize, &'a str)>| {
@@ -242,7 +252,8 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
                 stated,
             }
         };
-        let channels = history.channels().iter().map(String::as_str).enumerate().map(Some);
+        let is_own = |(index, _): &(usize, &str)| history.nation_of(*index).is_some() == nation.is_some();
+        let channels = history.channels().iter().map(String::as_str).enumerate().filter(is_own).map(Some);
         units.extend(channels.chain((!has_channels).then_some(None)).map(unit));
     }
     Ok(units)

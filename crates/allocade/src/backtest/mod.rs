@@ -18,7 +18,7 @@ use crate::adaptive::{Inputs, mean_lag};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::remark::{Level, Remark, texts};
-use crate::unit::{lists_units, planned_units};
+use crate::unit::{Unit, lists_units, planned_units};
 use crate::words::count;
 use crate::{Estimate, Future, History, Model, Period, Request, Series};
 
@@ -231,17 +231,29 @@ fn forecast_period(history: &History, request: &Request, units: &[&Series], peri
             request.future.set(when, Some(series.name()), control.name(), value);
         }
     }
+    // A lever's spend in the period, and the exposure that it bought.
+    let came = |lever: &Unit<'_>| {
+        let channel = lever.channel.map_or(0, |(index, _)| index);
+        let series = history.nation_of(channel).or_else(|| history.unit(lever.name))?;
+        let row = row_in(series)?;
+        Some((
+            series.channel_spend(row, channel),
+            history.exposure_of(channel).map(|index| series.exposure(row, index)),
+        ))
+    };
     let levers = planned_units(&past, &request.limits)?;
+    for lever in &levers {
+        let price = came(lever).and_then(|(spend, exposure)| Some(spend / exposure?)).filter(|price| price.is_normal());
+        if let Some((price, (_, channel))) = price.zip(lever.channel) {
+            request.future.set_exposure_price(when, Some(lever.name), channel, price);
+        }
+    }
     let maturity = (history.periods().len() - period) as f64;
     let model = Model::new(
         Inputs { period: when, maturity, ..Inputs::new(&past, &levers, request.account(), None) },
         &request.adaptive(),
     )?;
-    let channels = 0..history.channels().len().max(1);
-    let spends = due
-        .iter()
-        .flat_map(|&(unit, row)| channels.clone().map(move |channel| units[unit].channel_spend(row, channel)));
-    let spends: Vec<f64> = spends.collect();
+    let spends = Vec::from_iter(levers.iter().map(|lever| came(lever).map_or(0.0, |(spend, _)| spend)));
     let prices = model.price_list(due.iter().map(|&(unit, row)| units[unit].price(row)).collect());
     let foresee = |(outcome, &(unit, row)): (usize, &(usize, usize))| Foreseen {
         unit,

@@ -24,6 +24,8 @@ pub struct HistoryBuilder {
     previous_index: usize,
     channels: Vec<String>,
     controls: Vec<Control>,
+    exposures: Vec<(String, String)>,
+    national: Vec<String>,
 }
 
 impl HistoryBuilder {
@@ -35,6 +37,18 @@ impl HistoryBuilder {
     /// Names the controls whose values each row may have. Call it before the first row.
     pub fn controls(&mut self, controls: impl IntoIterator<Item = Control>) {
         self.controls = controls.into_iter().collect();
+    }
+
+    /// Names the channels that act through an exposure, such as impressions, each with that column's header.
+    /// Call it before the first row.
+    pub fn exposures(&mut self, pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>) {
+        self.exposures = pairs.into_iter().map(|(channel, column)| (channel.into(), column.into())).collect();
+    }
+
+    /// Names the channels whose amount is one for all units. Every unit's row repeats the whole amount, and so for
+    /// its exposure and what was planned. With one total for the whole business, this has no effect.
+    pub fn national(&mut self, channels: impl IntoIterator<Item = impl Into<String>>) {
+        self.national = channels.into_iter().map(Into::into).collect();
     }
 
     /// Marks a unit that can take no more money, with the status that says so, such as `Removed`.
@@ -79,8 +93,8 @@ impl HistoryBuilder {
     /// Adds one row with its details. With channels, the row's spend is their sum, and `spend` is not used.
     ///
     /// # Errors
-    /// As [`HistoryBuilder::add`], and if the details do not match the channels and controls, a planned amount is
-    /// negative, an event is not from 0 to 1, or a price is not above 0.
+    /// As [`HistoryBuilder::add`], and if the details do not match the channels and controls, a planned amount or
+    /// an exposure is negative, an event is not from 0 to 1, or a price is not above 0.
     pub fn add_with(&mut self, unit: UnitKey, period: Period, spend: f64, sales: f64, details: &Details) -> Result<()> {
         let name = self.units.get(unit.0).map_or("", |series| &series.name);
         let place =
@@ -98,18 +112,22 @@ impl HistoryBuilder {
                 planned: vec![Vec::new(); self.channels.len().max(1)],
                 controls: vec![Vec::new(); self.controls.len()],
                 channels: vec![Vec::new(); self.channels.len()],
+                exposures: vec![Vec::new(); self.exposures.len()],
                 price: Vec::new(),
             })
         });
         let cells =
             columns.planned.iter_mut().zip(details.planned).chain(columns.controls.iter_mut().zip(details.controls));
         cells.chain([(&mut columns.price, &details.price)]).for_each(|(column, &value)| set_cell(column, row, value));
+        let exposures = columns.exposures.iter_mut().zip(details.exposures);
+        exposures.for_each(|(column, &value)| set_cell(column, row, Some(value)));
         columns.channels.iter_mut().zip(channels).for_each(|(column, observation)| column.push(observation));
         Ok(())
     }
 
     fn check(&self, details: &Details, place: impl Fn() -> String) -> Result<()> {
         let fits = details.channels.len() == self.channels.len()
+            && details.exposures.len() == self.exposures.len()
             && [0, self.channels.len().max(1)].contains(&details.planned.len())
             && [0, self.controls.len()].contains(&details.controls.len());
         if !fits {
@@ -128,6 +146,9 @@ impl HistoryBuilder {
         };
         for &amount in details.planned {
             require(amount, (0.0, LARGEST_AMOUNT), &|| "the planned amount".into())?;
+        }
+        for (&value, (_, column)) in details.exposures.iter().zip(&self.exposures) {
+            require(Some(value), (0.0, LARGEST_AMOUNT), &|| format!("the exposure \"{column}\""))?;
         }
         for (&value, control) in details.controls.iter().zip(&self.controls) {
             let range = if control.is_event { (0.0, 1.0) } else { (-LARGEST_AMOUNT, LARGEST_AMOUNT) };
@@ -164,7 +185,7 @@ impl HistoryBuilder {
     /// Sorts the rows into a history.
     ///
     /// # Errors
-    /// If a unit has two rows for one period.
+    /// If a unit has two rows for one period, an exposure has no price, or a national amount differs between units.
     pub fn build(self) -> Result<History> {
         let mut periods = self.periods.clone();
         periods.sort_unstable();
@@ -174,9 +195,11 @@ impl HistoryBuilder {
         units.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         let (channels, channel_order) = sorted(self.channels, "channel", String::clone)?;
         let (controls, control_order) = sorted(self.controls, "control", Control::name)?;
+        let (exposures, exposure_order) = sorted(self.exposures, "exposure of", |pair| pair.0.clone())?;
+        let (national, _) = sorted(self.national, "national channel", String::clone)?;
         for series in &mut units {
             series.observations.iter_mut().for_each(|observation| observation.period = ranks[observation.period]);
-            sort_details(series, &channel_order, &control_order)?;
+            sort_details(series, [&channel_order, &control_order, &exposure_order])?;
             let Series { name, observations, .. } = series;
             observations.sort_unstable_by_key(|observation| observation.period);
             observations.shrink_to_fit();
@@ -185,7 +208,11 @@ impl HistoryBuilder {
                 return Err(Error::History(format!("\"{name}\" has two rows for period {period}; add them up first")));
             }
         }
-        Ok(History { cadence: Cadence::of(&periods), periods, units, channels, controls })
+        let cadence = Cadence::of(&periods);
+        let mut history = History { cadence, periods, units, channels, controls, exposures, national, nation: None };
+        history.check_exposures()?;
+        history.count_national_once()?;
+        Ok(history)
     }
 }
 
@@ -199,7 +226,7 @@ fn sorted<T: Ord>(items: Vec<T>, noun: &str, name: impl Fn(&T) -> String) -> Res
     }
 }
 
-fn sort_details(series: &mut Series, channels: &[usize], controls: &[usize]) -> Result<()> {
+fn sort_details(series: &mut Series, [channels, controls, exposures]: [&[usize]; 3]) -> Result<()> {
     let rows = series.observations.len();
     let widths = series.details.as_ref().map_or((0, controls.len()), |d| (d.channels.len(), d.controls.len()));
     let is_whole = series.details.iter().flat_map(|details| &details.channels).all(|channel| channel.len() == rows);
@@ -215,6 +242,7 @@ fn sort_details(series: &mut Series, channels: &[usize], controls: &[usize]) -> 
     reorder(&mut details.planned, channels);
     reorder(&mut details.channels, channels);
     reorder(&mut details.controls, controls);
+    reorder(&mut details.exposures, exposures);
     for channel in &mut details.channels {
         channel.iter_mut().zip(&series.observations).for_each(|(own, row)| own.period = row.period);
     }

@@ -1,4 +1,4 @@
-//! What a row may hold beside spend and sales: the amount that was set, controls, channels and a price.
+//! What a row may hold beside spend and sales: the amount that was set, controls, channels, exposures and a price.
 
 use super::Observation;
 
@@ -46,6 +46,8 @@ pub struct Details<'a> {
     pub controls: &'a [Option<f64>],
     /// The spend of each of the builder's channels, in its order.
     pub channels: &'a [f64],
+    /// A value for each of the builder's exposures, in its order.
+    pub exposures: &'a [f64],
     /// The price at which the row's quantity was sold.
     pub price: Option<f64>,
 }
@@ -74,6 +76,12 @@ impl<'a> Details<'a> {
         Self { channels, ..self }
     }
 
+    /// Sets the exposures' values.
+    #[must_use]
+    pub fn exposures(self, exposures: &'a [f64]) -> Self {
+        Self { exposures, ..self }
+    }
+
     /// Sets the price.
     #[must_use]
     pub fn price(self, price: Option<f64>) -> Self {
@@ -91,6 +99,7 @@ pub(super) struct Columns {
     pub controls: Vec<Column>,
     /// Each channel's spend, beside the sales of the whole row.
     pub channels: Vec<Vec<Observation>>,
+    pub exposures: Vec<Column>,
     pub price: Column,
 }
 
@@ -117,6 +126,7 @@ impl Columns {
             planned: self.planned.iter().map(of).collect(),
             controls: self.controls.iter().map(of).collect(),
             channels: self.channels.iter().map(|channel| rows.iter().map(|&row| channel[row]).collect()).collect(),
+            exposures: self.exposures.iter().map(of).collect(),
             price: of(&self.price),
         }
     }

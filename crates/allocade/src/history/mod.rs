@@ -1,6 +1,7 @@
 //! What each unit got and returned, period by period.
 
 mod builder;
+mod channels;
 mod details;
 mod period;
 mod present;
@@ -129,6 +130,9 @@ pub struct History {
     units: Vec<Series>,
     channels: Vec<String>,
     controls: Vec<Control>,
+    exposures: Vec<(String, String)>,
+    national: Vec<String>,
+    nation: Option<Series>,
 }
 
 impl History {
@@ -238,13 +242,21 @@ impl History {
     /// The history as it stood after its first `count` periods. Units that came later are left out.
     #[must_use]
     pub fn first_periods(&self, count: usize) -> Self {
-        let units = self.units.iter().filter_map(|series| {
+        let cut = |series: &Series| {
             let kept = series.observations.partition_point(|o| o.period < count);
             (kept > 0).then(|| series.select(&Vec::from_iter(0..kept)))
-        });
+        };
         let periods = self.periods[..count.min(self.periods.len())].to_vec();
-        let (channels, controls) = (self.channels.clone(), self.controls.clone());
-        Self { cadence: Cadence::of(&periods), periods, units: units.collect(), channels, controls }
+        Self {
+            cadence: Cadence::of(&periods),
+            periods,
+            units: self.units.iter().filter_map(cut).collect(),
+            channels: self.channels.clone(),
+            controls: self.controls.clone(),
+            exposures: self.exposures.clone(),
+            national: self.national.clone(),
+            nation: self.nation.as_ref().and_then(cut),
+        }
     }
 
     pub(crate) fn cadence(&self) -> Cadence {

@@ -58,6 +58,8 @@ impl History {
         whole(&mut series.observations[row])?;
         let Some(details) = &mut series.details else { return Ok(()) };
         details.planned.iter_mut().filter_map(|column| column.get_mut(row)).for_each(|planned| *planned = None);
+        let exposures = details.exposures.iter_mut().filter_map(|column| column.get_mut(row)?.as_mut());
+        exposures.for_each(|exposure| *exposure /= share);
         details.channels.iter_mut().try_for_each(|channel| whole(&mut channel[row]))
     }
 

@@ -191,18 +191,19 @@ impl Region {
 
 /// The limits on units' and channels' totals, where there are channels in several units.
 fn stated_totals(units: &[Unit<'_>], rows: &Rows<'_>, step: Step) -> Result<Vec<Group>> {
-    let width = units.iter().take_while(|unit| unit.name == units[0].name).count();
-    let of_units = (0..units.len()).step_by(width).map(|first| {
+    // One total's channels, and national ones, have no unit. They come first, and each has its limits itself.
+    let start = units.partition_point(|unit| unit.name.is_empty());
+    let Some(first) = units.get(start).filter(|first| first.channel.is_some()) else { return Ok(Vec::new()) };
+    let width = units[start..].iter().take_while(|unit| unit.name == first.name).count();
+    let of_units = (start..units.len()).step_by(width).map(|first| {
         (Scope::Unit, units[first].name, rows.of((units[first].name, None)), Vec::from_iter(first..first + width))
     });
-    let channels = units[..width].iter().filter_map(|unit| unit.channel);
+    let channels = (start..start + width).filter_map(|index| Some((index, units[index].channel?.1)));
     let of_channels = channels.map(|(index, name)| {
         (Scope::Channel, name, rows.of(("", Some(name))), (index..units.len()).step_by(width).collect())
     });
     let mut totals = Vec::new();
-    for (scope, name, Stated { min, max, .. }, members) in
-        of_units.chain(of_channels).take_while(|_| units[0].channel.is_some() && !units[0].name.is_empty())
-    {
+    for (scope, name, Stated { min, max, .. }, members) in of_units.chain(of_channels) {
         let total = Group { scope, name: name.to_owned(), members, bounds: Bounds::between(min, max, step) };
         if total.bounds.is_empty() {
             return Err(range_conflict(&total.title(), min, max, step));

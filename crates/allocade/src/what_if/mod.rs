@@ -101,11 +101,8 @@ impl<'a> WhatIf<'a> {
     pub fn new(model: &'a Model, history: &'a History, request: &'a Request) -> Result<Self> {
         let limits = &request.limits;
         let mut totals = vec![0.0; history.periods().len()];
-        for series in
-            model.units().chunk_by(|a, b| a.name() == b.name()).filter_map(|rows| history.unit(rows[0].name()))
-        {
-            series.observations().iter().for_each(|row| totals[row.period] += row.spend);
-        }
+        let units = planned_units(history, limits)?;
+        units.iter().flat_map(|unit| unit.observations).for_each(|row| totals[row.period] += row.spend);
         let Some(&latest) = totals.iter().rfind(|&&total| total > 0.0) else {
             return Err(Error::History("no spend has been seen yet, so nothing is known about other budgets".into()));
         };
@@ -113,7 +110,7 @@ impl<'a> WhatIf<'a> {
             return Err(Error::History("no sales have been seen yet, so nothing is known about other budgets".into()));
         }
         let step = Step::new(limits.step, latest)?;
-        let usual = Some(UsualSplit::of(&planned_units(history, limits)?).total()).filter(|&usual| usual > 0.0);
+        let usual = Some(UsualSplit::of(&units).total()).filter(|&usual| usual > 0.0);
         let (usual, periods, times) = (usual.unwrap_or(latest), model.span(), model.span() as f64);
         let budget = request.budget.unwrap_or_else(|| step.amount(step.nearest(usual).saturating_mul(periods as i64)));
         require_amount(budget, || "the budget".into())?;
@@ -299,6 +296,7 @@ impl<'a> WhatIf<'a> {
         let more = (above - below) / self.periods() as f64;
         let mean = (self.model.expected_sales(&to) - self.model.expected_sales(&from)) / more;
         // The model's gain is in contribution, which one shared margin turns back into sales.
+        let units = &units[self.history.national().len()..];
         let margin = units[0].margin();
         let range = (margin > 0.0 && units.iter().all(|unit| unit.margin() == margin)).then(|| {
             let (gain, scale) = (self.model.gain(&from, &to), margin * more);

@@ -6,6 +6,7 @@ mod adaptive_without_spend;
 mod calm;
 mod conformance;
 mod crossing_limits;
+mod exposure_and_national;
 mod gahler_hruschka;
 mod histories;
 mod limits;

@@ -67,7 +67,14 @@ pub(super) struct Term {
 
 #[derive(Debug, Clone)]
 pub(super) struct Lever {
+    /// Where it acts through an exposure, this is the usual one at the planned period's price.
     pub usual_spend: f64,
+    /// That price in each coming period, against the planned one's. Empty if there is none.
+    pub later_prices: Vec<f64>,
+    /// Its index in the history's channels, or zero.
+    pub channel: usize,
+    /// A national channel belongs to no unit. Its `outcome` is then the first.
+    pub is_national: bool,
     pub flow: Flow,
     /// What is left in the planned period of the spend so far, under each adstock that its terms have.
     pub held: [f32; ADSTOCKS],
@@ -87,6 +94,11 @@ pub(super) struct Lever {
 }
 
 impl Lever {
+    /// The amount that buys as much in the planned period as 1 does in this coming one.
+    pub fn buying_power(&self, place: usize) -> f64 {
+        self.later_prices.get(place).map_or(1.0, |price| price.recip())
+    }
+
     /// The spend in effect in the planned period. Both are in multiples of the usual.
     fn in_effect(&self, adstock: Adstock, spend: f64) -> f64 {
         f64::from(self.held[adstock.index()]) + adstock.prompt() * spend

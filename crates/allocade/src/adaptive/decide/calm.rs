@@ -40,7 +40,12 @@ pub(super) fn hold_length(model: &Model, lever: usize) -> usize {
 
 fn hold(model: &Model, beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64], lever: usize) -> Option<Hold> {
     let (unit, outcome) = (&problem.units[lever], &beliefs.outcomes[beliefs.levers[lever].outcome]);
-    let (series, rows, length) = (problem.history.unit(unit.name)?, unit.observations, hold_length(model, lever));
+    let channel = beliefs.levers[lever].channel;
+    let (series, rows, length) = (
+        problem.history.nation_of(channel).or(problem.history.unit(unit.name))?,
+        unit.observations,
+        hold_length(model, lever),
+    );
     let is_recent = |period| problem.history.periods().iter().rev().take(length).any(|own| *own == period);
     // An event, or a sudden change in sales, is a reason to move and to move back.
     if unit.last_spend.is_none()
@@ -49,7 +54,7 @@ fn hold(model: &Model, beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64],
     {
         return None;
     }
-    let planned = |row: usize| series.planned(row, unit.channel.map_or(0, |(index, _)| index));
+    let planned = |row: usize| series.planned(row, channel);
     // The change into a row in the lever's share, and whether it was evidently set.
     let change = |row: usize| {
         let [now, before] = [row, row - 1].map(|row| totals[rows[row].period]);

@@ -137,15 +137,18 @@ impl AdaptiveDecision {
     fn fill_in_figures(&self, beliefs: &Beliefs, lever: usize, planned: &[f64], row: &mut UnitPlan) {
         let index = beliefs.levers[lever].outcome;
         let (outcome, amount) = (&beliefs.outcomes[index], |lever: usize| planned.get(lever).copied().unwrap_or(0.0));
-        let forecast = self.model.forecast(index, planned, &self.prices.set);
-        (row.expected_sales, row.sales_low, row.sales_high) =
-            (Some(forecast.mean), Some(forecast.low), Some(forecast.high));
+        let moved = if beliefs.levers[lever].is_national {
+            beliefs.planned_outcomes(planned.len())
+        } else {
+            let forecast = self.model.forecast(index, planned, &self.prices.set);
+            (row.expected_sales, row.sales_low, row.sales_high) =
+                (Some(forecast.mean), Some(forecast.low), Some(forecast.high));
+            std::slice::from_ref(outcome)
+        };
         let at_price =
             mean((0..beliefs.draws).map(|draw| beliefs.price_factor(index, &self.prices.set, draw))).unwrap_or(1.0);
-        let (slope, settled) = (
-            Moments::of(&beliefs.slope(lever, row.spend, planned, |_| 1.0)).mean,
-            beliefs.expected_sales(outcome, amount),
-        );
+        let slope = Moments::of(&beliefs.slope(lever, row.spend, planned, |_| 1.0)).mean;
+        let settled: f64 = moved.iter().map(|outcome| beliefs.expected_sales(outcome, amount)).sum();
         if beliefs.levers.iter().all(|lever| lever.total_spend == 0.0) {
             return;
         }
@@ -214,8 +217,9 @@ impl Decision for AdaptiveDecision {
             let step = self.describe(beliefs, problem, lever, &starts, row.spend);
             let (mut basis, mut detail) = step.reason();
             let outcome = beliefs.levers[lever].outcome;
-            let is_price_test = self.prices.is_test(outcome);
-            row.price = self.prices.set.prices[outcome].or(row.price);
+            let has_price = !beliefs.levers[lever].is_national;
+            let is_price_test = has_price && self.prices.is_test(outcome);
+            row.price = self.prices.set.prices[outcome].filter(|_| has_price).or(row.price);
             if is_of_prices {
                 (basis, detail) = price_reason(row.last_price, self.prices.best[outcome]);
             }

@@ -102,6 +102,8 @@ pub(super) struct Objective<'a> {
     pub worths: &'a [f64],
     pub reaches: Vec<Reach>,
     around: Vec<f64>,
+    /// Which of the coming periods it is for.
+    pub place: usize,
     /// What a unit of money earns, roughly: it turns caution and friction from money into contribution.
     price: f64,
     friction: f64,
@@ -137,19 +139,23 @@ impl<'a> Objective<'a> {
         let price = if earned > 0.0 { earned / problem.budget() } else { 1.0 };
         let widening = (levers.len() as f64 / MANY_LEVERS).sqrt().clamp(1.0, 3.0);
         let (friction, spacing) = (if had_spend { FRICTION } else { 0.0 }, [FINE, COARSE].map(|by| by.powf(widening)));
-        Self { beliefs, problem, worths, reaches, around, price, friction, spacing }
+        Self { beliefs, problem, worths, reaches, around, place: 0, price, friction, spacing }
     }
 
     /// A lever's objective at these amounts.
     pub fn values(&self, lever: usize, amounts: &[i64]) -> Vec<(i64, f64)> {
         let (curve, reach) = (Curve::new(self.beliefs, lever, self.worths, &self.around), self.reaches[lever]);
+        let buying_power = self.beliefs.levers[lever].buying_power(self.place);
         vectorised!({
             let (at_stake, mut knots) =
                 (curve.at(reach.least / FURTHEST_DOWN).max(0.0), Vec::with_capacity(amounts.len()));
             for &steps in amounts {
                 let spend = self.problem.step.amount(steps);
                 let friction = self.price * self.friction * (spend - reach.kept).abs();
-                knots.push((steps, curve.at(spend) - reach.caution(spend, self.price, at_stake) - friction));
+                knots.push((
+                    steps,
+                    curve.at(spend * buying_power) - reach.caution(spend, self.price, at_stake) - friction,
+                ));
             }
             knots
         })

@@ -45,6 +45,11 @@ fn demand_met(outcome: &Outcome, place: usize) -> f64 {
     later.reduce(|afterwards, now| prompt * now + (1.0 - prompt) * afterwards).unwrap_or(1.0)
 }
 
+/// The amounts that buy as much in the planned period as these do in a coming one.
+fn bought(beliefs: &Beliefs, amounts: &[f64], place: usize) -> Vec<f64> {
+    amounts.iter().zip(&beliefs.levers).map(|(amount, lever)| amount * lever.buying_power(place)).collect()
+}
+
 /// `stretches` has each coming period with the share of it that `total` is for. `problem` is that of an average period.
 pub(crate) fn schedule(
     settings: &Adaptive,
@@ -70,7 +75,8 @@ pub(crate) fn schedule(
             return Ok(Slot { share, tables: Vec::new(), is_freed: vec![false; levers.len()], with_tests: None });
         };
         let worths = worths_in(beliefs, place);
-        let objective = Objective::new(&model, beliefs, problem, &worths, None);
+        let mut objective = Objective::new(&model, beliefs, problem, &worths, None);
+        objective.place = place;
         let whole = vec![Bounds { low: 0, high: (total as f64 / share) as i64 }; levers.len()];
         // Later tests are left to later plans, which will know what this one taught.
         let tested = if place == 0 && test_weight(settings) > 0.0 {
@@ -113,7 +119,8 @@ pub(crate) fn schedule(
             if let Some(before) = plans.last() {
                 (row.last_spend, row.last_planned) = (Some(before.units[lever].spend), None);
             }
-            row.price = beliefs.and_then(|beliefs| prices.set.prices[beliefs.levers[lever].outcome]).or(row.price);
+            let own = beliefs.map(|beliefs| &beliefs.levers[lever]).filter(|own| !own.is_national);
+            row.price = own.and_then(|own| prices.set.prices[own.outcome]).or(row.price);
             row.explain(Basis::Start, "nothing to go by yet: an even start");
         }
         plans.push(plan);
@@ -127,6 +134,7 @@ pub(crate) fn schedule(
             stretches,
             places: &places,
             rates: &rates,
+            bought: Vec::from_iter(rates.iter().enumerate().map(|(place, rates)| bought(beliefs, rates, place))),
             kept: &kept,
             prices: &prices.set,
         };
@@ -178,6 +186,8 @@ struct Scheduled<'a> {
     places: &'a [usize],
     /// For each coming period and lever, the amount as if for the whole period.
     rates: &'a [Vec<f64>],
+    /// The same at the planned period's prices of exposures.
+    bought: Vec<Vec<f64>>,
     kept: &'a [f64],
     prices: &'a PriceList,
 }
@@ -185,10 +195,12 @@ struct Scheduled<'a> {
 impl Scheduled<'_> {
     fn explain(&self, plans: &mut [Plan]) {
         let has_figures = self.problem.units.iter().any(|unit| unit.ever_had_spend());
-        for outcome in self.beliefs.planned_outcomes(self.kept.len()) {
-            let sales = self.beliefs.coming_sales(outcome, self.rates);
+        for (index, outcome) in self.beliefs.planned_outcomes(self.kept.len()).iter().enumerate() {
+            let sales = self.beliefs.coming_sales(outcome, &self.bought);
+            // National channels come before the first unit's levers.
+            let levers = if index == 0 { 0..outcome.levers.end } else { outcome.levers.clone() };
             for (plan, &place) in plans.iter_mut().zip(self.places) {
-                for lever in outcome.levers.clone() {
+                for lever in levers.clone() {
                     self.give_reason(outcome, lever, place, &mut plan.units[lever]);
                     if has_figures && !self.problem.units[lever].often_loses() {
                         self.give_figures(outcome, lever, place, &sales[place], &mut plan.units[lever]);
@@ -202,8 +214,12 @@ impl Scheduled<'_> {
         let usual = mean(self.places.iter().map(|&place| demand_met(outcome, place))).unwrap_or(1.0);
         let (demand, rate) = (demand_met(outcome, place) / usual, self.rates[place][lever]);
         let average = mean(self.places.iter().map(|&place| self.rates[place][lever])).unwrap_or(rate);
+        let power = |&place: &usize| self.beliefs.levers[lever].buying_power(place);
+        let power = power(&place) / mean(self.places.iter().map(power)).unwrap_or(1.0);
         let (basis, detail) = match (differs(rate, average), rate > average) {
             (true, true) if outcome.later[place].has_event => (Basis::BestGuess, "more, for a declared event"),
+            (true, true) if power > NOTABLE => (Basis::BestGuess, "more, while its exposure is cheaper"),
+            (true, false) if power < 1.0 / NOTABLE => (Basis::BestGuess, "less, while its exposure is dearer"),
             (true, true) if demand > NOTABLE => (Basis::BestGuess, "more, as demand is high"),
             (true, false) if demand < 1.0 / NOTABLE => (Basis::BestGuess, "less, to save for stronger periods"),
             _ if !differs(rate, self.kept[lever]) => (Basis::Keep, "about its share of an even pace"),
@@ -214,7 +230,7 @@ impl Scheduled<'_> {
     }
 
     fn give_figures(&self, outcome: &Outcome, lever: usize, place: usize, sales: &[f64], row: &mut UnitPlan) {
-        let (share, rates) = (self.stretches[place].1, &self.rates[place]);
+        let (share, rates) = (self.stretches[place].1, &self.bought[place]);
         let at_price = |draw: usize| self.beliefs.price_factor(self.beliefs.levers[lever].outcome, self.prices, draw);
         let sales: Vec<f64> = sales.iter().enumerate().map(|(draw, sales)| sales * at_price(draw)).collect();
         let forecast = self.beliefs.observed(outcome, &sales, outcome.later[place].variance);
@@ -224,11 +240,14 @@ impl Scheduled<'_> {
             self.beliefs.slope(lever, rates[lever], rates, |index| demand_met(&self.beliefs.outcomes[index], place));
         let slope =
             Moments::of(&Vec::from_iter(slope.iter().enumerate().map(|(draw, slope)| slope * at_price(draw)))).mean;
-        (row.expected_sales, row.sales_low, row.sales_high) =
-            (end(forecast.mean), end(forecast.low), end(forecast.high));
-        row.marginal_return = Some(slope);
-        row.elasticity = Some(if forecast.mean > 0.0 { slope * rates[lever] / forecast.mean } else { 0.0 });
-        row.expected_spend = self.model.units()[lever].expected_spend(rates[lever]).map(|spend| share * spend);
+        let power = self.beliefs.levers[lever].buying_power(place);
+        if !self.beliefs.levers[lever].is_national {
+            (row.expected_sales, row.sales_low, row.sales_high) =
+                (end(forecast.mean), end(forecast.low), end(forecast.high));
+            row.elasticity = Some(if forecast.mean > 0.0 { slope * rates[lever] / forecast.mean } else { 0.0 });
+        }
+        row.marginal_return = Some(slope * power);
+        row.expected_spend = self.model.units()[lever].expected_spend(rates[lever]).map(|spend| share * spend / power);
     }
 
     /// The periods' errors come from the same curves, so their intervals add up.
@@ -239,7 +258,7 @@ impl Scheduled<'_> {
                     * demand_met(outcome, place)
                     * self.stretches[place].1; 2]
             };
-            self.model.gain_with(from, &self.rates[place], worth, &[])
+            self.model.gain_with(&bought(self.beliefs, from, place), &self.bought[place], worth, &[])
         };
         let add = |sum: Estimate, own: Estimate| Estimate {
             mean: sum.mean + own.mean,
@@ -251,12 +270,16 @@ impl Scheduled<'_> {
 
     /// Carry-over bridges the pauses between flights, so each side is followed from period to period, as if it repeated.
     fn gain_with_flights(&self, usual: &UsualSplit, worths: &[f64]) -> Estimate {
-        let of_lever = |lever| Vec::from_iter(self.places.iter().map(|&place| self.rates[place][lever]));
+        let of_lever = |lever| Vec::from_iter(self.places.iter().map(|&place| self.bought[place][lever]));
         let cycles = Vec::from_iter((0..self.kept.len()).map(of_lever));
+        let usual = Vec::from_iter(usual.cycles().iter().zip(&self.beliefs.levers).map(|(cycle, lever)| {
+            let power = mean(self.places.iter().map(|&place| lever.buying_power(place))).unwrap_or(1.0);
+            Vec::from_iter(cycle.iter().map(|amount| amount * power))
+        }));
         let weight = |outcome: &Outcome, place: usize| self.stretches[place].1 * outcome.later[place].of_effects;
         let excess = |beliefs: &Beliefs, outcome: &Outcome, term: &Term| {
             [
-                excess_over_cycle(beliefs, term, usual.cycles(), |_| 1.0),
+                excess_over_cycle(beliefs, term, &usual, |_| 1.0),
                 excess_over_cycle(beliefs, term, &cycles, |index| weight(outcome, self.places[index])),
             ]
         };

@@ -87,8 +87,13 @@ impl<'a> Conclusion<'a> {
             past: self.past(unit, log_factors),
         };
         self.allow_for_surprise(unit, &mut outcome);
+        let prices =
+            Vec::from_iter((0..track.levers.len()).map(|channel| self.panel.coming_prices(track.index, channel)));
         let lever = |(channel, spending): (usize, &Spending)| Lever {
-            usual_spend: spending.usual,
+            usual_spend: spending.usual * prices[channel].first().unwrap_or(&1.0),
+            later_prices: prices[channel].iter().map(|price| price / prices[channel][0]).collect(),
+            channel,
+            is_national: false,
             flow: spending.flow.clone(),
             held: Default::default(),
             total_spend: self.panel.members[track.index]
@@ -302,6 +307,7 @@ impl<'a> Conclusion<'a> {
         levers.par_iter_mut().for_each(|lever| lever.held = held(lever, &outcomes));
         let (series, periods) = (&self.conditions.demand.series, self.panel.inputs.history.periods());
         let mut remarks = self.panel.controls.remarks.clone();
+        remarks.extend(self.panel.notes_on_exposures());
         remarks.extend(self.looks_late());
         remarks.extend(series.odd_last_year.map(|period| Finding::OddLastYear(periods[period]).remark()));
         Ok(Beliefs {

@@ -16,6 +16,7 @@ mod from_data;
 mod inputs;
 mod lifts;
 mod mix;
+mod national;
 mod own;
 mod panel;
 mod peaks;
@@ -59,13 +60,12 @@ pub(super) fn learn(inputs: &Inputs<'_>) -> Result<Option<Beliefs>> {
         beliefs.remarks.extend(inputs.account.spillover.then(|| Finding::NoLinksFound.remark()));
         Ok(beliefs)
     };
-    let alone = learn(&Lifts::default())?;
-    if lifts.tests.is_empty() {
-        return Ok(Some(alone));
+    let mut beliefs = learn(&Lifts::default())?;
+    if !lifts.tests.is_empty() {
+        let disagreements = lifts.compare(&panel, &std::mem::take(&mut beliefs));
+        beliefs = learn(&lifts)?;
+        beliefs.remarks.extend(disagreements);
     }
-    let disagreements = lifts.compare(&panel, &alone);
-    drop(alone);
-    let mut beliefs = learn(&lifts)?;
-    beliefs.remarks.extend(disagreements);
+    national::join(&mut beliefs, inputs.history);
     Ok(Some(beliefs))
 }

@@ -1,5 +1,7 @@
 //! What the beliefs say that spend caused over the history.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::Model;
@@ -81,10 +83,11 @@ impl Model {
                 from_data: weighted_mean(from_data).unwrap_or(0.0),
             }
         };
-        let (count, width) = (self.units.len(), outcomes[0].levers.len());
-        let channels =
-            self.units[..width].iter().enumerate().filter_map(|(index, unit)| Some((index, unit.channel()?)));
-        let totals = channels.map(|(index, channel)| effect(&mut (index..count).step_by(width), None, Some(channel)));
+        let count = self.units.len();
+        let total = |(index, channel): (usize, &str)| {
+            effect(&mut (0..count).filter(|&lever| beliefs.levers[lever].channel == index), None, Some(channel))
+        };
+        let totals = self.channels().into_iter().enumerate().map(total);
         let named =
             self.units.iter().enumerate().filter(|(_, unit)| unit.channel().is_none() || !unit.name().is_empty());
         let mut remarks = self.remarks.clone();
@@ -105,18 +108,22 @@ impl Model {
                 .chain(named.map(|(lever, unit)| effect(&mut (lever..=lever), Some(unit.name()), unit.channel())))
                 .collect(),
             total: effect(&mut (0..count), None, None),
-            periods: self.causes(outcomes, &all, shares),
+            periods: self.causes(beliefs, &all, shares),
             controls: beliefs.controls.clone(),
-            links: self.links(outcomes, &all),
+            links: self.links(beliefs, &all),
             prices: self.prices(outcomes),
             window: None,
             remarks,
         }
     }
 
-    fn causes(&self, outcomes: &[Outcome], all: &[Vec<Caused>], shares: &[f64]) -> Vec<Causes> {
-        let width = outcomes[0].levers.len();
-        let channels = vec![0.0; if self.units[0].channel().is_some() { width } else { 0 }];
+    /// As the history has them.
+    fn channels(&self) -> BTreeSet<&str> {
+        self.units.iter().filter_map(|unit| unit.channel()).collect()
+    }
+
+    fn causes(&self, beliefs: &Beliefs, all: &[Vec<Caused>], shares: &[f64]) -> Vec<Causes> {
+        let channels = vec![0.0; self.channels().len()];
         let empty = |&period| Causes {
             period,
             sales: 0.0,
@@ -126,7 +133,7 @@ impl Model {
             channels: channels.clone(),
         };
         let mut periods: Vec<Causes> = self.periods.iter().map(empty).collect();
-        for (outcome, terms) in outcomes.iter().zip(all) {
+        for (outcome, terms) in beliefs.outcomes.iter().zip(all) {
             for (row, seen) in outcome.past.seen.iter().enumerate() {
                 let causes = &mut periods[seen.period as usize];
                 let spend: f64 = terms.iter().map(|caused| caused.by_row[row]).sum();
@@ -136,7 +143,7 @@ impl Model {
                 (causes.baseline, causes.controls, causes.spend) =
                     (causes.baseline + baseline, causes.controls + rest - baseline, causes.spend + spend);
                 for (term, caused) in outcome.terms.iter().zip(terms).filter(|_| !channels.is_empty()) {
-                    causes.channels[term.lever % width] += caused.by_row[row];
+                    causes.channels[beliefs.levers[term.lever].channel] += caused.by_row[row];
                 }
             }
         }
@@ -148,11 +155,12 @@ impl Model {
         periods.into_iter().zip(shares).filter(|(_, share)| **share > 0.0).map(part).collect()
     }
 
-    fn links(&self, outcomes: &[Outcome], all: &[Vec<Caused>]) -> Vec<LinkEffect> {
+    fn links(&self, beliefs: &Beliefs, all: &[Vec<Caused>]) -> Vec<LinkEffect> {
         let chance = |term: &Term| mean(term.draws.iter().map(|draw| f64::from(draw.size != 0.0))).unwrap_or(0.0);
         let mut links = Vec::new();
-        for (outcome, terms) in outcomes.iter().zip(all) {
-            let foreign = outcome.terms.iter().zip(terms).filter(|(term, _)| !outcome.levers.contains(&term.lever));
+        for (outcome, terms) in beliefs.outcomes.iter().zip(all) {
+            let is_foreign = |lever: usize| !outcome.levers.contains(&lever) && !beliefs.levers[lever].is_national;
+            let foreign = outcome.terms.iter().zip(terms).filter(|(term, _)| is_foreign(term.lever));
             for (term, caused) in foreign.filter(|(term, _)| term.is_named || chance(term) >= FOUND) {
                 let Some(from) = self.units.get(term.lever) else { continue };
                 let (contribution, to) = (summary(&caused.draws), self.units[outcome.levers.start].name().to_owned());

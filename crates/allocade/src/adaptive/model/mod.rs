@@ -64,6 +64,9 @@ fn average_over(beliefs: &mut Beliefs, span: usize) {
         outcome.scale *= effects;
         outcome.levels.iter_mut().for_each(|own| *own *= (level / effects) as f32);
     }
+    for lever in &mut beliefs.levers {
+        lever.usual_spend /= mean((0..span).map(|place| lever.buying_power(place))).unwrap_or(1.0);
+    }
     beliefs.demand_variance += weighted_mean(variances).unwrap_or(0.0);
 }
 

@@ -15,7 +15,7 @@ use crate::words::label;
 ///
 /// Each `spend` is an amount that is set; where the history shows that not all of it gets spent, the figures allow for
 /// that. Other channels and linked units stay at their latest amounts. In a [blank](super::Model::is_blank) model every
-/// estimate is zero and means nothing.
+/// estimate is zero and means nothing. A national channel has a contribution and a return, but no sales of its own.
 #[derive(Debug, Clone)]
 pub struct UnitModel {
     name: String,
@@ -115,11 +115,16 @@ impl UnitModel {
     }
 
     fn outcome(&self) -> Option<&Outcome> {
-        self.known.as_ref().map(|known| &known.beliefs.outcomes[known.beliefs.levers[self.lever].outcome])
+        let beliefs = &self.known.as_ref()?.beliefs;
+        Some(&beliefs.levers[self.lever]).filter(|own| !own.is_national).map(|own| &beliefs.outcomes[own.outcome])
     }
 
     fn estimate(&self, of: impl FnOnce(&Known, &Outcome) -> Estimate) -> Estimate {
         self.known.as_ref().zip(self.outcome()).map(|(known, outcome)| of(known, outcome)).unwrap_or_default()
+    }
+
+    fn effect(&self, draws: impl FnOnce(&Known) -> Vec<f64>) -> Estimate {
+        self.known.as_ref().map(|known| summary(&draws(known))).unwrap_or_default()
     }
 
     fn draws(&self, known: &Known, outcome: &Outcome, spend: f64, kept: Kept) -> Vec<f64> {
@@ -137,7 +142,7 @@ impl UnitModel {
 
     /// The part of sales, in linked units too, that this spend causes once it is kept up.
     pub fn contribution(&self, spend: f64) -> Estimate {
-        self.estimate(|known, _| summary(&known.beliefs.difference(self.lever, [0.0, spend], &known.latest, |_| 1.0)))
+        self.effect(|known| known.beliefs.difference(self.lever, [0.0, spend], &known.latest, |_| 1.0))
     }
 
     /// The unit's sales that will be observed in the planned period at this spend, noise and all.
@@ -149,7 +154,7 @@ impl UnitModel {
 
     /// The sales that one more unit of spend brings, later periods and linked units included, before the margin.
     pub fn marginal_return(&self, spend: f64) -> Estimate {
-        self.estimate(|known, _| summary(&known.beliefs.slope(self.lever, spend.max(0.0), &known.latest, |_| 1.0)))
+        self.effect(|known| known.beliefs.slope(self.lever, spend.max(0.0), &known.latest, |_| 1.0))
     }
 
     /// How much of this amount will be spent, where the history has planned amounts.
@@ -177,7 +182,8 @@ impl UnitModel {
 
     /// The same in each draw.
     pub(in crate::adaptive) fn later_shares(&self) -> impl Iterator<Item = f64> {
-        let terms = self.outcome().into_iter().flat_map(|outcome| &outcome.terms);
+        let terms =
+            self.known.iter().flat_map(|known| &known.beliefs.outcomes[known.beliefs.levers[self.lever].outcome].terms);
         let own = terms.filter(|term: &&Term| term.lever == self.lever);
         own.flat_map(|term| &term.draws).map(|draw| 1.0 - draw.adstock.prompt())
     }

@@ -113,6 +113,8 @@ pub(super) fn learn(
     if panel.inputs.account.spillover {
         pairs.extend(pairs::screened(unit_fits, &pairs));
     }
+    // A national channel is felt in every unit anyway.
+    pairs.retain(|pair| panel.inputs.history.nation_of(pair.lever % panel.members[0].levers.len()).is_none());
     if !has_channels && pairs.is_empty() {
         return Ok(None);
     }

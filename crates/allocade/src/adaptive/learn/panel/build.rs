@@ -8,18 +8,33 @@ use super::unplanned::Unplanned;
 use super::{Member, Panel};
 use crate::adaptive::adstock::{Adstock, Flow, LARGEST_RATIO};
 use crate::adaptive::learn::priors::{PASSING_KEEP, SPIKE_DEVIATIONS};
+use crate::history::Series;
 use crate::statistics::{canonical, mean};
 
-impl Panel<'_> {
-    /// A channel's usual spend is its mean, flights and pauses alike, so that its effect there is a typical one.
-    fn usual_spend(&self, member: &Member, channel: usize) -> f64 {
+impl<'a> Panel<'a> {
+    /// The rows that hold a member's spend in a channel: its own, or the nation's.
+    pub(super) fn source(&self, member: &Member<'a>, channel: usize) -> Option<&'a Series> {
+        self.inputs.history.nation_of(channel).or(member.series)
+    }
+
+    /// The usual spend in those rows. A channel's is its mean, flights and pauses alike, so that its effect there is typical.
+    fn usual_in_source(&self, member: &Member<'a>, channel: usize) -> f64 {
         let whole = self.typical.usual_spend(member.usual);
         if self.inputs.history.channels().is_empty() {
             return whole;
         }
-        let rows = member.series.map_or(&[][..], |series| series.of_channel(channel));
+        let rows = self.source(member, channel).map_or(&[][..], |series| series.of_channel(channel));
         let since_start = rows.iter().map(|row| row.spend).skip_while(|&spend| spend == 0.0);
-        mean(since_start).unwrap_or(0.5 * whole / member.levers.len() as f64)
+        mean(since_start).unwrap_or(0.5 * whole / member.levers.len() as f64 / self.part(member, channel))
+    }
+
+    /// A member's part in a channel's spend: all of its own, and of a national one its share of sales.
+    fn part(&self, member: &Member, channel: usize) -> f64 {
+        self.inputs.history.nation_of(channel).map_or(1.0, |_| self.typical.usual_sales(member.usual) / self.sales)
+    }
+
+    pub(super) fn usual_spend(&self, member: &Member<'a>, channel: usize) -> f64 {
+        self.part(member, channel) * self.usual_in_source(member, channel)
     }
 
     /// That of a member and a channel, or of all.
@@ -35,13 +50,15 @@ impl Panel<'_> {
     /// Latest first.
     pub(super) fn attempts(&self, index: usize, channel: usize) -> Vec<Option<Attempt>> {
         let member = &self.members[index];
-        let (Some(series), usual) = (member.series, self.usual_spend(member, channel)) else { return Vec::new() };
+        let Some(series) = member.series else { return Vec::new() };
+        let price = self.exposure(member, channel).map_or(1.0, |exposure| exposure.recent_price());
+        let usual = price * self.usual_in_source(member, channel);
         let attempt = |row: usize| {
             let is_over = !self.is_unfinished || series.observations()[row].period + 1 < self.timeline.times.len();
             let planned = series.planned(row, channel).filter(|&planned| planned > 1e-4 * usual && is_over)?;
             Some((
                 canonical((planned / usual).min(LARGEST_RATIO)),
-                canonical((series.channel_spend(row, channel) / usual).min(LARGEST_RATIO)),
+                canonical((self.inputs.history.given_spend(series, row, channel) / usual).min(LARGEST_RATIO)),
             ))
         };
         (0..series.observations().len()).rev().map(attempt).collect()
@@ -49,8 +66,9 @@ impl Panel<'_> {
 
     fn flow(&self, index: usize, channel: usize) -> Flow {
         let member = &self.members[index];
-        let rows = member.series.map_or(&[][..], |series| series.of_channel(channel));
-        Flow::of(rows, self.usual_spend(member, channel), self.timeline.times.len())
+        let rows = self.source(member, channel).map_or(&[][..], |series| series.of_channel(channel));
+        let bought = self.exposure(member, channel).map(|exposure| exposure.at_mean_price());
+        Flow::of(bought.as_deref().unwrap_or(rows), self.usual_in_source(member, channel), self.timeline.times.len())
     }
 
     /// The lever, and its pacing at each point.
@@ -64,7 +82,9 @@ impl Panel<'_> {
             free.push((!is_set && !point.is_left_out).then_some(flow.at(point.period)));
         }
         let (delivery, pacing) = self.platform.map(|platform| platform.deliver(&self.attempts(index, channel))).unzip();
-        let stated = self.inputs.units.get(member.levers.start + channel).map(|unit| unit.stated).unwrap_or_default();
+        let key = (self.inputs.history.nation_of(channel).map_or(member.name, Series::name), channel);
+        let row = self.inputs.units.binary_search_by_key(&key, |unit| (unit.name, unit.channel.map_or(0, |own| own.0)));
+        let stated = row.map(|row| self.inputs.units[row].stated).unwrap_or_default();
         let spike_deviations = match self.find(Regressor::Spike) {
             Some(_) => Some(SPIKE_DEVIATIONS[1]),
             None => self.regressors.is_empty().then_some(SPIKE_DEVIATIONS[0]),

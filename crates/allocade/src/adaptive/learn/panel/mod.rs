@@ -3,6 +3,7 @@
 mod build;
 mod ceilings;
 mod controls;
+mod exposure;
 mod first_look;
 mod outages;
 mod regressors;
@@ -88,6 +89,8 @@ pub(super) struct Panel<'a> {
     budget: Option<Smoothed>,
     /// The members' usual quantities times their latest prices.
     revenue: f64,
+    /// Their usual sales.
+    sales: f64,
     typical: Typical,
     platform: Option<Platform>,
     /// Members, or all of them, and their periods that a lift test has already counted.
@@ -102,7 +105,8 @@ impl<'a> Panel<'a> {
         let history = inputs.history;
         let timeline = Timeline::new(history, inputs.period, inputs.later);
         let lag = timeline.lag(inputs.account.lag)?;
-        let mut names: Vec<&str> = inputs.units.iter().map(|unit| unit.name).collect();
+        let mut names: Vec<&str> =
+            inputs.units.iter().filter(|unit| !unit.is_national(history)).map(|unit| unit.name).collect();
         names.dedup();
         let (controls, planned) = (Controls::new(history, inputs.account.future, &timeline, &names)?, names.len());
         let others: Vec<&str> =
@@ -137,6 +141,7 @@ impl<'a> Panel<'a> {
             first_look: first_look(&members, &subsample, &controls, &timeline, &missing),
             budget: history.channels().is_empty().then(|| budget_path(&members, typical, &timeline)).flatten(),
             revenue: members.iter().map(Member::revenue).sum(),
+            sales: members.iter().map(|member| typical.usual_sales(member.usual)).sum(),
             is_total_fixed: fixed_totals(&observations, timeline.times.len()),
             has_counts: observations.iter().copied().flatten().all(|row| row.sales.fract() == 0.0),
             is_unfinished,
@@ -153,6 +158,7 @@ impl<'a> Panel<'a> {
             lag,
             typical,
         };
+        panel.check_exposure_prices()?;
         panel.platform = history.has_planned().then(|| {
             let levers = panel.subsample.iter().flat_map(|&index| (0..width).map(move |channel| (index, channel)));
             Platform::learn(&Vec::from_iter(levers.map(|(index, channel)| panel.attempts(index, channel))))

@@ -41,6 +41,11 @@ impl Typical {
         unit.spend.or(unit.sales.map(|sales| sales / self.sales_per_spend)).unwrap_or(self.spend)
     }
 
+    /// And one that never sold, what its spend suggests.
+    pub fn usual_sales(self, unit: Usual) -> f64 {
+        unit.sales.unwrap_or(self.usual_spend(unit) * self.sales_per_spend)
+    }
+
     /// `None` if no unit has sold anything. Where none has had spend, the budget gives spend its scale.
     pub fn of(units: &[Usual], budget: Option<f64>) -> Option<Self> {
         let total_sales = units.iter().filter_map(|unit| unit.sales).reduce(|a, b| a + b)?;

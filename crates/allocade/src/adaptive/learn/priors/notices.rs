@@ -17,3 +17,5 @@ pub const UNSETTLED_GAP: f64 = 0.15;
 pub const TOGETHER: f64 = 0.95;
 /// With no link likelier than this, the search has found none.
 pub const FAINT_LINK: f64 = 0.25;
+/// The coming price of an exposure is mentioned if its logarithm lies this far from the mean's.
+pub const NOTABLE_PRICE: f64 = 0.1;

@@ -12,6 +12,9 @@ pub const ASSUMED_SALES_PER_SPEND: f64 = 10.0;
 /// A budget that follows the season stays within about a factor of two of its mean. This is the logarithm.
 pub const WIDEST_SEASON: f64 = 0.7;
 
+/// An exposure's recent price is the median of this many, so that one odd bill does not set it.
+pub const RECENT_PRICES: usize = 3;
+
 // Outages.
 
 /// With more noise than this, as a share of sales, a zero may be real.

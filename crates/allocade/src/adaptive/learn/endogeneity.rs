@@ -7,11 +7,13 @@
 use super::conditions::UnitFit;
 use super::events::Event;
 use super::filter::Filter;
-use super::panel::{Panel, Regressor};
-use super::priors::{Choice, FOLLOWING, FOLLOWS_HIDDEN, FOLLOWS_VISIBLE, NEGLIGIBLE, SPIKE_ODDS, VAGUE};
+use super::panel::{Panel, Regressor, Spending};
+use super::priors::{
+    CONFOUNDED, Choice, FOLLOWING, FOLLOWS_HIDDEN, FOLLOWS_VISIBLE, MOSTLY_UNPLANNED, NEGLIGIBLE, SPIKE_ODDS, VAGUE,
+};
 use super::regression::Normal;
 use super::small_matrix::dot;
-use crate::statistics::{canonical, mean};
+use crate::statistics::{canonical, mean, weighted_mean};
 
 /// The grid of `t` runs up from the first by steps of the second. Each bias is normal, and reaches to its neighbours.
 const GRID: [f64; 2] = [0.05, 1.5];
@@ -96,4 +98,20 @@ pub(super) fn prior(panel: &Panel, unit_fits: &[UnitFit], channel: usize) -> Vec
     choices.iter_mut().for_each(|choice| choice.chance = canonical(choice.chance / total));
     choices.retain(|choice| choice.value.mean == 0.0 || choice.chance > 0.1 * NEGLIGIBLE);
     choices
+}
+
+/// The chance that such spend bends and lingers in sales just as an effect would, and the logarithm of its elasticity.
+///
+/// A bias is a straight line, and demand need not be. Without this, a long history that the line fits a little worse than
+/// a curve would prove any return at all. It is ruled out by spend that was planned or switched off.
+pub(super) fn confounding<'a>(biases: &[Choice<Normal>], levers: impl Iterator<Item = &'a Spending>) -> Choice<Normal> {
+    let unplanned = levers.map(|lever| mean(lever.unplanned.values.iter().map(|&value| f64::from(value != 0.0))));
+    let is_open = mean(unplanned.map(|share| share.unwrap_or(0.0))) > Some(MOSTLY_UNPLANNED);
+    let logs = || biases[1..].iter().map(|bias| (bias.value.mean.ln(), bias.chance));
+    let centre = weighted_mean(logs()).unwrap_or(0.0);
+    let spread = weighted_mean(logs().map(|(log, chance)| ((log - centre).powi(2), chance))).unwrap_or(0.0);
+    Choice {
+        chance: f64::from(is_open) * CONFOUNDED * logs().map(|(_, chance)| chance).sum::<f64>(),
+        value: Normal { mean: canonical(centre), variance: canonical(spread + REACH * REACH) },
+    }
 }

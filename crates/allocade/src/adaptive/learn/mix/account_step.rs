@@ -11,7 +11,7 @@ use super::chain::Chain;
 use super::design::{Design, Kind};
 use super::draw::{self, Rng};
 use super::residuals::Residuals;
-use super::state::{Account, State};
+use super::state::{Account, EffectState, State};
 use crate::adaptive::learn::priors::{
     FORMS, IDLE_SHARES, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS, NAMED_LINKS, POWERS, SPREADS,
 };
@@ -59,8 +59,10 @@ fn carry_along(design: &Design, before: &Account, state: &mut State) -> f64 {
             jacobian += stretch.ln();
         }
     };
-    for (effect, own) in
-        design.effects[..design.levers].iter().zip(&mut state.effects).filter(|(effect, _)| effect.stated.is_none())
+    for (effect, own) in design.effects[..design.levers]
+        .iter()
+        .zip(&mut state.effects)
+        .filter(|(effect, own)| effect.stated.is_none() && !own.is_confounded)
     {
         carry(
             &mut own.size,
@@ -83,6 +85,7 @@ fn carry_along(design: &Design, before: &Account, state: &mut State) -> f64 {
 impl Chain<'_> {
     pub fn draw_account(&mut self) {
         let design = self.design;
+        self.draw_confounding();
         let (has_links, mut prior) = (design.effects.len() > design.levers, self.state.log_prior(design));
         let (regions, links) =
             (design.has_regions().then_some(REGIONS), [LINK_MEAN, LINK_SPREAD].into_iter().filter(|_| has_links));
@@ -107,6 +110,19 @@ impl Chain<'_> {
         self.trade(&mut present);
         if has_links {
             self.draw_link_chances();
+        }
+    }
+
+    /// The data cannot tell an effect from demand of the same shape, so the prior alone decides: a return that it finds
+    /// incredible is evidence that spend followed demand.
+    fn draw_confounding(&mut self) {
+        let State { account, effects, .. } = &mut self.state;
+        for (effect, own) in self.design.effects.iter().zip(effects) {
+            if account.works && own.size > 0.0 && effect.confounding.chance > 0.0 {
+                let other = EffectState { is_confounded: !own.is_confounded, ..*own };
+                let odds = account.log_prior_of(effect, &other) - account.log_prior_of(effect, own);
+                *own = if draw::accepts(odds, &mut self.rng) { other } else { *own };
+            }
         }
     }
 

@@ -75,7 +75,8 @@ impl<'a> Chain<'a> {
                 baseline.noise() as f32,
             ]
         };
-        Draw { series: self.baselines.iter_mut().enumerate().map(series).collect(), state: self.state.clone() }
+        let series = self.baselines.iter_mut().enumerate().map(series).collect();
+        Draw { series, state: self.state.causal(design, &mut self.rng) }
     }
 
     /// Brings the paths and the residuals up to an effect's state.

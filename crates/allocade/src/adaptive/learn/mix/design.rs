@@ -46,6 +46,8 @@ pub(super) struct Effect {
     pub stated: Option<Stated>,
     /// The prior on its endogeneity.
     pub biases: Vec<Choice<Normal>>,
+    /// The chance that all which goes with its spend is demand that it followed, and the logarithm of that elasticity.
+    pub confounding: Choice<Normal>,
 }
 
 /// One effect in one outcome.
@@ -240,7 +242,8 @@ impl<'a> Design<'a> {
             let of_return = common.or(panel.inputs.returns).map(|range| stated(range, canonical(per_sales.ln()), true));
             let stated = of_return.or(all().find_map(|own| own.elasticity).map(|range| stated(range, 0.0, false)));
             let (terms, intensity) = (first..self.terms.len(), intensity(per_worth, typical));
-            self.effects.push(Effect { kind: Kind::Lever, terms, intensity, stated, biases });
+            let confounding = endogeneity::confounding(&biases, all());
+            self.effects.push(Effect { kind: Kind::Lever, terms, intensity, stated, biases, confounding });
         }
         self.levers = self.effects.len();
     }
@@ -261,7 +264,8 @@ impl<'a> Design<'a> {
             self.add_term(panel, (lever, outcome), 0.0, Vec::new());
             let (kind, terms) = (Kind::Link { is_named }, self.terms.len() - 1..self.terms.len());
             let biases = vec![Choice { chance: 1.0, value: Normal::default() }];
-            self.effects.push(Effect { kind, terms, intensity, stated: None, biases });
+            let confounding = Choice { chance: 0.0, value: Normal::default() };
+            self.effects.push(Effect { kind, terms, intensity, stated: None, biases, confounding });
         }
     }
 
@@ -289,6 +293,7 @@ impl<'a> Design<'a> {
             };
             let lifts = Box::new([0.0, 1.0].map(of_form));
             self.terms[index].lifts.push((self.lifts.len(), lifts));
+            self.effects[self.terms[index].effect].confounding.chance = 0.0;
         }
         self.lifts.push(canonical(lift.value / lift.deviation));
     }
@@ -305,5 +310,6 @@ impl<'a> Design<'a> {
         let error = mean.exp() * self.spend_per_sales(panel, &[lever])[0] * variance.sqrt();
         self.terms[index].lifts.push((self.lifts.len(), Box::new([[[error.recip() as f32; CURVES]; SLOTS]; 2])));
         self.lifts.push(variance.sqrt().recip());
+        self.effects[effect].confounding.chance = 0.0;
     }
 }

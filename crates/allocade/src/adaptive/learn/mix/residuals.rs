@@ -103,11 +103,11 @@ impl Residuals {
         })
     }
 
-    /// For each row, what a change in a term's effect does to its outcome's residual, if anything works.
+    /// For each row, what a change in a term's effect does to its outcome's residual, if it shows.
     pub fn leverages(&self, design: &Design, state: &State, paths: &Paths, term: usize) -> Vec<f32> {
         let (outcome, size) = (design.terms[term].outcome, state.size(design, term) as f32);
         let factors = design.outcomes[outcome].factors[usize::from(state.account.form != ADDS)].iter();
-        let works = f32::from(state.account.works);
+        let works = f32::from(state.shows(design.terms[term].effect));
         if state.account.form != SYNERGY {
             return factors.map(|factor| works * factor).collect();
         }

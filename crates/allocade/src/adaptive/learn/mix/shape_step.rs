@@ -152,8 +152,7 @@ impl Chain<'_> {
             (self.likelihood(index, by, (now, own.size)), std::array::from_fn::<_, SLOTS, _>(|slot| by.set(own, slot)));
         let (bias, mut likelihoods) = (found.bias.under(effect.biases[own.bias_choice].value).1, found.sizes);
         for (slot, (likelihood, option)) in likelihoods.iter_mut().zip(&options).enumerate() {
-            let chance =
-                CANDIDATES.curve_chances[option.curve] * CANDIDATES.adstock_chances[account.wait][option.adstock];
+            let chance = CANDIDATES.curve_chances[option.curve] * account.adstock_chances(&own)[option.adstock];
             *likelihood = found.of_size(slot, (f64::from(ln(chance as f32)), bias));
         }
         if effect.kind != Kind::Lever {
@@ -161,8 +160,10 @@ impl Chain<'_> {
             own = EffectState { size, ..options[slot] };
         } else {
             let room = |term: usize| self.state.room(design, term) / self.state.ratios[term];
-            let (most, SizePrior { idle_chance, centres, deviation, kept }) =
-                (effect.terms.clone().map(room).fold(1.0, f64::min).max(1e-9), account.size_prior(effect));
+            let (most, SizePrior { idle_chance, centres, deviation, kept }) = (
+                effect.terms.clone().map(room).fold(1.0, f64::min).max(1e-9),
+                account.size_prior(effect, own.is_confounded),
+            );
             let prior =
                 Positive { idle_chance, centres: each(|slot| centres[options[slot].curve]), deviation, kept, most };
             let (slot, size) = prior.draw(&likelihoods, (now, own.size), &mut self.rng);

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use super::candidates::{CANDIDATES, CURVES, PerCurve};
-use super::design::{Design, Effect, Kind};
+use super::candidates::{CANDIDATES, CURVES, PerCurve, SLOTS};
+use super::design::{Design, Effect, Kind, Stated};
 use super::draw::{self, Rng};
 use crate::adaptive::learn::priors::{
     Choice, FORMS, IDLE_SHARES, LEAST_SYNERGY, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS, NAMED_LINKS,
@@ -45,6 +45,8 @@ pub(super) struct EffectState {
     pub adstock: usize,
     /// The share of a typical period's sales that it causes at the usual spend.
     pub size: f64,
+    /// Whether that size is demand which its spend followed. The data then say nothing of what it causes.
+    pub is_confounded: bool,
     /// Which of its prior's biases it has, and the value.
     pub bias_choice: usize,
     pub bias: f64,
@@ -93,19 +95,57 @@ impl Account {
     }
 
     /// The prior of a lever's size under each curve. No lever causes more than all of the sales.
-    pub fn size_prior(&self, effect: &Effect) -> SizePrior {
-        let prior = effect.stated.map_or_else(|| self.of_lever(effect), |stated| stated.prior);
-        let of_curve = f64::from(!effect.stated.is_some_and(|stated| stated.is_share));
+    pub fn size_prior(&self, effect: &Effect, is_confounded: bool) -> SizePrior {
+        let confounded = Stated { prior: effect.confounding.value, is_share: false, idle_chance: 1e-9 };
+        let stated = if is_confounded { Some(confounded) } else { effect.stated };
+        let prior = stated.map_or_else(|| self.of_lever(effect), |stated| stated.prior);
+        let of_curve = f64::from(!stated.is_some_and(|stated| stated.is_share));
         let centres: PerCurve = each(|curve| (prior.mean - of_curve * CANDIDATES.log_elasticities[curve]) as f32);
         let (deviation, chances) = (prior.variance.sqrt(), &CANDIDATES.curve_chances);
         let (near, far) = vectorised!((below(centres, deviation), below(centres, deviation.hypot(TAIL.value))));
         let kept = |curve: usize| near[curve] + TAIL.chance as f32 * (far[curve] - near[curve]);
         SizePrior {
-            idle_chance: self.idle_chance(effect),
+            idle_chance: stated.map_or(IDLE_SHARES[self.idle].value, |stated| stated.idle_chance),
             centres,
             deviation,
             kept: f64::from(sum(&each::<CURVES>(|curve| chances[curve] as f32 * kept(curve)))),
         }
+    }
+
+    /// Demand shows in sales at once, whatever the account's effects do.
+    pub fn adstock_chances(&self, own: &EffectState) -> &'static [f64; SLOTS] {
+        &CANDIDATES.adstock_chances[if own.is_confounded { 0 } else { self.wait }]
+    }
+
+    /// The logarithm of the prior's density of one effect, as far as the account and confounding change it.
+    pub fn log_prior_of(&self, effect: &Effect, own: &EffectState) -> f64 {
+        let density = match effect.kind {
+            Kind::Lever if own.size == 0.0 => self.idle_chance(effect),
+            Kind::Lever => {
+                let prior = self.size_prior(effect, own.is_confounded);
+                (1.0 - prior.idle_chance) / prior.kept
+                    * with_tail(own.size.ln() - f64::from(prior.centres[own.curve]), prior.deviation)
+            }
+            _ if own.size == 0.0 => return 0.0,
+            _ => self.link_prior(effect).value.log_density(own.size).exp(),
+        };
+        let chance = if own.is_confounded { effect.confounding.chance } else { 1.0 - effect.confounding.chance };
+        (chance * density * self.adstock_chances(own)[own.adstock]).max(1e-300).ln()
+    }
+
+    /// A draw of an effect's prior, with no endogeneity, shift or link.
+    fn drawn_effect(&self, effect: &Effect, rng: &mut Rng) -> EffectState {
+        let (prior, adstock) =
+            (self.size_prior(effect, false), draw::index(CANDIDATES.adstock_chances[self.wait].into_iter(), rng));
+        let is_idle = effect.kind != Kind::Lever || rng.random_bool(prior.idle_chance);
+        let attempt = |_| {
+            let curve = draw::index(CANDIDATES.curve_chances.into_iter(), rng);
+            let deviation =
+                if rng.random_bool(TAIL.chance) { prior.deviation.hypot(TAIL.value) } else { prior.deviation };
+            (curve, f64::from(!is_idle) * (f64::from(prior.centres[curve]) + deviation * draw::standard(rng)).exp())
+        };
+        let (curve, size) = (0..50).map(attempt).find(|&(_, size)| size <= 1.0).unwrap_or((0, 1.0));
+        EffectState { curve, adstock, size, ..EffectState::default() }
     }
 
     /// The prior of the logarithm of a region's ratio.
@@ -169,20 +209,7 @@ impl State {
     /// A draw of the prior, with no endogeneity, shift or link.
     pub fn drawn(design: &Design, rng: &mut Rng) -> Self {
         let account = Account::drawn(design, rng);
-        let mut effect = |effect: &Effect| {
-            let (prior, adstock) =
-                (account.size_prior(effect), draw::index(CANDIDATES.adstock_chances[account.wait].into_iter(), rng));
-            let is_idle = effect.kind != Kind::Lever || rng.random_bool(prior.idle_chance);
-            let attempt = |_| {
-                let curve = draw::index(CANDIDATES.curve_chances.into_iter(), rng);
-                let deviation =
-                    if rng.random_bool(TAIL.chance) { prior.deviation.hypot(TAIL.value) } else { prior.deviation };
-                (curve, f64::from(!is_idle) * (f64::from(prior.centres[curve]) + deviation * draw::standard(rng)).exp())
-            };
-            let (curve, size) = (0..50).map(attempt).find(|&(_, size)| size <= 1.0).unwrap_or((0, 1.0));
-            EffectState { curve, adstock, size, ..EffectState::default() }
-        };
-        let effects = design.effects.iter().map(&mut effect).collect();
+        let effects = design.effects.iter().map(|effect| account.drawn_effect(effect, rng)).collect();
         let mut ratio = |intensity: f64| draw::normal(account.of_region(intensity), rng).exp();
         let ratios = design
             .terms
@@ -191,10 +218,29 @@ impl State {
         Self { account, effects, ratios: ratios.collect() }
     }
 
-    /// A term's size, as far as anything works.
+    /// The same with only what spend causes. A confounded lever's effect is drawn from the prior, and the rest is bias.
+    pub fn causal(&self, design: &Design, rng: &mut Rng) -> Self {
+        let mut state = self.clone();
+        for (effect, own) in design.effects.iter().zip(&mut state.effects).filter(|(_, own)| own.is_confounded) {
+            let drawn = self.account.drawn_effect(effect, rng);
+            let bias = own.bias + own.size * CANDIDATES.log_elasticities[own.curve].exp();
+            *own = EffectState { size: drawn.size.min(own.size), bias_choice: 1, bias, ..drawn };
+        }
+        state
+    }
+
+    /// Whether an effect shows in sales.
+    #[inline(always)]
+    pub fn shows(&self, effect: usize) -> bool {
+        self.account.works || self.effects[effect].is_confounded
+    }
+
+    /// A term's size, as far as it shows.
     #[inline(always)]
     pub fn size(&self, design: &Design, term: usize) -> f64 {
-        f64::from(self.account.works) * self.effects[design.terms[term].effect].size * self.ratios[term]
+        f64::from(self.shows(design.terms[term].effect))
+            * self.effects[design.terms[term].effect].size
+            * self.ratios[term]
     }
 
     /// The share of an outcome's sales that its own levers cause, but for one: together, or where they multiply the most
@@ -236,19 +282,12 @@ impl State {
         let mut log = chances.iter().product::<f64>().ln()
             + REGION_SPREAD.log_density(account.region_spread)
             + LINK_MEAN.log_density(account.link_mean);
-        for (effect, own) in design.effects.iter().zip(&self.effects) {
-            let density = match effect.kind {
-                Kind::Lever if own.size == 0.0 => account.idle_chance(effect),
-                Kind::Lever => {
-                    let prior = account.size_prior(effect);
-                    (1.0 - prior.idle_chance) / prior.kept
-                        * with_tail(own.size.ln() - f64::from(prior.centres[own.curve]), prior.deviation)
-                }
-                _ if own.size == 0.0 => continue,
-                _ => account.link_prior(effect).value.log_density(own.size).exp(),
-            };
-            log += (density * CANDIDATES.adstock_chances[account.wait][own.adstock]).max(1e-300).ln();
-        }
+        log += design
+            .effects
+            .iter()
+            .zip(&self.effects)
+            .map(|(effect, own)| account.log_prior_of(effect, own))
+            .sum::<f64>();
         let regions = design
             .terms
             .iter()

@@ -19,7 +19,7 @@ use crate::adaptive::learn::small_matrix::dot;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::remark::Remark;
-use crate::statistics::mean;
+use crate::statistics::{mean, variance};
 
 pub(super) fn chance(draws: &[Draw], applies: impl Fn(&State) -> bool) -> f64 {
     draws.iter().filter(|draw| applies(&draw.state)).count() as f64 / draws.len() as f64
@@ -94,6 +94,12 @@ pub(super) fn beliefs(
         let level = |draw: &Draw| {
             level * (draw.series[index][0] + draw.series.get(shared).map_or(0.0, |shared| shared[0])).min(9.0).exp()
         };
+        // Demand that spend followed explains the past, but its coming values are not known.
+        let followed = |&term: &usize| {
+            let bias = |draw: &Draw| draw.state.effects[design.terms[term].effect].bias.powi(2);
+            mean(thinned(draws).map(bias)).unwrap_or(0.0) * variance(design.terms[term].unplanned.iter().copied())
+        };
+        let followed: f64 = terms.iter().map(followed).sum();
         let terms = terms.iter().map(|&index| term(design, draws, index, whole)).collect();
         let (mut outcome, levers) = conclusion.unit(
             own.unit,
@@ -102,6 +108,7 @@ pub(super) fn beliefs(
             &own.log_factors(multiplies),
             &from_data,
         );
+        outcome.unforeseen = (outcome.unforeseen + followed).min(1.0);
         let (white, factor) = (own.unit.noise.scatter(), noise(index) / own.usual_noise());
         outcome.scatter = Scatter {
             fixed: factor * white.fixed,

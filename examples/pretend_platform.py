@@ -1,4 +1,4 @@
-"""Stands in for an ad platform in docs/routine.md: python3 pretend_platform.py DOWNLOAD.csv [UPLOAD.csv]
+"""Stands in for an ad platform in docs/weekly.md: python3 pretend_platform.py DOWNLOAD.csv [UPLOAD.csv]
 
 Alone, it writes a download with eight weeks of made-up days. With a file of daily budgets, it adds a week on those.
 As on a real platform, every row shows today's budget and status, and not those of its own day.

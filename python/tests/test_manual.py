@@ -10,6 +10,18 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+REFERENCE = [
+    "accounts",
+    "backtest",
+    "commands",
+    "effects",
+    "limits",
+    "mix",
+    "policies",
+    "report",
+    "schedule",
+    "what-if",
+]
 
 
 def blocks(page, language):
@@ -29,8 +41,8 @@ def assert_shown(page, printed):
     assert [line for line in lines if line.rstrip(" .") not in printed] == []
 
 
-@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/one-total.md", "docs/routine.md"])
-def test_each_tutorial_runs_and_prints_what_it_shows(page):
+@pytest.mark.parametrize("page", ["docs/weekly.md", "docs/quarterly.md", "docs/no-history.md"])
+def test_each_guide_runs_and_prints_what_it_shows(page):
     assert_shown(page, run_shell("".join(blocks(page, "sh"))))
 
 
@@ -38,7 +50,54 @@ def test_the_readme_shows_the_examples_plan():
     assert_shown("README.md", run_shell("allocade next examples/history.csv"))
 
 
-@pytest.mark.parametrize("page", ["accounts", "commands", "limits", "policies", "report", "schedule", "what-if"])
+def renew(text):
+    page = Path("page.md")
+    page.write_text(text)
+    command = [sys.executable, ROOT / "scripts/renew-manual", os.environ["ALLOCADE"], page]
+    return subprocess.run(command, capture_output=True, text=True), page.read_text()
+
+
+def test_renewing_a_page_rewrites_each_kind_of_output_and_nothing_else():
+    page = """Prose with 1 figure.
+```sh
+printf 'Total: 20\\nTV     5.5  keep: as it is\\nRadio  7.5  test: more\\n' > kept
+```
+```sh
+cat kept; echo 'note: 3 rows' >&2
+```
+<!-- messages -->
+```text
+{}```
+<!-- output -->
+```text
+{}```
+```text
+{}```
+<!-- output of: head -n 1 examples/total.csv -->
+```text
+{}```
+"""
+    done, text = renew(page.format("old\n", "", "Total: 1\n\nTV  10.25  keep: ...\nnote: 3 ...\n", "old\n"))
+    assert done.returncode == 0, done.stderr
+    assert text == page.format(
+        "note: 3 rows\n",
+        "Total: 20\nTV     5.5  keep: as it is\nRadio  7.5  test: more\n",
+        "Total: 20\n\nTV     5.5  keep: ...\nnote: 3 ...\n",
+        "week,tv,search,social,print,promotion,revenue\n",
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"), [("allocade next missing.csv", "missing.csv"), ("echo 'Radio  5'", "TV  5")]
+)
+def test_a_page_that_cannot_be_renewed_is_left_alone(command, cause):
+    page = f"```sh\n{command}\n```\n```text\nTV  5\n```\n"
+    done, text = renew(page)
+    assert (done.returncode, text) == (1, page)
+    assert cause in done.stderr
+
+
+@pytest.mark.parametrize("page", REFERENCE)
 def test_the_commands_on_the_examples_run(page):
     lines = [line for block in blocks(f"docs/{page}.md", "sh") for line in block.splitlines() if "examples/" in line]
     assert lines

@@ -1,4 +1,4 @@
-//! The table of plans that `next --record` keeps. It is a stored format: see `docs/routine.md`.
+//! The table of plans that `next --record` keeps. It is a stored format: see `docs/review.md`.
 
 mod planned;
 mod read;

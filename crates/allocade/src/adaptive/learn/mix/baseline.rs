@@ -175,6 +175,12 @@ impl<'a> Baseline<'a> {
         })
     }
 
+    /// Values times the inverse of the series' covariance.
+    pub fn precision_times(&self, values: Vec<f64>) -> impl Iterator<Item = f64> {
+        let [residuals] = self.residualise([values]);
+        self.regression.filter.scores(&residuals.rest).into_iter().map(|score| score.noise)
+    }
+
     pub fn whiten(&self, mut rows: Block) -> Whitened {
         vectorised!({
             let mut means = Means::<SLOTS, f32>::new();

@@ -19,6 +19,8 @@ pub(super) struct Chain<'a> {
     pub paths: Paths,
     pub residuals: Residuals,
     pub baselines: Vec<Baseline<'a>>,
+    /// See [`Residuals::pull`].
+    pub pull: Vec<f64>,
     pub sweeps: usize,
 }
 
@@ -41,12 +43,16 @@ impl<'a> Chain<'a> {
         state.account.works = true;
         let paths = (0..design.terms.len()).map(|term| path(design, &state, term)).collect();
         let baselines = design.series.iter().map(|series| Baseline::new(series, &mut rng)).collect();
-        Self { design, rng, residuals: Residuals::new(design, &state, &paths), state, paths, baselines, sweeps: 0 }
+        let residuals = Residuals::new(design, &state, &paths);
+        Self { design, rng, residuals, state, paths, baselines, pull: Vec::new(), sweeps: 0 }
     }
 
     pub fn sweep(&mut self) -> Draw {
         let design = self.design;
         for effect in 0..design.effects.len() {
+            if effect == 0 && !design.has_regions() || effect == design.levers {
+                self.pull = self.residuals.pull(design, &self.baselines);
+            }
             if effect >= design.levers && self.state.effects[effect].size == 0.0 {
                 self.draw_absent_link(effect);
                 continue;
@@ -64,6 +70,7 @@ impl<'a> Chain<'a> {
                 self.draw_shift(effect);
             }
         }
+        self.pull = self.residuals.pull(design, &self.baselines);
         for outcome in 0..design.outcomes.len() {
             self.draw_sizes(outcome);
         }

@@ -1,16 +1,16 @@
 //! What a state leaves of the sales and the lift tests, and how the baselines judge changes to it.
 
 use super::baseline::{Baseline, Whitened};
-use super::candidates::{Block, CANDIDATES, PerCurve, SLOTS};
+use super::candidates::{Block, CANDIDATES, PerCurve, SLOTS, Slots};
 use super::design::Design;
 use super::outcome::Outcome;
 use super::state::{ADDS, SYNERGY, State};
 use crate::adaptive::beliefs::combined::part;
-use crate::adaptive::learn::small_matrix::add_to;
+use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::adaptive::simd::{each, vectorised};
 use crate::statistics::weighted_mean;
 
-/// Up to this many outcomes, a change in one is followed through all. With more, its small part in the others cancels.
+/// Up to this many outcomes, a change in one is followed through all. With more, [`Residuals::pull`] stands for the others.
 pub(super) const FEW_OUTCOMES: usize = 4;
 
 /// For each term and row, its curve's height less 1, times the factor of its shift.
@@ -33,6 +33,8 @@ pub(super) struct View {
     pub unplanned: Vec<f64>,
     /// The weight of products with the residuals, and of those between changes.
     pub weights: [f64; 2],
+    /// What the other outcomes add to the gradient of each column, and of the unplanned spend.
+    pub pull: (Slots, f64),
 }
 
 pub(super) fn path(design: &Design, state: &State, term: usize) -> Vec<f32> {
@@ -136,6 +138,17 @@ impl Residuals {
         values
     }
 
+    /// For each row, the gradient of all outcomes' log likelihood in a rise of their mean. A change in one outcome hardly
+    /// moves it, so it serves for a whole sweep. Left out, it would push what all outcomes share the same way for ever.
+    pub fn pull(&self, design: &Design, baselines: &[Baseline]) -> Vec<f64> {
+        let mut pull = vec![0.0; design.rows()];
+        for series in (0..design.outcomes.len()).filter(|_| design.outcomes.len() > FEW_OUTCOMES) {
+            let own = baselines[series].precision_times(self.values(design, series));
+            pull.iter_mut().zip(own).for_each(|(sum, own)| *sum += design.weight(series) * own);
+        }
+        pull
+    }
+
     pub fn log_likelihood(&self, design: &Design, state: &State, baselines: &[Baseline]) -> f64 {
         let mut squares: f64 = lifts_left(design, state).iter().map(|left| left * left).sum();
         for (series, baseline) in baselines.iter().enumerate() {
@@ -153,9 +166,10 @@ impl Design<'_> {
     }
 
     /// How the series see changes to some outcomes. Each comes with its outcome, and with its unplanned spend or nothing.
-    pub fn views(&self, baselines: &[Baseline], mut changes: Vec<(usize, Block, &[f64])>) -> Vec<View> {
+    pub fn views(&self, baselines: &[Baseline], pull: &[f64], mut changes: Vec<(usize, Block, &[f64])>) -> Vec<View> {
         vectorised!({
             let (count, mut all) = (self.outcomes.len(), Vec::new());
+            let mut pulled = ([0.0; SLOTS], 0.0);
             if count > 1 {
                 let rows = if changes.iter().all(|change| change.2.is_empty()) { 0 } else { self.rows() };
                 let (mut mean, mut unplanned): (Block, _) = (vec![[0.0; SLOTS]; self.rows()], vec![0.0; rows]);
@@ -183,6 +197,11 @@ impl Design<'_> {
                         );
                         all.push((outcome, block, own, [self.weight(outcome); 2]));
                     }
+                } else {
+                    for (row, &pull) in mean.iter().zip(pull) {
+                        pulled.0 = each(|slot| pulled.0[slot] - pull as f32 * row[slot]);
+                    }
+                    pulled.1 = -dot(&unplanned, &pull[..rows]);
                 }
                 all.push((count, mean, unplanned, [1.0; 2]));
             }
@@ -191,7 +210,8 @@ impl Design<'_> {
             }
             let mut views = Vec::with_capacity(all.len());
             for (series, block, unplanned, weights) in all {
-                views.push(View { series, block: baselines[series].whiten(block), unplanned, weights });
+                let pull = if series == count { pulled } else { Default::default() };
+                views.push(View { series, block: baselines[series].whiten(block), unplanned, weights, pull });
             }
             views
         })

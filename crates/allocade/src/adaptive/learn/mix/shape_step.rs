@@ -96,7 +96,7 @@ impl Chain<'_> {
                 changes.push((design.terms[term].outcome, self.block(term, by), unplanned));
             }
             let mut found = Likelihood::default();
-            for view in design.views(&self.baselines, changes) {
+            for view in design.views(&self.baselines, &self.pull, changes) {
                 let (baseline, [of_residuals, weight]) = (&self.baselines[view.series], view.weights);
                 let values = self.residuals.values(design, view.series);
                 let (residuals, unplanned) = if view.unplanned.is_empty() {
@@ -112,13 +112,15 @@ impl Chain<'_> {
                 if let Some(unplanned) = unplanned {
                     let square = unplanned.with(&unplanned);
                     shared = view.block.with(&unplanned);
-                    found.bias.gradient += of_residuals * unplanned.with(&residuals)
+                    found.bias.gradient += view.pull.1
+                        + of_residuals * unplanned.with(&residuals)
                         + weight * (size * f64::from(shared[now]) + own.bias * square);
                     found.bias.precision += weight * square;
                 }
                 for slot in 0..SLOTS {
                     let taken_out = size * f64::from(with_now[slot]) + own.bias * f64::from(shared[slot]);
-                    found.sizes[slot].gradient += of_residuals * f64::from(gradients[slot]) + weight * taken_out;
+                    found.sizes[slot].gradient +=
+                        f64::from(view.pull.0[slot]) + of_residuals * f64::from(gradients[slot]) + weight * taken_out;
                     found.sizes[slot].precision += weight * f64::from(squares[slot].max(0.0));
                     found.shared[slot] += weight * f64::from(shared[slot]);
                 }
@@ -157,7 +159,10 @@ impl Chain<'_> {
         }
         if effect.kind != Kind::Lever {
             let (slot, size) = draw::signed(&likelihoods, account.link_prior(effect), &mut self.rng);
-            own = EffectState { size, ..options[slot] };
+            let drawn = EffectState { size, ..options[slot] };
+            self.state.effects[index] = drawn;
+            let path = path(design, &self.state, effect.terms.start);
+            own = if self.state.allows_link(design, effect.terms.start, size, &path) { drawn } else { own };
         } else {
             let room = |term: usize| self.state.room(design, term) / self.state.ratios[term];
             let (most, SizePrior { idle_chance, centres, deviation, kept }) = (

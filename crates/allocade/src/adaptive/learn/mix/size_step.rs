@@ -24,14 +24,18 @@ impl Chain<'_> {
                         .zip(&self.paths[term])
                         .for_each(|((row, leverage), path)| row[slot] = leverage * path);
                 }
-                let (views, mut likelihoods) =
-                    (design.views(&self.baselines, vec![(outcome, block, &[])]), [Quadratic::default(); SLOTS]);
+                let (views, mut likelihoods) = (
+                    design.views(&self.baselines, &self.pull, vec![(outcome, block, &[])]),
+                    [Quadratic::default(); SLOTS],
+                );
                 for view in &views {
                     let [residuals] =
                         self.baselines[view.series].residualise([self.residuals.values(design, view.series)]);
                     let products = view.block.with(&residuals).into_iter().zip(view.block.with_slot(None));
-                    for (likelihood, (gradient, square)) in likelihoods.iter_mut().zip(products) {
-                        likelihood.gradient += view.weights[0] * f64::from(gradient);
+                    for ((likelihood, (gradient, square)), pull) in
+                        likelihoods.iter_mut().zip(products).zip(view.pull.0)
+                    {
+                        likelihood.gradient += f64::from(pull) + view.weights[0] * f64::from(gradient);
                         likelihood.precision += view.weights[1] * f64::from(square.max(0.0));
                     }
                 }
@@ -64,6 +68,7 @@ impl Chain<'_> {
         likelihood.gradient += likelihood.precision * before;
         if term.effect >= design.levers {
             let size = draw::signed(&[likelihood], account.link_prior(&design.effects[term.effect]), &mut self.rng).1;
+            let size = if self.state.allows_link(design, index, size, &self.paths[index]) { size } else { before };
             self.state.effects[term.effect].size = size;
             return size - before;
         }

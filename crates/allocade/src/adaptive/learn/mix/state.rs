@@ -243,13 +243,11 @@ impl State {
             * self.ratios[term]
     }
 
-    /// The share of an outcome's sales that its own levers cause, but for one: together, or where they multiply the most
+    /// The share of an outcome's sales that its levers and links cause, but for one: together, or where they multiply the most
     /// of any, against the share that they multiply. The prior keeps it to 1.
     pub fn caused(&self, design: &Design, outcome: usize, but: Option<usize>) -> f64 {
-        let terms = design.terms_of[outcome]
-            .iter()
-            .filter(|&&term| Some(term) != but && design.terms[term].effect < design.levers);
-        let sizes = terms.map(|&term| self.effects[design.terms[term].effect].size * self.ratios[term]);
+        let terms = design.terms_of[outcome].iter().filter(|&&term| Some(term) != but);
+        let sizes = terms.map(|&term| self.effects[design.terms[term].effect].size.max(0.0) * self.ratios[term]);
         if self.account.form == SYNERGY { sizes.fold(0.0, f64::max) / self.account.synergy } else { sizes.sum() }
     }
 
@@ -260,6 +258,12 @@ impl State {
         } else {
             1.0 - self.caused(design, design.terms[term].outcome, Some(term))
         }
+    }
+
+    /// A link neither causes more than all of an outcome's sales, nor takes them all away at any spend seen.
+    pub fn allows_link(&self, design: &Design, term: usize, size: f64, path: &[f32]) -> bool {
+        let highest = f64::from(path.iter().copied().fold(1.0, f32::max));
+        size == 0.0 || size <= self.room(design, term) && size * highest > -LEAST_SYNERGY
     }
 
     /// The logarithm of the prior's density in the logarithms of sizes and ratios, as far as the account's moves change it.

@@ -118,7 +118,7 @@ impl Chain<'_> {
     fn draw_confounding(&mut self) {
         let State { account, effects, .. } = &mut self.state;
         for (effect, own) in self.design.effects.iter().zip(effects) {
-            if account.works && own.size > 0.0 && effect.confounding.chance > 0.0 {
+            if account.works && own.size > 0.0 && effect.confounding.chance > 0.0 && !effect.is_tested {
                 let other = EffectState { is_confounded: !own.is_confounded, ..*own };
                 let odds = account.log_prior_of(effect, &other) - account.log_prior_of(effect, own);
                 *own = if draw::accepts(odds, &mut self.rng) { other } else { *own };

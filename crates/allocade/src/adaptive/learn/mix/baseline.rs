@@ -78,6 +78,7 @@ impl Series {
 }
 
 /// A chain's present variances of one series, and the means to judge any values by them.
+#[derive(Clone)]
 pub(super) struct Baseline<'a> {
     series: &'a Series,
     logs: [f64; PARTS],
@@ -159,6 +160,11 @@ impl<'a> Baseline<'a> {
     /// The variance of a usual row's noise, as a normal one with the same 90% interval would have it.
     pub fn noise(&self) -> f64 {
         (2.0 * self.logs[0]).exp() * (1.0 + 0.93 / NOISE_FREEDOM).powi(2)
+    }
+
+    /// The logarithm of the determinant of the series' covariance.
+    pub fn log_determinant(&self) -> f64 {
+        self.regression.log_determinant(&self.series.variances(self.season))
     }
 
     /// Several lists go through the filter about as quickly as one.

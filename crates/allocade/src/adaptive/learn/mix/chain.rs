@@ -12,6 +12,7 @@ use super::state::State;
 /// Shifts are rare, so they are tried in one sweep of this many.
 const SHIFT_SWEEPS: usize = 5;
 
+#[derive(Clone)]
 pub(super) struct Chain<'a> {
     pub design: &'a Design<'a>,
     pub rng: Rng,
@@ -84,6 +85,12 @@ impl<'a> Chain<'a> {
         };
         let series = self.baselines.iter_mut().enumerate().map(series).collect();
         Draw { series, state: self.state.causal(design, &mut self.rng) }
+    }
+
+    /// The log likelihood of all of its state, by which chains compare.
+    pub fn fit(&self) -> f64 {
+        self.residuals.log_likelihood(self.design, &self.state, &self.baselines)
+            - 0.5 * self.baselines.iter().map(Baseline::log_determinant).sum::<f64>()
     }
 
     /// Brings the paths and the residuals up to an effect's state.

@@ -48,6 +48,8 @@ pub(super) struct Effect {
     pub biases: Vec<Choice<Normal>>,
     /// The chance that all which goes with its spend is demand that it followed, and the logarithm of that elasticity.
     pub confounding: Choice<Normal>,
+    /// Whether a lift test has measured what it causes.
+    pub is_tested: bool,
 }
 
 /// One effect in one outcome.
@@ -243,7 +245,15 @@ impl<'a> Design<'a> {
             let stated = of_return.or(all().find_map(|own| own.elasticity).map(|range| stated(range, 0.0, false)));
             let (terms, intensity) = (first..self.terms.len(), intensity(per_worth, typical));
             let confounding = endogeneity::confounding(&biases, all());
-            self.effects.push(Effect { kind: Kind::Lever, terms, intensity, stated, biases, confounding });
+            self.effects.push(Effect {
+                kind: Kind::Lever,
+                terms,
+                intensity,
+                stated,
+                biases,
+                confounding,
+                is_tested: false,
+            });
         }
         self.levers = self.effects.len();
     }
@@ -265,7 +275,7 @@ impl<'a> Design<'a> {
             let (kind, terms) = (Kind::Link { is_named }, self.terms.len() - 1..self.terms.len());
             let biases = vec![Choice { chance: 1.0, value: Normal::default() }];
             let confounding = Choice { chance: 0.0, value: Normal::default() };
-            self.effects.push(Effect { kind, terms, intensity, stated: None, biases, confounding });
+            self.effects.push(Effect { kind, terms, intensity, stated: None, biases, confounding, is_tested: false });
         }
     }
 
@@ -293,7 +303,7 @@ impl<'a> Design<'a> {
             };
             let lifts = Box::new([0.0, 1.0].map(of_form));
             self.terms[index].lifts.push((self.lifts.len(), lifts));
-            self.effects[self.terms[index].effect].confounding.chance = 0.0;
+            self.effects[self.terms[index].effect].is_tested = true;
         }
         self.lifts.push(canonical(lift.value / lift.deviation));
     }
@@ -310,6 +320,6 @@ impl<'a> Design<'a> {
         let error = mean.exp() * self.spend_per_sales(panel, &[lever])[0] * variance.sqrt();
         self.terms[index].lifts.push((self.lifts.len(), Box::new([[[error.recip() as f32; CURVES]; SLOTS]; 2])));
         self.lifts.push(variance.sqrt().recip());
-        self.effects[effect].confounding.chance = 0.0;
+        self.effects[effect].is_tested = true;
     }
 }

@@ -28,7 +28,8 @@ use super::conditions::{Conditions, UnitFit};
 use super::lifts::Lifts;
 use super::panel::Panel;
 use super::priors::{
-    CHAINS, ENOUGH_DRAWS, FAINT_LINK, LEAST_SWEEP, LINK_CANDIDATES, MOST_WORK, SAMPLED_DRAWS, SETTLED_R_HAT, WARM_UP,
+    CHAINS, ENOUGH_DRAWS, FAINT_LINK, LEAST_SWEEP, LINK_CANDIDATES, LOST_CHAIN, MOST_WORK, SAMPLED_DRAWS,
+    SETTLED_R_HAT, WARM_UP,
 };
 use crate::adaptive::beliefs::Beliefs;
 use crate::error::{Error, Result};
@@ -67,13 +68,30 @@ pub(super) fn check_size(inputs: &Inputs) -> Result<()> {
     Err(Error::History(format!("the history has {cause}")))
 }
 
+/// Chains that start apart and are warmed up. One that is left in a mode of no weight goes on from where the best is.
+fn warmed_up<'a>(design: &'a Design<'a>, progress: &Progress) -> Result<Vec<Chain<'a>>> {
+    let mut chains = Vec::from_iter((0..CHAINS).map(|seed| Chain::new(design, seed as u64)));
+    let hopeless = LOST_CHAIN * ((design.outcomes.len() * design.rows()) as f64).sqrt();
+    progress.begin("warming up", CHAINS * WARM_UP);
+    for _ in 0..2 {
+        let warm = |chain: &mut Chain| (0..WARM_UP / 2).try_for_each(|_| progress.part(|| drop(chain.sweep())));
+        chains.par_iter_mut().try_for_each(warm)?;
+        let fits = Vec::from_iter(chains.iter().map(Chain::fit));
+        let best = (0..CHAINS).max_by(|&a, &b| fits[a].total_cmp(&fits[b])).unwrap_or(0);
+        for lost in (0..CHAINS).filter(|&chain| fits[chain] < fits[best] - hopeless) {
+            chains[lost] = Chain { rng: chains[lost].rng.clone(), ..chains[best].clone() };
+        }
+    }
+    Ok(chains)
+}
+
 /// Draws until the chains have settled or the work is used up. Returns all draws, and how each lever's have settled.
 fn sample(design: &Design, progress: &Progress) -> Result<(Vec<Draw>, Vec<Diagnosis>)> {
-    let mut chains = Vec::from_iter((0..CHAINS).map(|seed| (Chain::new(design, seed as u64), Vec::new())));
+    let mut chains = Vec::from_iter(warmed_up(design, progress)?.into_iter().map(|chain| (chain, Vec::new())));
     let mut length = SAMPLED_DRAWS / CHAINS;
     loop {
         // A longer run also forgets more of its start.
-        let warm_up = WARM_UP.max(length / 4);
+        let warm_up = (length / 4).saturating_sub(WARM_UP);
         progress.begin("sampling", CHAINS * (warm_up + length - chains[0].1.len()));
         chains.par_iter_mut().try_for_each(|(chain, draws)| {
             (draws.len()..warm_up + length).try_for_each(|_| progress.part(|| draws.push(chain.sweep())))

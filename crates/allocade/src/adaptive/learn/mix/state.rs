@@ -6,8 +6,8 @@ use super::candidates::{CANDIDATES, CURVES, PerCurve, SLOTS};
 use super::design::{Design, Effect, Kind, Stated};
 use super::draw::{self, Rng};
 use crate::adaptive::learn::priors::{
-    Choice, FORMS, IDLE_SHARES, LEAST_SYNERGY, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS, NAMED_LINKS,
-    NOTHING_WORKS, POWERS, REGION_SPREAD, SPREADS, TAIL, with_tail,
+    Choice, DISCREPANCY, FORMS, IDLE_SHARES, LEAST_SYNERGY, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS,
+    NAMED_LINKS, NOTHING_WORKS, POWERS, REGION_SPREAD, SPREADS, TAIL, with_tail,
 };
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{each, exp, sum, vectorised};
@@ -218,14 +218,21 @@ impl State {
         Self { account, effects, ratios: ratios.collect() }
     }
 
-    /// The same with only what spend causes. A confounded lever's effect is drawn from the prior, and the rest is bias.
+    /// What spend causes, where this is what shows in sales. No history tells a lever's discrepancy, nor anything of a
+    /// confounded one's effect, so these are drawn from the prior.
     pub fn causal(&self, design: &Design, rng: &mut Rng) -> Self {
         let mut state = self.clone();
-        for (effect, own) in design.effects.iter().zip(&mut state.effects).filter(|(_, own)| own.is_confounded) {
-            let drawn = self.account.drawn_effect(effect, rng);
-            let bias = own.bias + own.size * CANDIDATES.log_elasticities[own.curve].exp();
-            *own = EffectState { size: drawn.size.min(own.size), bias_choice: 1, bias, ..drawn };
+        for (effect, own) in design.effects[..design.levers].iter().zip(&mut state.effects) {
+            if own.is_confounded {
+                let drawn = self.account.drawn_effect(effect, rng);
+                let bias = own.bias + own.size * CANDIDATES.log_elasticities[own.curve].exp();
+                *own = EffectState { size: drawn.size.min(own.size), bias_choice: 1, bias, ..drawn };
+            } else if design.has_channels && !effect.is_tested && effect.stated.is_none() {
+                own.size *= (DISCREPANCY * (draw::standard(rng) - 0.5 * DISCREPANCY)).exp();
+            }
         }
+        let most = (0..design.outcomes.len()).map(|outcome| state.caused(design, outcome, None)).fold(1.0, f64::max);
+        state.effects.iter_mut().for_each(|effect| effect.size /= most);
         state
     }
 

@@ -125,6 +125,10 @@ pub fn nominal_elasticity(curve: &Curve) -> f64 {
 /// squared logarithm of spend. That is about the gap between two candidates of one family.
 pub const CURVE_MISFIT: f64 = 0.08;
 
+/// A channel that no lift test has measured causes what shows in sales times a factor with this spread: the discrepancy of
+/// any model (Kennedy and O'Hagan 2001). Neighbouring candidates that fit alike differ this much in what they cause.
+pub const DISCREPANCY: f64 = 0.12;
+
 /// Beyond the most that a lever has had, all of an account's curves may be too steep or too flat together. Far out,
 /// this is the standard deviation of the factor on what more spend adds.
 pub const FAR_MISFIT: f64 = 0.3;

@@ -38,6 +38,9 @@ pub const SAMPLED_DRAWS: usize = 256;
 pub const CHAINS: usize = 4;
 /// The sweeps that each chain discards.
 pub const WARM_UP: usize = 32;
+/// A chain's log likelihood wanders by about the root of the number of observations. One that lies this many times as far
+/// below the best has no part in the posterior.
+pub const LOST_CHAIN: f64 = 6.0;
 /// Sampling goes on until every lever's split R-hat is below the first, and its effective sample size above the second
 /// (Vehtari and others 2021). The error of a mean is then under 6% of its posterior spread.
 pub const SETTLED_R_HAT: f64 = 1.05;

@@ -8,12 +8,12 @@ use super::events::{Event, Rates, fit_with_events};
 use super::filter::{Filter, Row, Step};
 use super::panel::Timeline;
 use super::priors::{
-    AFTER_EVENT, CYCLE_SIZES, EVENT_VARIANCE, HARMONICS, LARGEST_EXCESS, NEW_WEEKDAY, PASSING_KEEP, SHARED_JUMP_RATE,
-    SHARED_OUTLIER_RATE, SHARED_SIZES, TREND_KEEP, UNREAD_DEMAND, VAGUE,
+    AFTER_EVENT, CYCLE_DRIFT, CYCLE_SIZES, CYCLES_A_STRETCH, EVENT_VARIANCE, HARMONICS, LARGEST_EXCESS, MOST_STRETCHES,
+    NEW_WEEKDAY, PASSING_KEEP, SHARED_JUMP_RATE, SHARED_OUTLIER_RATE, SHARED_SIZES, TREND_KEEP, UNREAD_DEMAND, VAGUE,
 };
 use super::regression::{Normal, Regression};
 use crate::history::Cadence;
-use crate::statistics::variance_from_changes;
+use crate::statistics::{canonical, mean, median, variance_from_changes};
 
 /// A measured value with the variance of its error.
 #[derive(Debug, Clone, Copy)]
@@ -297,10 +297,30 @@ impl Series {
         let problem = Problem { times, readings: Vec::new(), timeline, peaks: &self.peaks };
         // A year that the first look did not find may yet be there.
         let has_year = timeline.year().is_some_and(|year| timeline.planned as f64 > 0.75 * year);
-        let (columns, variances) = problem.columns(self.cycle, has_year.then_some(1.0));
+        let (mut columns, mut variances) = problem.columns(self.cycle, has_year.then_some(1.0));
         let waves = columns.len() - self.peaks.len() - self.cycle.map_or(0, |cycle| cycle.length);
+        columns.extend(self.depths_of_cycle(&problem.times));
+        variances.resize(columns.len(), CYCLE_DRIFT * CYCLE_DRIFT);
         let against_planned = |column: Vec<f64>| column.iter().map(|value| value - column[column.len() - 1]).collect();
         (columns.into_iter().map(against_planned).zip(variances).collect(), waves)
+    }
+
+    /// Columns that deepen or flatten the cycle, each for a stretch of time. Weekends do not keep one depth all year, and
+    /// without these a slow effect of spend would be called in to explain that.
+    fn depths_of_cycle(&self, times: &[i64]) -> Vec<Vec<f64>> {
+        let Some(Cycle { length, .. }) = self.cycle else { return Vec::new() };
+        let phase = |time: i64| time as usize % length;
+        let of_phase = |own: usize| {
+            median(self.seasonal.iter().zip(times).filter(|(_, time)| phase(**time) == own).map(|(value, _)| *value))
+        };
+        let shape = Vec::from_iter((0..length).map(|own| of_phase(own).unwrap_or(0.0)));
+        let (centre, span) = (mean(shape.iter().copied()).unwrap_or(0.0), times[times.len() - 1] as f64);
+        let stretches = (span as usize / (CYCLES_A_STRETCH * length)).min(MOST_STRETCHES);
+        let column = |knot: usize| {
+            let nearness = |time: i64| (1.0 - (time as f64 / span * stretches as f64 - knot as f64).abs()).max(0.0);
+            Vec::from_iter(times.iter().map(|&time| canonical(nearness(time) * (shape[phase(time)] - centre))))
+        };
+        (0..=stretches).filter(|_| stretches > 0).map(column).collect()
     }
 
     pub fn outliers(&self) -> impl Iterator<Item = usize> {

@@ -63,6 +63,10 @@ pub const SHARED_SIZES: [&[f64]; 4] = [
 pub const TREND_KEEP: f64 = 0.92;
 /// The sizes to choose from for a cycle.
 pub const CYCLE_SIZES: [f64; 2] = [0.06, 0.25];
+/// Its depth may be this share more or less in each stretch of about a month of weeks, in a dozen stretches at most.
+pub const CYCLE_DRIFT: f64 = 0.1;
+pub const CYCLES_A_STRETCH: usize = 5;
+pub const MOST_STRETCHES: usize = 12;
 /// A yearly peak stands out by this many standard deviations in each of two years, or by less in more years.
 pub const PEAK_DEVIATIONS: f64 = 2.0;
 pub const MOST_PEAKS: usize = 20;

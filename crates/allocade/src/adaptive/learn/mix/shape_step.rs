@@ -154,7 +154,8 @@ impl Chain<'_> {
             (self.likelihood(index, by, (now, own.size)), std::array::from_fn::<_, SLOTS, _>(|slot| by.set(own, slot)));
         let (bias, mut likelihoods) = (found.bias.under(effect.biases[own.bias_choice].value).1, found.sizes);
         for (slot, (likelihood, option)) in likelihoods.iter_mut().zip(&options).enumerate() {
-            let chance = CANDIDATES.curve_chances[option.curve] * account.adstock_chances(&own)[option.adstock];
+            let chance =
+                CANDIDATES.curve_chances[option.curve] * CANDIDATES.adstock_chances[account.wait][option.adstock];
             *likelihood = found.of_size(slot, (f64::from(ln(chance as f32)), bias));
         }
         if effect.kind != Kind::Lever {

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::candidates::{CANDIDATES, CURVES, PerCurve, SLOTS};
+use super::candidates::{CANDIDATES, CURVES, PerCurve};
 use super::design::{Design, Effect, Kind, Stated};
 use super::draw::{self, Rng};
 use crate::adaptive::learn::priors::{
@@ -112,11 +112,6 @@ impl Account {
         }
     }
 
-    /// Demand shows in sales at once, whatever the account's effects do.
-    pub fn adstock_chances(&self, own: &EffectState) -> &'static [f64; SLOTS] {
-        &CANDIDATES.adstock_chances[if own.is_confounded { 0 } else { self.wait }]
-    }
-
     /// The logarithm of the prior's density of one effect, as far as the account and confounding change it.
     pub fn log_prior_of(&self, effect: &Effect, own: &EffectState) -> f64 {
         let density = match effect.kind {
@@ -130,7 +125,7 @@ impl Account {
             _ => self.link_prior(effect).value.log_density(own.size).exp(),
         };
         let chance = if own.is_confounded { effect.confounding.chance } else { 1.0 - effect.confounding.chance };
-        (chance * density * self.adstock_chances(own)[own.adstock]).max(1e-300).ln()
+        (chance * density * CANDIDATES.adstock_chances[self.wait][own.adstock]).max(1e-300).ln()
     }
 
     /// A draw of an effect's prior, with no endogeneity, shift or link.

@@ -186,7 +186,7 @@ pub const SPIKE_ODDS: f64 = 10.0;
 /// proportion, and from a third to twice as much.
 pub const FOLLOWING: Normal = Normal { mean: -0.35, variance: 0.55 * 0.55 };
 /// In this share of such cases, what went with spend has the very shape of an effect, if this much of it was unplanned.
-pub const CONFOUNDED: f64 = 0.25;
+pub const CONFOUNDED: f64 = 0.5;
 pub const MOSTLY_UNPLANNED: f64 = 0.85;
 
 // Levers that share an outcome.

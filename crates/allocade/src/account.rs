@@ -1,6 +1,6 @@
 //! What the user knows about the account beside its history.
 
-use crate::history::Period;
+use crate::history::{History, Period};
 use crate::progress::Progress;
 
 /// All of it together, as a learner takes it.
@@ -13,6 +13,13 @@ pub(crate) struct Account<'a> {
     pub spillover: bool,
     pub sales_are_money: bool,
     pub progress: &'a Progress,
+}
+
+impl Account<'_> {
+    /// Whether some series of sales may have more than one lever.
+    pub fn shares_outcomes(&self, history: &History) -> bool {
+        !history.channels().is_empty() || !self.links.is_empty() || self.spillover
+    }
 }
 
 /// The controls' values, and the prices of exposures, in periods to come.

@@ -8,7 +8,7 @@ mod tests;
 use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 pub use naive::Naive;
 use rayon::prelude::*;
@@ -33,6 +33,9 @@ const LARGE_FIT: usize = 500_000;
 const UNIT_WORK: usize = 50;
 /// The learner for shared outcomes takes this many times as long for a row and lever.
 const SHARED_WORK: usize = 100;
+/// In bytes: a row in a copy of the history's earlier periods, and a forecast of one.
+const OF_A_COPIED_ROW: usize = 30;
+const OF_A_FORECAST: usize = 200;
 /// A period is tested once less than this share of its sales is still to be reported.
 const MOST_MISSING: f64 = 0.05;
 
@@ -104,7 +107,7 @@ pub struct BacktestResult {
 #[derive(Debug, Clone, Default)]
 pub struct Backtest {
     last: Option<usize>,
-    stop: Arc<AtomicBool>,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Backtest {
@@ -119,10 +122,10 @@ impl Backtest {
         Self { last: Some(periods), ..self }
     }
 
-    /// Once another thread sets this flag, no further period is begun, and the result covers those that were done.
+    /// Once another thread sets this flag, the work on further periods stops, and the result covers those that were done.
     #[must_use]
     pub fn stop_when(self, flag: Arc<AtomicBool>) -> Self {
-        Self { stop: flag, ..self }
+        Self { stop: Some(flag), ..self }
     }
 
     /// Runs the backtest. Of the request, the budget, the future and the limits play no part but to list the units.
@@ -134,12 +137,14 @@ impl Backtest {
         let units = listed_units(history, request);
         // A large history keeps all threads busy with one fit, and would fill the memory with several.
         let together = if fit_size(history, request) > LARGE_FIT { tested.len().max(1) } else { 1 };
-        let within = request.clone().progress(request.progress.within());
+        let within = request.progress.within();
+        let within = request.clone().progress(self.stop.clone().map_or(within.clone(), |flag| within.stop_when(flag)));
         request.progress.begin("forecasting periods", tested.len());
         let by_period = (tested.clone().into_par_iter().with_min_len(together))
-            .filter(|_| !self.stop.load(Ordering::Relaxed))
             .map(|period| request.progress.part(|| forecast_period(history, &within, &units, period))?)
+            .filter(|done| !matches!(done, Err(Error::Stopped)))
             .collect::<Result<Vec<_>>>()?;
+        request.progress.check()?;
         let naive = Naive::suited_to(history);
         let mut by_unit = vec![Vec::new(); units.len()];
         for Foreseen { unit, row, estimate } in by_period.into_iter().flatten() {
@@ -169,6 +174,15 @@ impl Backtest {
         Ok(BacktestResult { periods: history.periods()[tested].to_vec(), naive, scores, units, notes, remarks })
     }
 
+    /// About the most that a run takes of memory, in bytes, its result included.
+    pub fn memory(&self, history: &History, request: &Request) -> usize {
+        // Each fit has its own copy of the past, and small fits run side by side.
+        let fits = if fit_size(history, request) > LARGE_FIT { 1 } else { rayon::current_num_threads() };
+        let periods = self.last.unwrap_or_else(|| default_periods(history, request));
+        let forecasts = history.rows().min(history.units().len().saturating_mul(periods));
+        fits * (Model::memory(history, request) + history.rows() * OF_A_COPIED_ROW) + forecasts * OF_A_FORECAST
+    }
+
     fn tested_periods(&self, history: &History, request: &Request) -> Result<Range<usize>> {
         // A forecast is of all of a period's sales, so it cannot be held against periods that still lack some.
         let incomplete =
@@ -181,16 +195,19 @@ impl Backtest {
             );
             return Err(Error::History(format!("a backtest needs at least {needed} periods; the history has {found}")));
         }
-        let wanted = self.last.unwrap_or((DEFAULT_WORK / fit_size(history, request).max(1)).max(FEWEST_BY_DEFAULT));
+        let wanted = self.last.unwrap_or_else(|| default_periods(history, request));
         Ok(periods.saturating_sub(wanted).max(WARM_UP)..periods)
     }
 }
 
+fn default_periods(history: &History, request: &Request) -> usize {
+    (DEFAULT_WORK / fit_size(history, request).max(1)).max(FEWEST_BY_DEFAULT)
+}
+
 /// The work of one fit, in rows.
 fn fit_size(history: &History, request: &Request) -> usize {
-    let rows: usize = history.units().iter().map(|series| series.observations().len()).sum();
-    let is_shared = !history.channels().is_empty() || !request.links.is_empty() || request.spillover;
-    if is_shared {
+    let rows = history.rows();
+    if request.account().shares_outcomes(history) {
         rows * history.channels().len().max(3) * SHARED_WORK
     } else {
         rows + UNIT_WORK * history.units().len()

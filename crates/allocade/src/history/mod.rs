@@ -259,6 +259,10 @@ impl History {
         }
     }
 
+    pub(crate) fn rows(&self) -> usize {
+        self.units.iter().map(|series| series.observations.len()).sum()
+    }
+
     pub(crate) fn cadence(&self) -> Cadence {
         self.cadence
     }

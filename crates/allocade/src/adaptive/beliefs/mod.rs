@@ -99,6 +99,11 @@ impl Lever {
         self.later_prices.get(place).map_or(1.0, |price| price.recip())
     }
 
+    /// The share of this spend that lies beyond the most that it has had.
+    fn beyond(&self, spend: f64) -> f32 {
+        (1.0 - self.reach / spend).max(0.0) as f32
+    }
+
     /// The spend in effect in the planned period. Both are in multiples of the usual.
     fn in_effect(&self, adstock: Adstock, spend: f64) -> f64 {
         f64::from(self.held[adstock.index()]) + adstock.prompt() * spend
@@ -233,7 +238,7 @@ impl Beliefs {
         };
         let spends = lever.delivery.as_ref().map(|delivery| delivery.draws(spend, self.draws, term.lever));
         let (heights, mut places) = (library.heights(Place::of(spend)), [None; ADSTOCKS]);
-        let beyond = (1.0 - lever.reach / spend).max(0.0) as f32;
+        let beyond = lever.beyond(spend);
         for (draw, (response, misfit)) in term.draws.iter().zip(&self.far_misfits).enumerate() {
             let adstock = response.adstock;
             let effect = match &spends {
@@ -303,7 +308,8 @@ impl Beliefs {
                         .entry(response.adstock)
                         .or_insert_with(|| response.adstock.stocks(&flow))
                         .at(next + place);
-                    let excess = f64::from(response.at(&LIBRARY, Place::of(stock)) - response.size) + error;
+                    let excess = response.at(&LIBRARY, Place::of(stock)) - response.size;
+                    let excess = f64::from(excess * (1.0 + lever.beyond(stock) * self.far_misfits[draw])) + error;
                     all.add(excess, self.synergy(outcome, draw));
                 }
             }

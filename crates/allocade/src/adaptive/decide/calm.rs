@@ -15,7 +15,8 @@ use crate::statistics::median;
 /// A move by more than this factor is large. It is a little under the 15% that people notice.
 const LARGE: f64 = 1.14;
 /// A large move stands for this many periods, and longer by a share of its effect's mean wait, up to the second.
-const HOLD: [f64; 2] = [2.0, 6.0];
+const SHORTEST_HOLD: f64 = 2.0;
+const LONGEST_HOLD: f64 = 6.0;
 /// The whole wait cost a third more regret where effects are slow, as a wrong move then stands for long.
 const SHARE_OF_WAIT: f64 = 0.5;
 /// Where the amounts that were set are not known, a change counts as a move if it is this many times the usual one.
@@ -35,7 +36,11 @@ pub(super) struct Hold {
 /// The periods for which a lever's large move stands.
 pub(super) fn hold_length(model: &Model, lever: usize) -> usize {
     let later = model.units()[lever].carry_over().min(0.9);
-    (HOLD[0] + SHARE_OF_WAIT * later / (1.0 - later)).min(HOLD[1]).floor() as usize
+    (SHORTEST_HOLD + SHARE_OF_WAIT * later / (1.0 - later)).min(LONGEST_HOLD).floor() as usize
+}
+
+pub(super) fn is_large(from: f64, to: f64) -> bool {
+    to > LARGE * from || from > LARGE * to
 }
 
 fn hold(model: &Model, beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64], lever: usize) -> Option<Hold> {

@@ -10,7 +10,7 @@ use super::restraint::LARGEST_MOVE;
 use super::{AdaptiveDecision, solve};
 use crate::adaptive::beliefs::{Beliefs, Outcome};
 use crate::adaptive::interval::Moments;
-use crate::adaptive::model::UnitModel;
+use crate::adaptive::model::{Demand, UnitModel};
 use crate::basis::Basis;
 use crate::binding::{BindingLimit, LimitKind, price_limits, unit_limit};
 use crate::finding::Finding;
@@ -35,6 +35,7 @@ pub(super) fn differs(a: f64, b: f64) -> bool {
 /// A lever's way from its kept share to the best guess, and on to the planned amount.
 #[derive(Debug, Clone, Copy)]
 struct Move {
+    last: f64,
     kept: f64,
     best: f64,
     planned: f64,
@@ -65,6 +66,7 @@ impl Move {
             (false, ..) if self.is_held => (Basis::Keep, "no better move is allowed"),
             (false, ..) if planned == 0.0 => (Basis::Keep, "money is expected to earn more elsewhere"),
             (false, ..) if self.is_full => (Basis::Keep, "it could not spend more"),
+            (false, ..) if differs(planned, self.last) => (Basis::Keep, "its share of a budget that has changed"),
             (false, ..) if (planned - kept).abs() > 0.01 * kept => {
                 (Basis::Keep, "about its share, with a small adjustment")
             }
@@ -122,6 +124,10 @@ impl AdaptiveDecision {
         let is_clear = gain.mean - self.money_price * (best - from) > CONVINCING * gain.variance.sqrt()
             && (best > from) == (best > kept[lever]);
         Move {
+            last: problem.units[lever]
+                .last_amount()
+                .filter(|_| differs(problem.last_total(), problem.budget()))
+                .unwrap_or(planned),
             kept: kept[lever],
             best,
             planned,
@@ -251,10 +257,10 @@ impl Decision for AdaptiveDecision {
             worths.unwrap_or([unit.margin(); 2])
         };
         plan.gain = ((problem.last_total() > 0.0 || is_of_prices) && !self.model.has_losses())
-            .then(|| self.model.gain_with(&kept, &planned, worth, &beliefs.lasting_demands));
+            .then(|| self.model.gain_with(&kept, &planned, worth, Demand::Lasting));
         plan.gain_over_usual = match UsualSplit::at_budget(&problem.units, plan.budget) {
             Some(usual) if !usual.is_latest && !self.model.has_losses() => {
-                Some(self.model.gain_from_usual(&usual, &planned, worth, &beliefs.lasting_demands))
+                Some(self.model.gain_from_usual(&usual, &planned, worth, Demand::Lasting))
             }
             _ => plan.gain,
         };

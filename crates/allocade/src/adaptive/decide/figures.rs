@@ -3,15 +3,12 @@
 use rayon::prelude::*;
 
 use super::AdaptiveDecision;
-use super::calm::hold_length;
+use super::calm::{hold_length, is_large};
 use crate::adaptive::beliefs::Beliefs;
 use crate::adaptive::interval::Moments;
 use crate::basis::Basis;
 use crate::plan::{Plan, PlannedTest, Trade};
 use crate::problem::Problem;
-
-/// A test that changes an amount by more than this share is given time to show. A smaller one is decided anew each period.
-const NOTICED: f64 = 0.15;
 
 impl AdaptiveDecision {
     /// What going from one amount to another is expected to add to the contribution per period.
@@ -49,8 +46,8 @@ impl AdaptiveDecision {
         kept: &[f64],
         [best_guess, planned]: [f64; 2],
     ) -> PlannedTest {
-        let is_large = (planned - kept[lever]).abs() > NOTICED * kept[lever];
-        let periods = if is_large { hold_length(&self.model, lever) } else { 1 };
+        // A small test is decided anew each period.
+        let periods = if is_large(kept[lever], planned) { hold_length(&self.model, lever) } else { 1 };
         let cadence = problem.history.cadence();
         let last = (1..periods).fold(problem.history.next_period(), |period, _| cadence.after(period));
         let change = self.expected_change(beliefs, lever, [best_guess, planned], kept);

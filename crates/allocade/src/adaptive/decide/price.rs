@@ -9,7 +9,8 @@ use crate::unit::Unit;
 use crate::words::{exact, list};
 
 /// A price moves by at most this share a period, or by the second where moves are not restrained.
-const LARGEST_MOVES: [f64; 2] = [0.05, 0.2];
+const RESTRAINED_MOVE: f64 = 0.05;
+const LARGEST_MOVE: f64 = 0.2;
 /// The response to a price is not trusted further than this factor from the latest price.
 const FURTHEST: f64 = 1.35;
 const POINTS: usize = 21;
@@ -78,9 +79,10 @@ pub(super) fn worths(beliefs: &Beliefs, problem: &Problem<'_>, weight: f64) -> (
     };
     let quantities = Vec::from_iter(outcomes().map(quantity));
     let total: f64 = quantities.iter().zip(&margins).map(|(quantity, margin)| quantity * margin).sum();
+    let reach = if problem.limits.unrestrained { LARGEST_MOVE } else { RESTRAINED_MOVE };
     let chosen = outcomes().zip(quantities.iter().zip(&margins)).map(|((outcome, unit), (&quantity, margin))| {
         let others = if quantity > 0.0 { total / quantity - margin } else { 0.0 };
-        choose(beliefs, outcome, unit, others, LARGEST_MOVES[usize::from(problem.limits.unrestrained)], weight).unzip()
+        choose(beliefs, outcome, unit, others, reach, weight).unzip()
     });
     let (set, best) = chosen.unzip();
     let costs = outcomes().map(|(_, unit)| unit.stated.unit_cost.unwrap_or(0.0)).collect();

@@ -7,10 +7,16 @@ use crate::solve::proportional;
 
 /// As a share of the last amount.
 pub(super) const LARGEST_MOVE: f64 = 0.5;
-/// A unit is dwindling when it has less than these shares of the most that it ever had, and of an equal split. It may then
-/// go to zero. At the second pair it is as good as idle, and may also start again at any amount.
-const DWINDLING: (f64, f64) = (0.16, 0.16);
-const IDLE: (f64, f64) = (0.1, 0.05);
+
+/// An amount below these shares: of the most that the unit ever had, and of an equal split.
+struct Small {
+    of_most: f64,
+    of_equal: f64,
+}
+
+/// A unit that is dwindling may go to zero. One that is as good as idle may also start again at any amount.
+const DWINDLING: Small = Small { of_most: 0.16, of_equal: 0.16 };
+const IDLE: Small = Small { of_most: 0.1, of_equal: 0.05 };
 
 /// The splits that keep the limits and the restraint. `None` if there is no restraint.
 pub(super) fn restrained(model: &Model, problem: &Problem<'_>) -> Option<Region> {
@@ -20,7 +26,7 @@ pub(super) fn restrained(model: &Model, problem: &Problem<'_>) -> Option<Region>
     let last: Vec<f64> =
         problem.units.iter().map(|unit| problem.step.count(unit.last_amount().unwrap_or(0.0))).collect();
     let equal = last.iter().sum::<f64>() / last.len() as f64;
-    let is_below = |unit: usize, (of_most, of_equal): (f64, f64)| {
+    let is_below = |unit: usize, Small { of_most, of_equal }: Small| {
         let most = problem.step.count(model.units()[unit].spend_seen().map_or(0.0, |seen| seen.1));
         last[unit] <= (of_most * most).min(of_equal * equal)
     };

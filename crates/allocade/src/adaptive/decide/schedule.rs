@@ -16,7 +16,7 @@ use crate::account::Account;
 use crate::adaptive::beliefs::{Beliefs, Outcome, PriceList, Term};
 use crate::adaptive::interval::Moments;
 use crate::adaptive::learn::Inputs;
-use crate::adaptive::model::{Model, excess_over_cycle};
+use crate::adaptive::model::{Demand, Model, excess_over_cycle};
 use crate::adaptive::settings::Adaptive;
 use crate::basis::Basis;
 use crate::error::Result;
@@ -258,7 +258,7 @@ impl Scheduled<'_> {
                     * demand_met(outcome, place)
                     * self.stretches[place].1; 2]
             };
-            self.model.gain_with(&bought(self.beliefs, from, place), &self.bought[place], worth, &[])
+            self.model.gain_with(&bought(self.beliefs, from, place), &self.bought[place], worth, Demand::Planned)
         };
         let add = |sum: Estimate, own: Estimate| Estimate {
             mean: sum.mean + own.mean,
@@ -289,7 +289,7 @@ impl Scheduled<'_> {
                 let length: f64 = self.places.iter().map(|&place| weight(outcome, place)).sum();
                 [length * worths[self.beliefs.levers[outcome.levers.start].outcome]; 2]
             },
-            &[],
+            Demand::Planned,
         )
     }
 }

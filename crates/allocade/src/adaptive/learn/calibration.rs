@@ -44,10 +44,8 @@ fn truths(is_shared: bool, rng: &mut Rng) -> Vec<(f64, Curve, Adstock)> {
             / peers.map(|other| curve_weight(other, false)).sum::<f64>()
     };
     let chances = match is_shared {
-        true => adstock_chances::<ADSTOCKS>(wait, std::array::from_fn(Adstock::at), UNLIKE_ADSTOCKS[1]).to_vec(),
-        false => {
-            adstock_chances::<{ CARRIES.len() }>(wait, std::array::from_fn(Adstock::at), UNLIKE_ADSTOCKS[0]).to_vec()
-        }
+        true => adstock_chances::<ADSTOCKS>(wait, std::array::from_fn(Adstock::at), UNLIKE_CHANNELS).to_vec(),
+        false => adstock_chances::<{ CARRIES.len() }>(wait, std::array::from_fn(Adstock::at), UNLIKE_UNITS).to_vec(),
     };
     let adstocks = Vec::from_iter((0..).zip(chances).map(|(at, chance)| Choice { chance, value: Adstock::at(at) }));
     let truths = NAMES.map(|_| {

@@ -7,12 +7,13 @@ use rayon::prelude::*;
 
 use super::conditions::{Conditions, UnitFit};
 use super::events::Event;
-use super::panel::{Column, Panel, Point, Regressor, Spending, log_spend};
+use super::panel::{Column, Panel, Point, Spending};
 use super::priors::{
     CROSS_ELASTICITY, FAR_MISFIT, LARGEST_SURPRISE, LASTING_VARIANCE, LEAST_FALL, PASSING_KEEP, TELLING_ERROR,
     TELLING_PRICE_ERROR,
 };
 use super::regression::Normal;
+use super::regressors::{Regressor, log_spend};
 use crate::adaptive::adstock::ADSTOCKS;
 use crate::adaptive::beliefs::MOSTLY_DATA;
 use crate::adaptive::beliefs::{Beliefs, Change, Later, Lever, Outcome, Past, Pricing, Scatter, Seen, Term};

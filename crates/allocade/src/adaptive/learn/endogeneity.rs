@@ -7,16 +7,19 @@
 use super::conditions::UnitFit;
 use super::events::Event;
 use super::filter::Filter;
-use super::panel::{Panel, Regressor, Spending};
+use super::panel::{Panel, Spending};
 use super::priors::{
-    CONFOUNDED, Choice, FOLLOWING, FOLLOWS_HIDDEN, FOLLOWS_VISIBLE, MOSTLY_UNPLANNED, NEGLIGIBLE, SPIKE_ODDS, VAGUE,
+    CONFOUNDED, Choice, FOLLOWING, FOLLOWS_HIDDEN_ALONE, FOLLOWS_HIDDEN_TOO, FOLLOWS_VISIBLE, MOSTLY_UNPLANNED,
+    NEGLIGIBLE, SPIKE_ODDS, VAGUE,
 };
 use super::regression::Normal;
+use super::regressors::Regressor;
 use super::small_matrix::dot;
 use crate::statistics::{canonical, mean, weighted_mean};
 
 /// The grid of `t` runs up from the first by steps of the second. Each bias is normal, and reaches to its neighbours.
-const GRID: [f64; 2] = [0.05, 1.5];
+const LEAST: f64 = 0.05;
+const FACTOR: f64 = 1.5;
 const STEPS: i32 = 15;
 const REACH: f64 = 0.2;
 
@@ -82,16 +85,16 @@ pub(super) fn prior(panel: &Panel, unit_fits: &[UnitFit], channel: usize) -> Vec
     let (ignores, follows) = ((1.0 - FOLLOWS_VISIBLE) * evidence(0.0), |rate: f64| FOLLOWS_VISIBLE * evidence(rate));
     let deviation = FOLLOWING.variance.sqrt();
     let on_average = mean([-1.3, -0.5, 0.0, 0.5, 1.3].map(|z| follows((FOLLOWING.mean + z * deviation).exp())));
-    choices[0].chance = ignores * (1.0 - FOLLOWS_HIDDEN[0]) + on_average.unwrap_or(0.0) * (1.0 - FOLLOWS_HIDDEN[1]);
+    choices[0].chance = ignores * (1.0 - FOLLOWS_HIDDEN_ALONE) + on_average.unwrap_or(0.0) * (1.0 - FOLLOWS_HIDDEN_TOO);
     let has_events = panel.regressors.iter().any(|own| matches!(own, Regressor::Control { is_event: true, .. }));
     let odds = if panel.find(Regressor::Spike).is_some() && !has_events { SPIKE_ODDS } else { 1.0 };
-    for t in (0..STEPS).map(|step| GRID[0] * GRID[1].powi(step)) {
+    for t in (0..STEPS).map(|step| LEAST * FACTOR.powi(step)) {
         let (bias, following) = (t / ratio, ratio * t / (1.0 + t * t));
         let density = (-0.5 * ((following.ln() - FOLLOWING.mean) / deviation).powi(2)).exp()
             / (std::f64::consts::TAU.sqrt() * deviation);
         // Spend that tracks demand closely is rarer than spend that leans on it.
-        let weight = odds * density * GRID[1].ln() * (1.0 + t * t).powf(-0.4);
-        let chance = weight * (ignores * FOLLOWS_HIDDEN[0] + follows(following) * FOLLOWS_HIDDEN[1]);
+        let weight = odds * density * FACTOR.ln() * (1.0 + t * t).powf(-0.4);
+        let chance = weight * (ignores * FOLLOWS_HIDDEN_ALONE + follows(following) * FOLLOWS_HIDDEN_TOO);
         choices.push(Choice { chance, value: Normal { mean: bias, variance: (REACH * bias).powi(2) } });
     }
     let total: f64 = choices.iter().map(|choice| choice.chance).sum();

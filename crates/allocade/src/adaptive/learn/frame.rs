@@ -2,8 +2,9 @@
 
 use super::conditions::UnitFit;
 use super::filter::Step;
-use super::panel::{Panel, Regressor};
+use super::panel::Panel;
 use super::priors::PASSING_KEEP;
+use super::regressors::Regressor;
 use super::small_matrix::add_to;
 
 pub(super) struct Frame {

@@ -38,8 +38,7 @@ impl<'a> Inputs<'a> {
         }
     }
 
-    /// Whether some series of sales may have more than one lever.
     pub fn shares_outcomes(&self) -> bool {
-        !self.history.channels().is_empty() || !self.account.links.is_empty() || self.account.spillover
+        self.account.shares_outcomes(self.history)
     }
 }

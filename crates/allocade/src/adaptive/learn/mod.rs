@@ -15,6 +15,7 @@ mod frame;
 mod from_data;
 mod inputs;
 mod lifts;
+mod memory;
 mod mix;
 mod national;
 mod own;
@@ -22,13 +23,17 @@ mod panel;
 mod peaks;
 mod priors;
 mod regression;
+mod regressors;
 mod series;
 mod small_matrix;
+mod timeline;
 
 use conditions::Conditions;
 pub(crate) use inputs::Inputs;
 use lifts::Lifts;
-use panel::{Panel, Timeline};
+pub(crate) use memory::memory;
+use panel::Panel;
+use timeline::Timeline;
 
 use super::beliefs::Beliefs;
 use crate::account::Lag;

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 
 use jiff::civil::{Date, date};
 
-use super::panel::Timeline;
 use super::priors::{MOST_PEAKS, PEAK_DEVIATIONS};
+use super::timeline::Timeline;
 use crate::history::{Cadence, Period};
 use crate::statistics::{mean, median, quantile};
 

@@ -6,12 +6,12 @@ use std::f64::consts::TAU;
 
 use super::events::{Event, Rates, fit_with_events};
 use super::filter::{Filter, Row, Step};
-use super::panel::Timeline;
 use super::priors::{
     AFTER_EVENT, CYCLE_DRIFT, CYCLE_SIZES, CYCLES_A_STRETCH, EVENT_VARIANCE, HARMONICS, LARGEST_EXCESS, MOST_STRETCHES,
     NEW_WEEKDAY, PASSING_KEEP, SHARED_JUMP_RATE, SHARED_OUTLIER_RATE, SHARED_SIZES, TREND_KEEP, UNREAD_DEMAND, VAGUE,
 };
 use super::regression::{Normal, Regression};
+use super::timeline::Timeline;
 use crate::history::Cadence;
 use crate::statistics::{canonical, mean, median, variance_from_changes};
 

@@ -8,18 +8,20 @@ mod usual;
 
 use std::sync::Arc;
 
+pub(super) use totals::Demand;
 pub use unit::UnitModel;
 pub(super) use usual::excess_over_cycle;
 
 use super::beliefs::{Beliefs, Later, MOSTLY_DATA};
 use super::interval::of_draws;
-use super::learn::{Inputs, learn};
+use super::learn::{Inputs, learn, memory};
 use super::settings::Adaptive;
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::finding::{Finding, Misfit};
-use crate::history::Period;
+use crate::history::{History, Period};
 use crate::remark::Remark;
+use crate::request::Request;
 use crate::statistics::{mean, weighted_mean};
 use crate::unit::Unit;
 
@@ -105,6 +107,11 @@ impl Model {
             misfit,
             known,
         })
+    }
+
+    /// About the most that learning it and planning with it take of memory, in bytes.
+    pub fn memory(history: &History, request: &Request) -> usize {
+        memory(history, request.account())
     }
 
     pub(crate) fn span(&self) -> usize {

@@ -21,6 +21,14 @@ fn add_up(draws: usize, parts: impl IndexedParallelIterator<Item = (Vec<f64>, f6
     blocks.into_iter().fold((vec![0.0; draws], 0.0), add)
 }
 
+/// The demand at which a gain's interval holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::adaptive) enum Demand {
+    Planned,
+    /// That of the periods for which a split is kept up.
+    Lasting,
+}
+
 impl Model {
     /// The planned outcomes, each with its first row.
     fn outcomes<'a>(
@@ -103,7 +111,7 @@ impl Model {
 
     /// What going from one split to another, and staying there, adds to the total contribution per period.
     pub fn gain(&self, from: &[f64], to: &[f64]) -> Estimate {
-        self.gain_with(from, to, |_, unit, _| [unit.margin(); 2], &[])
+        self.gain_with(from, to, |_, unit, _| [unit.margin(); 2], Demand::Planned)
     }
 
     /// `worth` gives what one unit of an outcome's sales contributes in a draw, before and after.
@@ -112,28 +120,27 @@ impl Model {
         from: &[f64],
         to: &[f64],
         worth: impl Fn(&Outcome, &UnitModel, usize) -> [f64; 2] + Sync,
-        demands: &[Option<f64>],
+        demand: Demand,
     ) -> Estimate {
         let excess = |beliefs: &Beliefs, _: &Outcome, term: &Term| {
             [from, to]
                 .map(|split| Known::amount(split)(term.lever))
                 .map(|amount| [beliefs.excess(term, amount, Kept::Up), beliefs.centred_excess(term, amount, Kept::Up)])
         };
-        self.gain_of(excess, worth, demands)
+        self.gain_of(excess, worth, demand)
     }
 
     /// The same in sales, whatever the margins.
     pub(crate) fn sales_change(&self, from: &[f64], to: &[f64]) -> Estimate {
-        self.gain_with(from, to, |_, _, _| [1.0; 2], &[])
+        self.gain_with(from, to, |_, _, _| [1.0; 2], Demand::Planned)
     }
 
-    /// `excess` gives a term's draws before and after, each as drawn and centred. `demands` is empty for the
-    /// planned period alone, and otherwise has [`Beliefs::lasting_demands`].
+    /// `excess` gives a term's draws before and after, each as drawn and centred.
     pub(in crate::adaptive) fn gain_of(
         &self,
         excess: impl Fn(&Beliefs, &Outcome, &Term) -> [[Vec<f64>; 2]; 2] + Sync,
         worth: impl Fn(&Outcome, &UnitModel, usize) -> [f64; 2] + Sync,
-        demands: &[Option<f64>],
+        demand: Demand,
     ) -> Estimate {
         let Some(beliefs) = self.beliefs() else { return Estimate::default() };
         let gain = |(outcome, unit): (&Outcome, &UnitModel)| {
@@ -147,7 +154,8 @@ impl Model {
                 Vec::from_iter((0..beliefs.draws).map(|draw| worth(outcome, unit, draw)).enumerate().map(gain))
             });
             let typical = mean(outcome.past.seen.iter().map(|seen| f64::from(seen.factor))).unwrap_or(1.0);
-            drawn.iter_mut().zip(demands).for_each(|(gain, demand)| *gain *= demand.unwrap_or(typical));
+            let factors = beliefs.lasting_demands.iter().filter(|_| demand == Demand::Lasting);
+            drawn.iter_mut().zip(factors).for_each(|(gain, factor)| *gain *= factor.unwrap_or(typical));
             (drawn, Moments::of(&centred).mean)
         };
         let (draws, mean) = add_up(beliefs.draws, self.outcomes(beliefs).map(gain));

@@ -1,6 +1,6 @@
 //! The gain over what the user would otherwise do, where amounts may come and go in flights.
 
-use super::{Model, UnitModel};
+use super::{Demand, Model, UnitModel};
 use crate::adaptive::adstock::{ADSTOCKS, Flow};
 use crate::adaptive::beliefs::{Beliefs, Kept, Outcome, Term};
 use crate::adaptive::curves::{LIBRARY, Place};
@@ -54,7 +54,7 @@ impl Model {
     /// If the limits do not fit the history.
     pub fn gain_over_usual(&self, history: &History, limits: &Limits, split: &[f64]) -> Result<Option<Estimate>> {
         let usual = UsualSplit::at_budget(&planned_units(history, limits)?, split.iter().sum());
-        Ok(usual.map(|usual| self.gain_from_usual(&usual, split, |_, unit, _| [unit.margin(); 2], &[])))
+        Ok(usual.map(|usual| self.gain_from_usual(&usual, split, |_, unit, _| [unit.margin(); 2], Demand::Planned)))
     }
 
     pub(in crate::adaptive) fn gain_from_usual(
@@ -62,12 +62,12 @@ impl Model {
         usual: &UsualSplit,
         split: &[f64],
         worth: impl Fn(&Outcome, &UnitModel, usize) -> [f64; 2] + Sync,
-        demands: &[Option<f64>],
+        demand: Demand,
     ) -> Estimate {
         let steady = Vec::from_iter(split.iter().map(|&amount| vec![amount]));
         let excess = |beliefs: &Beliefs, _: &Outcome, term: &Term| {
             [usual.cycles(), &steady].map(|cycles| excess_over_cycle(beliefs, term, cycles, |_| 1.0))
         };
-        self.gain_of(excess, worth, demands)
+        self.gain_of(excess, worth, demand)
     }
 }

@@ -16,7 +16,7 @@ use unit_fit::{Context, Report};
 
 use super::events::{Event, Rates};
 use super::panel::{Column, Panel, Track};
-use super::priors::{JUMP_RATE, OUTLIER_RATE, SWEEPS};
+use super::priors::{JUMP_RATE, OUTLIER_RATE, Rate, SWEEPS};
 use crate::error::Result;
 
 /// What the units have in common.
@@ -106,7 +106,7 @@ fn rates(unit_fits: &[UnitFit]) -> Rates {
     let rows: f64 = unit_fits.iter().map(|unit| unit.track.points.len().saturating_sub(1) as f64).sum();
     let count =
         |applies: fn(&&Event) -> bool| unit_fits.iter().flat_map(|unit| &unit.events).filter(applies).count() as f64;
-    let rate = |(rate, worth): (f64, f64), count: f64| (count + rate * worth) / (rows + worth);
+    let rate = |Rate { chance, worth }: Rate, count: f64| (count + chance * worth) / (rows + worth);
     Rates {
         outlier: rate(OUTLIER_RATE, count(|event| matches!(event, Event::Outlier(1..)))).min(0.1),
         jump: rate(JUMP_RATE, count(|event| matches!(event, Event::Jump(_)))).min(0.02),

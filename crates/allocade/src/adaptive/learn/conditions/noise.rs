@@ -3,7 +3,7 @@
 use crate::adaptive::beliefs::Scatter;
 use crate::adaptive::learn::panel::Track;
 use crate::adaptive::learn::priors::{
-    DYNAMICS, LEAST_NOISE, NOISE_FLOOR, NOISE_POWERS, PASSING_KEEP, USUAL_NOISE, dynamics_kinds,
+    DYNAMICS, LEAST_NOISE, Motion, NOISE_FLOOR, NOISE_POWERS, PASSING_KEEP, USUAL_NOISE, dynamics_kinds,
 };
 use crate::adaptive::learn::regression::Normal;
 use crate::statistics::{Mixture, mean, median, normalise_logs, variance_from_changes, weighted_mean};
@@ -19,8 +19,7 @@ pub(in crate::adaptive::learn) struct Dynamics {
 }
 
 impl Dynamics {
-    /// From the standard deviations of drift and passing demand, in multiples of the white noise.
-    pub fn new((drift, passing): (f64, f64)) -> Self {
+    pub fn new(Motion { drift, passing }: Motion) -> Self {
         let white = 1.0 / (1.0 + 0.5 * drift * drift + (1.0 - PASSING_KEEP) * passing * passing);
         Self { white, passing: white * passing * passing, drift: white * drift * drift }
     }
@@ -53,7 +52,8 @@ impl Noise {
         let (typical_sales, count) = (typical.unwrap_or(1.0).max(0.2), sales.len() as f64);
         let assumed = (USUAL_NOISE * typical_sales).powi(2);
         let variance = (seen.unwrap_or(assumed) * count + 2.0 * assumed) / (count + 2.0);
-        Self { variance, typical_sales, power: 1.2, dynamics: Dynamics::new((0.25, 0.0)), freedom: 0.5 * count + 2.0 }
+        let dynamics = Dynamics::new(Motion { drift: 0.25, passing: 0.0 });
+        Self { variance, typical_sales, power: 1.2, dynamics, freedom: 0.5 * count + 2.0 }
     }
 
     pub fn relative_variance(&self) -> f64 {
@@ -142,7 +142,7 @@ impl NoisePool {
             let excess = weighted().map(|(x, log, w)| ((log.mean - centre - slope * x).powi(2) - log.variance, w * w));
             between = weighted_mean(excess.chain([(0.4, 8.0)])).unwrap_or(0.4).clamp(0.08, 1.5);
         }
-        let mut powers = NOISE_POWERS.map(|(_, prior)| prior.ln());
+        let mut powers = NOISE_POWERS.map(|power| power.chance.ln());
         units
             .iter()
             .for_each(|(_, _, evidence)| powers.iter_mut().zip(evidence.powers).for_each(|(sum, log)| *sum += log));
@@ -153,7 +153,7 @@ impl NoisePool {
             slope,
             middle,
             worth: 2.0 / (between + 1.0 / known) + 1.0,
-            power: powers.iter().zip(NOISE_POWERS).map(|(chance, (power, _))| chance * power).sum(),
+            power: powers.iter().zip(NOISE_POWERS).map(|(chance, power)| chance * power.value).sum(),
             dynamics: Mixture::learn(
                 dynamics_kinds(),
                 &Vec::from_iter(units.iter().map(|(_, _, evidence)| evidence.dynamics)),

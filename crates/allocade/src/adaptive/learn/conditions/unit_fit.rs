@@ -7,12 +7,13 @@ use super::coefficients::Site;
 use super::noise::{Dynamics, Noise, NoiseEvidence};
 use crate::adaptive::learn::events::{Event, Rates, fit_with_events};
 use crate::adaptive::learn::filter::{Filter, Step};
-use crate::adaptive::learn::panel::{Column, Panel, Point, Regressor, Track};
+use crate::adaptive::learn::panel::{Column, Panel, Point, Track};
 use crate::adaptive::learn::priors::{
     DYNAMICS, LAG_MISFIT, LEAST_NOISE, LEAST_OWN_SHOCK, LONGEST_STEP, NOISE_POWERS, PASSING_KEEP, UNLIKELY_DYNAMICS,
     VAGUE,
 };
 use crate::adaptive::learn::regression::{Fit, Normal, Regression};
+use crate::adaptive::learn::regressors::Regressor;
 use crate::adaptive::learn::series::Reading;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::statistics::{mean, normalise_logs, variance};
@@ -266,7 +267,8 @@ impl UnitFit {
         let (suggested, worth) = (context.noise.0 / self.noise.variance, context.noise.1);
         let (mut logs, mut misfits, mut count) = ([f64::NEG_INFINITY; DYNAMICS.len()], [0.0; DYNAMICS.len()], 0.0);
         for kind in (0..DYNAMICS.len()).filter(|&kind| context.dynamics[kind] > UNLIKELY_DYNAMICS) {
-            let steps = self.eventful_steps(&Noise { dynamics: Dynamics::new(DYNAMICS[kind]), ..self.noise }, VAGUE);
+            let steps =
+                self.eventful_steps(&Noise { dynamics: Dynamics::new(DYNAMICS[kind].value), ..self.noise }, VAGUE);
             let (regression, fit) = Regression::fit(Filter::new(steps), &columns, &variances, &response);
             (misfits[kind], count) = (fit.misfit, (regression.filter.observed as f64 - fitted_away).max(0.0));
             logs[kind] = -0.5
@@ -277,7 +279,7 @@ impl UnitFit {
         let expected = |of: &dyn Fn(usize) -> f64| {
             (0..DYNAMICS.len()).map(|kind| logs[kind] * context.dynamics[kind] * of(kind)).sum::<f64>() / total
         };
-        let share = |of: fn(Dynamics) -> f64| expected(&|kind| of(Dynamics::new(DYNAMICS[kind])));
+        let share = |of: fn(Dynamics) -> f64| expected(&|kind| of(Dynamics::new(DYNAMICS[kind].value)));
         let misfit = expected(&|kind| misfits[kind]);
         let own = self.noise.relative_variance() * misfit / count.max(1e-9);
         let least = (LEAST_NOISE * self.noise.typical_sales).powi(2)
@@ -302,8 +304,8 @@ impl UnitFit {
                 .filter(|((row, _), _)| row.sharpness > 0.0)
         };
         let now = self.noise.scatter();
-        NOISE_POWERS.map(|(power, _)| {
-            let scatter = Noise { power, ..self.noise }.scatter();
+        NOISE_POWERS.map(|power| {
+            let scatter = Noise { power: power.value, ..self.noise }.scatter();
             let (mut log, mut product, mut squares, mut count) = (0.0, 1.0_f64, worth, worth);
             for ((row, residual), &fitted) in rows() {
                 let ratio = (row.state_variance + row.step.noise * scatter.variance(fitted) / now.variance(fitted))

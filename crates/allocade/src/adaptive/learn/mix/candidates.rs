@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use crate::adaptive::adstock::{ADSTOCKS, Adstock};
 use crate::adaptive::curves::{Family, LIBRARY, Subset};
 use crate::adaptive::learn::priors::{
-    FAMILIES, MEAN_WAITS, UNLIKE_ADSTOCKS, adstock_chances, curve_weight, nominal_elasticity,
+    FAMILIES, MEAN_WAITS, UNLIKE_CHANNELS, adstock_chances, curve_weight, nominal_elasticity,
 };
 
 /// A block has this many columns: one for each adstock, or for half of the curves.
@@ -68,6 +68,6 @@ pub(super) static CANDIDATES: LazyLock<Candidates> = LazyLock::new(|| {
         curve_chances: weights.map(|weight| weight / weights.iter().sum::<f64>()),
         log_elasticities: curves.map(|curve| nominal_elasticity(&curve).ln()),
         adstock_chances: MEAN_WAITS
-            .map(|wait| adstock_chances(wait.value, std::array::from_fn(Adstock::at), UNLIKE_ADSTOCKS[1])),
+            .map(|wait| adstock_chances(wait.value, std::array::from_fn(Adstock::at), UNLIKE_CHANNELS)),
     }
 });

@@ -6,11 +6,7 @@ use super::baseline::Baseline;
 use super::design::Design;
 use super::draw::Rng;
 use super::residuals::{Paths, Residuals, path};
-use super::shape_step::By;
 use super::state::State;
-
-/// Shifts are rare, so they are tried in one sweep of this many.
-const SHIFT_SWEEPS: usize = 5;
 
 #[derive(Clone)]
 pub(super) struct Chain<'a> {
@@ -54,22 +50,7 @@ impl<'a> Chain<'a> {
             if effect == 0 && !design.has_regions() || effect == design.levers {
                 self.pull = self.residuals.pull(design, &self.baselines);
             }
-            if effect >= design.levers && self.state.effects[effect].size == 0.0 {
-                self.draw_absent_link(effect);
-                continue;
-            }
-            // Many outcomes make each step dear, and the account's steps then set the pace.
-            let turns = if design.outcomes.len() > 1 {
-                self.sweeps..self.sweeps + 1
-            } else {
-                2 * self.sweeps..2 * self.sweeps + 2
-            };
-            turns.for_each(|turn| {
-                self.draw_shape(effect, [By::Curve(0), By::Adstock, By::Curve(1), By::Adstock][turn % 4])
-            });
-            if design.has_channels && effect < design.levers && self.sweeps % SHIFT_SWEEPS == SHIFT_SWEEPS - 1 {
-                self.draw_shift(effect);
-            }
+            self.draw_effect(effect);
         }
         self.pull = self.residuals.pull(design, &self.baselines);
         for outcome in 0..design.outcomes.len() {

@@ -8,7 +8,6 @@ use super::baseline::Series;
 use super::candidates::{CANDIDATES, CURVES, PerCurve, SLOTS, Slots};
 use super::outcome::{self, Outcome, by_period};
 use super::pairs::Pair;
-use super::pilot::Corrections;
 use crate::adaptive::adstock::{Adstock, Flow};
 use crate::adaptive::beliefs::Shift;
 use crate::adaptive::curves::Place;
@@ -66,6 +65,15 @@ pub(super) struct Term {
     pub unplanned: Vec<f64>,
     /// The tests that it is part of, each with its lift at size 1 in standard errors: by form, adstock and curve.
     pub lifts: Vec<(usize, Box<[[PerCurve; SLOTS]; 2]>)>,
+}
+
+/// What a short first run has shown.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Corrections {
+    /// What to add to the logarithm of each outcome's baseline. The first fit has only stand-ins for the curves.
+    pub levels: Vec<f64>,
+    /// For each series, regressors with standard normal coefficients: the bends that no candidate may have exactly.
+    pub bends: Vec<Vec<Vec<f64>>>,
 }
 
 pub(super) struct Design<'a> {

@@ -18,7 +18,7 @@ mod summary;
 
 use candidates::CANDIDATES;
 use chain::{Chain, Draw};
-use design::Design;
+use design::{Corrections, Design};
 use diagnostics::{Diagnosis, diagnose};
 use rayon::prelude::*;
 
@@ -37,7 +37,7 @@ use crate::progress::Progress;
 use crate::words::count;
 
 /// Work and memory grow with the effects times the periods.
-const MOST_VALUES: usize = 1_000_000;
+pub(super) const MOST_VALUES: usize = 1_000_000;
 const MOST_CHANNELS: usize = 100;
 const MOST_PERIODS: usize = 1500;
 
@@ -137,7 +137,7 @@ pub(super) fn learn(
         return Ok(None);
     }
     let design =
-        |corrections: &pilot::Corrections| Design::new(panel, conditions, unit_fits, &pairs, &lifts.tests, corrections);
+        |corrections: &Corrections| Design::new(panel, conditions, unit_fits, &pairs, &lifts.tests, corrections);
     let design = design(&pilot::corrections(&design(&Default::default()), panel.inputs.account.progress)?);
     let (draws, diagnoses) = sample(&design, panel.inputs.account.progress)?;
     let is_found = |link: usize| {

@@ -6,9 +6,10 @@
 use super::baseline::Series;
 use crate::adaptive::learn::conditions::{Conditions, UnitFit};
 use crate::adaptive::learn::events::Event;
-use crate::adaptive::learn::panel::{Panel, Regressor};
+use crate::adaptive::learn::panel::Panel;
 use crate::adaptive::learn::priors::{EVENT_VARIANCE, PART_SIZES, POOLED_PARTS, coefficient_prior};
 use crate::adaptive::learn::regression::Normal;
+use crate::adaptive::learn::regressors::Regressor;
 use crate::adaptive::learn::small_matrix::add_to;
 use crate::statistics::{canonical, mean, median};
 

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use crate::adaptive::learn::conditions::UnitFit;
-use crate::adaptive::learn::panel::{Panel, Spending, log_spend};
+use crate::adaptive::learn::panel::{Panel, Spending};
 use crate::adaptive::learn::priors::LINK_CANDIDATES;
+use crate::adaptive::learn::regressors::log_spend;
 use crate::error::{Error, Result};
 use crate::statistics::{mean, variance};
 

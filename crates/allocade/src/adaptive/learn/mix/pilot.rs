@@ -3,21 +3,12 @@
 use super::baseline::Series;
 use super::candidates::CANDIDATES;
 use super::chain::Chain;
-use super::design::{Design, Effect};
+use super::design::{Corrections, Design, Effect};
 use super::residuals::FEW_OUTCOMES;
 use crate::adaptive::learn::priors::{CURVE_MISFIT, WARM_UP};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::statistics::{canonical, variance};
-
-/// What the main run takes over.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Corrections {
-    /// What to add to the logarithm of each outcome's baseline. The first fit has only stand-ins for the curves.
-    pub levels: Vec<f64>,
-    /// For each series, regressors with standard normal coefficients: the bends that no candidate may have exactly.
-    pub bends: Vec<Vec<Vec<f64>>>,
-}
 
 pub(super) fn corrections(design: &Design, progress: &Progress) -> Result<Corrections> {
     let (mut chain, kept) = (Chain::new(design, u64::MAX), WARM_UP / 2);

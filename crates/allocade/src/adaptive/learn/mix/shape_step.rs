@@ -10,9 +10,12 @@ use crate::adaptive::learn::priors::{SHIFT, WARM_UP};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{each, ln, vectorised};
 
+/// Shifts are rare, so they are tried in one sweep of this many.
+const SHIFT_SWEEPS: usize = 5;
+
 /// What differs between the slots.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum By {
+enum By {
     /// Those in the half that has the present one, in this way of halving them.
     Curve(usize),
     Adstock,
@@ -54,6 +57,21 @@ impl Likelihood {
 }
 
 impl Chain<'_> {
+    pub fn draw_effect(&mut self, effect: usize) {
+        let design = self.design;
+        if effect >= design.levers && self.state.effects[effect].size == 0.0 {
+            return self.draw_absent_link(effect);
+        }
+        // Many outcomes make each step dear, and the account's steps then set the pace.
+        let steps = if design.outcomes.len() > 1 { 1 } else { 2 };
+        for turn in steps * self.sweeps..steps * (self.sweeps + 1) {
+            self.draw_shape(effect, [By::Curve(0), By::Adstock, By::Curve(1), By::Adstock][turn % 4]);
+        }
+        if design.has_channels && effect < design.levers && self.sweeps % SHIFT_SWEEPS == SHIFT_SWEEPS - 1 {
+            self.draw_shift(effect);
+        }
+    }
+
     fn block(&self, term: usize, by: By) -> Block {
         vectorised!({
             let (design, curves) = (self.design, &CANDIDATES.curves);
@@ -146,7 +164,7 @@ impl Chain<'_> {
         })
     }
 
-    pub fn draw_shape(&mut self, index: usize, by: By) {
+    fn draw_shape(&mut self, index: usize, by: By) {
         let (design, account, mut own) = (self.design, self.state.account, self.state.effects[index]);
         let (effect, now) =
             (&design.effects[index], if let By::Curve(way) = by { place(way, own.curve).1 } else { own.adstock });
@@ -195,7 +213,7 @@ impl Chain<'_> {
         self.renew(index);
     }
 
-    pub fn draw_shift(&mut self, index: usize) {
+    fn draw_shift(&mut self, index: usize) {
         let own = self.state.effects[index];
         let mut likelihoods = self.likelihood(index, By::Shift, (own.shift, own.change)).sizes;
         // A drift is as likely as all breaks together.
@@ -210,7 +228,7 @@ impl Chain<'_> {
     }
 
     /// The data say nothing of the shape of a link that is absent.
-    pub fn draw_absent_link(&mut self, index: usize) {
+    fn draw_absent_link(&mut self, index: usize) {
         let (own, term) = (&mut self.state.effects[index], self.design.effects[index].terms.start);
         own.curve = draw::index(CANDIDATES.curve_chances.into_iter(), &mut self.rng);
         own.adstock = draw::index(CANDIDATES.adstock_chances[self.state.account.wait].into_iter(), &mut self.rng);

@@ -3,7 +3,6 @@
 use super::candidates::{Expected, Sheet};
 use super::evidence::Evidence;
 use super::kinds::Standing;
-use super::portfolio::PerCarry;
 use super::shapes::{PerShape, SHAPES, Shares};
 use crate::adaptive::adstock::CARRIES;
 use crate::adaptive::learn::conditions::UnitFit;
@@ -13,6 +12,8 @@ use crate::adaptive::learn::priors::{LEVEL_SPREAD, SPREAD_WORTH, stated_range};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{each, exp, vectorised};
 use crate::statistics::{canonical, mean, median};
+
+pub(super) type PerCarry = [f64; CARRIES.len()];
 
 /// How the units' sales per spend lie. That is how a new or sparse unit is judged.
 #[derive(Debug, Clone, Copy)]

@@ -2,15 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::case::{Case, collapsed};
+use super::case::{Case, PerCarry, collapsed};
 use super::kinds::{Grid, KINDS, Kind, stratified};
 use super::shapes::PerShape;
-use crate::adaptive::adstock::{Adstock, CARRIES};
-use crate::adaptive::learn::priors::{Choice, GRID_DRAWS, HOPELESS, MEAN_WAITS, UNLIKE_ADSTOCKS, adstock_chances};
+use crate::adaptive::adstock::Adstock;
+use crate::adaptive::learn::priors::{Choice, GRID_DRAWS, HOPELESS, MEAN_WAITS, UNLIKE_UNITS, adstock_chances};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{exp, vectorised};
-
-pub(super) type PerCarry = [f64; CARRIES.len()];
 
 /// The draws of the account that have one bias and one mean wait.
 pub(super) struct Group {
@@ -54,8 +52,8 @@ fn log_likelihoods(grid: &Grid, cases: &[Case], bias: Normal, carries: &[PerCarr
 impl Portfolio {
     /// `biases` is the prior on the endogeneity.
     pub fn learn(grid: Grid, cases: &[Case], biases: &[Choice<Normal>]) -> Self {
-        let carries = MEAN_WAITS
-            .map(|wait| adstock_chances(wait.value, std::array::from_fn(Adstock::decaying), UNLIKE_ADSTOCKS[0]));
+        let carries =
+            MEAN_WAITS.map(|wait| adstock_chances(wait.value, std::array::from_fn(Adstock::decaying), UNLIKE_UNITS));
         let (mut tables, mut best, mut first) = (Vec::<Vec<f32>>::new(), f64::MIN, None);
         for bias in biases {
             let (mut own, taken) = log_likelihoods(&grid, cases, bias.value, &carries);

@@ -6,8 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::candidates::Sheet;
-use super::case::{Case, Layer, collapsed};
-use super::portfolio::{PerCarry, Portfolio};
+use super::case::{Case, Layer, PerCarry, collapsed};
+use super::portfolio::Portfolio;
 use super::shapes::{PerShape, SHAPES, SHARES};
 use crate::adaptive::adstock::{Adstock, CARRIES};
 use crate::adaptive::beliefs::{Response, Term};

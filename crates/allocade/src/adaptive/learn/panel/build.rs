@@ -2,12 +2,12 @@
 
 use super::ceilings::Attempt;
 use super::outages::mark_outages;
-use super::regressors::{Regressor, log_spend};
 use super::track::{Column, Point, Spending, Track};
 use super::unplanned::Unplanned;
 use super::{Member, Panel};
 use crate::adaptive::adstock::{Adstock, Flow, LARGEST_RATIO};
-use crate::adaptive::learn::priors::{PASSING_KEEP, SPIKE_DEVIATIONS};
+use crate::adaptive::learn::priors::{CLEAR_SPIKE, LIKELY_SPIKE, PASSING_KEEP};
+use crate::adaptive::learn::regressors::{Regressor, log_spend};
 use crate::history::Series;
 use crate::statistics::{canonical, mean};
 
@@ -86,8 +86,8 @@ impl<'a> Panel<'a> {
         let row = self.inputs.units.binary_search_by_key(&key, |unit| (unit.name, unit.channel.map_or(0, |own| own.0)));
         let stated = row.map(|row| self.inputs.units[row].stated).unwrap_or_default();
         let spike_deviations = match self.find(Regressor::Spike) {
-            Some(_) => Some(SPIKE_DEVIATIONS[1]),
-            None => self.regressors.is_empty().then_some(SPIKE_DEVIATIONS[0]),
+            Some(_) => Some(LIKELY_SPIKE),
+            None => self.regressors.is_empty().then_some(CLEAR_SPIKE),
         };
         let spending = Spending {
             usual,

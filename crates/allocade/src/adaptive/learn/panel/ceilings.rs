@@ -5,8 +5,8 @@
 
 use crate::adaptive::beliefs::{Ceiling, Delivery};
 use crate::adaptive::learn::priors::{
-    CEILING_CHANGE, CEILING_HEIGHTS, CEILING_NOISES, CEILING_SHARE, CEILINGS_KEPT, GRADUAL_SHARPNESS, MISHAP,
-    ROWS_REMEMBERED,
+    CEILING_CHANGE, CEILING_HEIGHTS, CEILING_SHARE, CEILINGS_KEPT, GRADUAL_NOISE, GRADUAL_SHARPNESS, MISHAP,
+    ROWS_REMEMBERED, STEADY_NOISE, UNSTEADY_NOISE,
 };
 use crate::statistics::{mean, quantile, spread_over};
 
@@ -63,7 +63,7 @@ impl Platform {
         for step in 0..CEILING_HEIGHTS {
             let (height, chance) =
                 (0.55 * high * 1.05_f64.powi(step as i32), self.capped_share / CEILING_HEIGHTS as f64);
-            let [steady, unsteady, _] = CEILING_NOISES.map(|noise| SHARPNESS_TIMES_NOISE / noise);
+            let [steady, unsteady] = [STEADY_NOISE, UNSTEADY_NOISE].map(|noise| SHARPNESS_TIMES_NOISE / noise);
             candidates.extend(
                 [steady, unsteady, GRADUAL_SHARPNESS].map(|sharpness| (chance / 3.0, Ceiling { height, sharpness })),
             );
@@ -103,7 +103,7 @@ impl Platform {
         if ceiling.height.is_infinite() {
             free
         } else if ceiling.sharpness == GRADUAL_SHARPNESS {
-            logistic((spent / admitted).ln(), self.noise.hypot(CEILING_NOISES[2])).0
+            logistic((spent / admitted).ln(), self.noise.hypot(GRADUAL_NOISE)).0
         } else {
             // Spend is the lesser of two noisy amounts.
             let (at_ceiling, below_ceiling) =

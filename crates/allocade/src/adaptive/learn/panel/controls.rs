@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::timeline::{TAIL, Timeline};
 use super::track::Column;
 use crate::account::Future;
 use crate::adaptive::learn::priors::{FURTHEST_CONTROL, WIDEST_RATIO};
+use crate::adaptive::learn::timeline::{TAIL, Timeline};
 use crate::error::{Error, LARGEST_AMOUNT, Result};
 use crate::finding::Finding;
 use crate::history::{History, Series};

@@ -1,11 +1,13 @@
 //! The shared demand as the raw sales show it, which the fits start from.
 
+use super::Member;
 use super::controls::Controls;
-use super::{Member, Timeline, log_spend};
 use crate::adaptive::learn::peaks;
 use crate::adaptive::learn::priors::{CONTROL_RIDGE, USUAL_ELASTICITY, lag_variance};
+use crate::adaptive::learn::regressors::log_spend;
 use crate::adaptive::learn::series::{Known, Reading, Series};
 use crate::adaptive::learn::small_matrix::{Root, add_to, dot};
+use crate::adaptive::learn::timeline::Timeline;
 use crate::history::Observation;
 use crate::statistics::{canonical, median, variance};
 

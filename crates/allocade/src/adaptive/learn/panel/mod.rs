@@ -6,9 +6,7 @@ mod controls;
 mod exposure;
 mod first_look;
 mod outages;
-mod regressors;
 mod scales;
-mod timeline;
 mod track;
 mod unplanned;
 
@@ -18,14 +16,14 @@ use ceilings::Platform;
 use controls::Controls;
 use first_look::first_look;
 use rayon::prelude::*;
-pub(super) use regressors::{Regressor, log_spend};
 use scales::{Typical, Usual, first_reshuffle};
-pub(super) use timeline::Timeline;
 pub(super) use track::{Column, Point, Spending, Track};
 
 use super::Inputs;
 use super::priors::{CARRIED, SPIKY, SUBSAMPLE, WIDEST_SEASON};
+use super::regressors::{Regressor, log_spend};
 use super::series::{Cycle, Known, Reading, Series as Smoothed};
+use super::timeline::Timeline;
 use crate::error::Result;
 use crate::history::{Observation, Series};
 use crate::statistics::{canonical, mean};

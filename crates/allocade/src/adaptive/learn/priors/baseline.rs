@@ -1,8 +1,8 @@
 //! Noise, demand, events, regressors and late reports.
 
-use super::effects::Choice;
-use crate::adaptive::learn::panel::Regressor;
+use super::effects::{Choice, choice};
 use crate::adaptive::learn::regression::Normal;
+use crate::adaptive::learn::regressors::Regressor;
 
 // Noise.
 
@@ -12,41 +12,53 @@ pub const USUAL_NOISE: f64 = 0.13;
 pub const LEAST_NOISE: f64 = 0.012;
 /// Noise that grows with sales keeps this share of its size where no sales are expected.
 pub const NOISE_FLOOR: f64 = 0.13;
-/// The powers of sales that variance may grow with, and their priors: additive, as in counts, proportional.
-pub const NOISE_POWERS: [(f64, f64); 5] = [(0.0, 0.2), (0.5, 0.05), (1.0, 0.2), (1.5, 0.15), (2.0, 0.4)];
+/// The powers of sales that variance may grow with: additive, as in counts, proportional.
+pub const NOISE_POWERS: [Choice<f64>; 5] =
+    [choice(0.2, 0.0), choice(0.05, 0.5), choice(0.2, 1.0), choice(0.15, 1.5), choice(0.4, 2.0)];
 
 // A unit's own demand.
 
 /// The share of a passing rise in demand that is left a period later: the middle of its range. Noise and drift,
 /// whose sizes are learnt, stand for its two ends.
 pub const PASSING_KEEP: f64 = 0.5;
+
 /// The sizes of drift per period and of passing demand, in multiples of the white noise.
-pub const DYNAMICS: [(f64, f64); 10] = [
-    (0.03, 0.0),
-    (0.12, 0.0),
-    (0.25, 0.0),
-    (0.5, 0.0),
-    (1.0, 0.0),
-    (2.2, 0.0),
-    (0.05, 0.8),
-    (0.05, 1.8),
-    (0.3, 1.0),
-    (0.3, 3.0),
+#[derive(Debug, Clone, Copy)]
+pub struct Motion {
+    pub drift: f64,
+    pub passing: f64,
+}
+
+pub const DYNAMICS: [Choice<Motion>; 10] = [
+    choice(0.4, Motion { drift: 0.03, passing: 0.0 }),
+    choice(0.13, Motion { drift: 0.12, passing: 0.0 }),
+    choice(0.11, Motion { drift: 0.25, passing: 0.0 }),
+    choice(0.08, Motion { drift: 0.5, passing: 0.0 }),
+    choice(0.04, Motion { drift: 1.0, passing: 0.0 }),
+    choice(0.01, Motion { drift: 2.2, passing: 0.0 }),
+    choice(0.07, Motion { drift: 0.05, passing: 0.8 }),
+    choice(0.06, Motion { drift: 0.05, passing: 1.8 }),
+    choice(0.06, Motion { drift: 0.3, passing: 1.0 }),
+    choice(0.04, Motion { drift: 0.3, passing: 3.0 }),
 ];
-const DYNAMICS_PRIORS: [f64; DYNAMICS.len()] = [0.4, 0.13, 0.11, 0.08, 0.04, 0.01, 0.07, 0.06, 0.06, 0.04];
 
 /// A portfolio's units mostly have one kind of dynamics or its neighbours, or else any.
 pub fn dynamics_kinds() -> impl Iterator<Item = (f64, [f64; DYNAMICS.len()])> {
-    let distance = |a: (f64, f64), b: (f64, f64)| {
-        (((a.0 + 0.05) / (b.0 + 0.05)).ln() / 0.6).hypot(((a.1 + 0.4) / (b.1 + 0.4)).ln() / 0.5)
+    let distance = |a: Motion, b: Motion| {
+        (((a.drift + 0.05) / (b.drift + 0.05)).ln() / 0.6).hypot(((a.passing + 0.4) / (b.passing + 0.4)).ln() / 0.5)
     };
-    let near = move |centre| DYNAMICS.map(|other| (-0.5 * distance(centre, other).powi(2)).exp() + 0.003);
-    DYNAMICS_PRIORS.into_iter().zip(DYNAMICS.map(near)).chain([(0.15, DYNAMICS_PRIORS)])
+    let near = move |centre| DYNAMICS.map(|other| (-0.5 * distance(centre, other.value).powi(2)).exp() + 0.003);
+    DYNAMICS.map(|own| (own.chance, near(own.value))).into_iter().chain([(0.15, DYNAMICS.map(|own| own.chance))])
 }
 
-/// The chances per observation of an outlier and of a lasting jump, and the observations that each belief is worth.
-pub const OUTLIER_RATE: (f64, f64) = (0.006, 100.0);
-pub const JUMP_RATE: (f64, f64) = (0.003, 300.0);
+/// A chance per observation, and the number of observations that this belief is worth.
+pub struct Rate {
+    pub chance: f64,
+    pub worth: f64,
+}
+
+pub const OUTLIER_RATE: Rate = Rate { chance: 0.006, worth: 100.0 };
+pub const JUMP_RATE: Rate = Rate { chance: 0.003, worth: 300.0 };
 /// The variance of the logarithm of either: a typical one doubles or halves sales.
 pub const EVENT_VARIANCE: f64 = 0.5;
 

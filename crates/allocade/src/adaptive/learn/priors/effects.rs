@@ -16,7 +16,7 @@ pub struct Choice<T> {
     pub value: T,
 }
 
-const fn choice<T>(chance: f64, value: T) -> Choice<T> {
+pub(super) const fn choice<T>(chance: f64, value: T) -> Choice<T> {
     Choice { chance, value }
 }
 
@@ -140,8 +140,9 @@ pub const FAR_MISFIT: f64 = 0.3;
 pub const MEAN_WAITS: [Choice<f64>; 5] =
     [choice(0.33, 0.0), choice(0.35, 0.5), choice(0.26, 1.7), choice(0.045, 5.5), choice(0.015, 14.0)];
 
-/// The share of levers that keep no particular pace with their account: among its units, and among its channels.
-pub const UNLIKE_ADSTOCKS: [f64; 2] = [0.03, 0.3];
+/// The shares of an account's units, and of its channels, whose adstock is unlike the account's.
+pub const UNLIKE_UNITS: f64 = 0.03;
+pub const UNLIKE_CHANNELS: f64 = 0.3;
 
 /// The chance of each adstock in an account with this mean wait, of whose levers a share is `unlike` the others.
 pub fn adstock_chances<const N: usize>(mean_wait: f64, adstocks: [Adstock; N], unlike: f64) -> [f64; N] {
@@ -179,7 +180,8 @@ pub fn stated_idle_chance((low, _): (f64, f64)) -> f64 {
 /// The chance that spend followed the demand that shows, such as the season.
 pub const FOLLOWS_VISIBLE: f64 = 0.5;
 /// The chance that it followed the demand that does not show: if it ignored the rest, and if it followed that too.
-pub const FOLLOWS_HIDDEN: [f64; 2] = [0.04, 0.4];
+pub const FOLLOWS_HIDDEN_ALONE: f64 = 0.04;
+pub const FOLLOWS_HIDDEN_TOO: f64 = 0.4;
 /// Spikes of spend where no event is declared show that it reacts to something unseen, and multiply the odds by this.
 pub const SPIKE_ODDS: f64 = 10.0;
 /// The logarithm of the percentage by which such spend rises with 1% more demand: somewhat less than in

@@ -33,7 +33,8 @@ pub const ABRUPT: f64 = 3.5;
 pub const FURTHEST_UNPLANNED: f64 = 3.5;
 /// A spike lies this many standard deviations above the periods around it: to show that the portfolio has spikes, and
 /// once it is known to. One that is missed then is credited to spend, which does more harm than a false one.
-pub const SPIKE_DEVIATIONS: [f64; 2] = [2.0, 1.5];
+pub const CLEAR_SPIKE: f64 = 2.0;
+pub const LIKELY_SPIKE: f64 = 1.5;
 /// And at least this far in its logarithm.
 pub const LEAST_SPIKE: f64 = 0.15;
 /// Spikes of spend get a coefficient of their own once they are this share of the rows.
@@ -63,7 +64,9 @@ pub const CEILING_CHANGE: f64 = 0.03;
 /// The candidates lie 5% apart, from 0.55 to 2.4 times a high spend of the lever's own.
 pub const CEILING_HEIGHTS: usize = 31;
 /// A ceiling is hard and steady, or hard and unsteady, or gradual. Each is as likely, with this noise of its own.
-pub const CEILING_NOISES: [f64; 3] = [0.04, 0.15, 0.05];
+pub const STEADY_NOISE: f64 = 0.04;
+pub const UNSTEADY_NOISE: f64 = 0.15;
+pub const GRADUAL_NOISE: f64 = 0.05;
 /// At its height, a gradual ceiling lets three quarters through.
 pub const GRADUAL_SHARPNESS: f64 = 2.5;
 /// After this many rows, a ceiling has most likely moved.

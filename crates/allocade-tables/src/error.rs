@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use crate::roles::ColumnRole;
 use crate::text::terminal_text;
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -37,6 +38,8 @@ struct Details {
     column: Option<String>,
     remedy: Option<String>,
     flag: Option<&'static str>,
+    roles: Vec<ColumnRole>,
+    settings: Vec<(&'static str, String)>,
 }
 
 impl Error {
@@ -51,6 +54,8 @@ impl Error {
             column: None,
             remedy: None,
             flag: None,
+            roles: Vec::new(),
+            settings: Vec::new(),
         }))
     }
 
@@ -93,6 +98,21 @@ impl Error {
     pub(crate) fn settled_by(mut self, flag: &'static str) -> Self {
         self.0.flag = Some(flag);
         self
+    }
+
+    pub(crate) fn suggesting(mut self, roles: Vec<ColumnRole>, settings: Vec<(&'static str, String)>) -> Self {
+        (self.0.roles, self.0.settings) = (roles, settings);
+        self
+    }
+
+    /// What each column seems to hold, where the table has channels that are still to be named.
+    pub fn roles(&self) -> &[ColumnRole] {
+        &self.0.roles
+    }
+
+    /// The flags that the remedy's command adds, each with its value. Empty if there is no command.
+    pub fn settings(&self) -> &[(&'static str, String)] {
+        &self.0.settings
     }
 
     /// What sort of trouble it is.

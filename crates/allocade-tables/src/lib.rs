@@ -28,6 +28,7 @@ mod names;
 mod number_columns;
 mod options;
 mod remarks;
+mod roles;
 mod side;
 mod size;
 mod source;
@@ -40,6 +41,7 @@ pub use error::{Error, ErrorKind};
 pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history};
 pub use memory::has_memory_for;
 pub use options::{Every, Flag, ReadOptions};
+pub use roles::{ColumnRole, roles_text};
 pub use side::{
     Curves, Groups, PlanTable, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links,
     read_plans, read_split, read_tests, read_units,

@@ -126,6 +126,9 @@ pub struct ReadOptions {
     pub(crate) planned: Vec<String>,
     pub(crate) control: Vec<String>,
     pub(crate) channel: Vec<String>,
+    /// Each with its channel first, and then its column.
+    pub(crate) exposure: Vec<(String, String)>,
+    pub(crate) national: Vec<String>,
     pub(crate) price: Option<String>,
     pub(crate) by: Option<String>,
     pub(crate) platform: Vec<StatedPlatform>,
@@ -156,6 +159,12 @@ impl ReadOptions {
         Flag::list("planned", "COL", "The column of the amounts that were set beforehand; repeat it for each channel"),
         Flag::list("control", "COL", "A column of something else that moves sales: a number, yes or no, or events"),
         Flag::list("channel", "COL", "A column of spend with its own effect on the row's one outcome; repeat it"),
+        Flag::list(
+            "exposure",
+            "CHANNEL=COL",
+            "The impressions or rating points through which a channel acts; repeat it",
+        ),
+        Flag::list("national", "CHANNEL", "A channel with one amount for all units, repeated on their rows; repeat it"),
         Flag::text("price", "COL", "The column of prices, which the plan then sets too; sales are a quantity"),
         Flag::text("by", "COL", "The column that names independent portfolios"),
         Flag::choice("every", "PERIOD", &["day", "week", "month"], "Add the rows up to this period first"),
@@ -215,6 +224,14 @@ impl ReadOptions {
             "planned" => self.planned.push(value.to_owned()),
             "control" => self.control.push(value.to_owned()),
             "channel" => self.channel.push(value.to_owned()),
+            "exposure" => {
+                let pair = value.split_once('=').map(|(channel, column)| (channel.trim(), column.trim()));
+                let pair = pair.filter(|(channel, column)| !channel.is_empty() && !column.is_empty());
+                let (channel, column) =
+                    pair.ok_or_else(|| flag.refuse(value, "a channel and a column, such as tv=tv_grps"))?;
+                self.exposure.push((channel.to_owned(), column.to_owned()));
+            }
+            "national" => self.national.push(value.to_owned()),
             "price" => self.price = Some(value.to_owned()),
             "by" => self.by = Some(value.to_owned()),
             "every" => self.every = flag.pick(value, &[Every::Day, Every::Week, Every::Month])?,
@@ -303,6 +320,20 @@ impl ReadOptions {
         self
     }
 
+    /// Names the column through which a channel acts, such as its impressions.
+    #[must_use]
+    pub fn exposure(mut self, channel: impl Into<String>, column: impl Into<String>) -> Self {
+        self.exposure.push((channel.into(), column.into()));
+        self
+    }
+
+    /// Names a channel whose amount is one for all units, repeated on their rows.
+    #[must_use]
+    pub fn national(mut self, channel: impl Into<String>) -> Self {
+        self.national.push(channel.into());
+        self
+    }
+
     /// Names the column of prices.
     #[must_use]
     pub fn price(self, column: impl Into<String>) -> Self {
@@ -345,8 +376,10 @@ impl ReadOptions {
 
     /// The flags that finding a table's columns depends on, with their values.
     pub(crate) fn given(&self) -> Vec<(&'static str, String)> {
-        let lists = self.columns().into_iter().chain([("sheet", self.sheet.as_slice())]);
+        let lists = self.columns().into_iter().chain([("national", &self.national[..]), ("sheet", &self.sheet)]);
         let lists = lists.flat_map(|(flag, values)| values.iter().map(move |value| (flag, value.clone())));
+        let lists =
+            lists.chain(self.exposure.iter().map(|(channel, column)| ("exposure", format!("{channel}={column}"))));
         let separator = self
             .separator
             .map(|byte| ("separator", if byte == b'\t' { "tab".into() } else { char::from(byte).into() }));
@@ -364,6 +397,8 @@ impl ReadOptions {
             planned: list(&self.planned, &general.planned),
             control: list(&self.control, &general.control),
             channel: list(&self.channel, &general.channel),
+            exposure: if self.exposure.is_empty() { &general.exposure } else { &self.exposure }.clone(),
+            national: list(&self.national, &general.national),
             price: self.price.clone().or_else(|| general.price.clone()),
             by: self.by.clone().or_else(|| general.by.clone()),
             platform: [&general.platform[..], &self.platform].concat(),

@@ -6,9 +6,11 @@ use foldhash::HashMap;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::paging;
 use crate::cell::{Cell, Row};
 use crate::error::{Error, Result};
 use crate::memory::{self, BYTES_A_CELL};
+use crate::remarks::Remarks;
 use crate::size;
 
 const DEEPEST: usize = 8;
@@ -44,11 +46,11 @@ impl<'de> Deserialize<'de> for Members<'de> {
     }
 }
 
-fn members(value: &RawValue) -> Option<Vec<(String, &RawValue)>> {
+pub(super) fn members(value: &RawValue) -> Option<Vec<(String, &RawValue)>> {
     value.get().starts_with('{').then(|| serde_json::from_str::<Members>(value.get()).ok()).flatten().map(|m| m.0)
 }
 
-fn items(value: &RawValue) -> Option<Vec<&RawValue>> {
+pub(super) fn items(value: &RawValue) -> Option<Vec<&RawValue>> {
     value.get().starts_with('[').then(|| serde_json::from_str(value.get()).ok()).flatten()
 }
 
@@ -65,11 +67,12 @@ fn cell(value: &RawValue) -> Cell<'static> {
     }
 }
 
-pub(super) fn rows(text: &str) -> Result<Vec<Row>> {
+pub(super) fn rows(text: &str, remarks: &mut Remarks) -> Result<Vec<Row>> {
     let values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
     let values = values.collect::<std::result::Result<Vec<_>, _>>().map_err(|error| {
         Error::input(format!("it is not valid JSON: {error}")).advise("Mend it there, or export it again.")
     })?;
+    paging::warn_of_other_pages(&values, remarks);
     let mut table = Records::default();
     for value in values {
         table.add(value, 0)?;

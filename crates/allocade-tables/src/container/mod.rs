@@ -7,6 +7,7 @@ mod grid;
 mod json;
 mod markup;
 mod ods;
+mod paging;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod width;
@@ -30,6 +31,9 @@ use crate::text::{fold, quoted, some_of, tidy};
 
 /// How many rows that are not empty are looked at to find the header and the kind of each column.
 const HEAD_ROWS: usize = 300;
+
+/// How many cells are looked at to give each column a role: years of weeks for dozens of regions and channels.
+const LONGER_HEAD_CELLS: usize = 200_000;
 
 /// What wrote the cells, which tells how far their text can be trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -127,6 +131,18 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    /// The rows after the first `skip`, for more than the head shows: a channel that starts late, or a second region.
+    pub fn longer_head(&self, skip: usize) -> Vec<Row> {
+        let (mut rows, mut kept) = (Vec::new(), 0);
+        // A fault in the file is reported when its rows are read.
+        let _ = self.scan(skip, |number, cells| {
+            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
+            kept += cells.len();
+            Ok(if kept < LONGER_HEAD_CELLS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        });
+        rows
+    }
+
     /// The cells of the rows with these numbers.
     pub fn rows(&self, numbers: impl IntoIterator<Item = u32>) -> Result<BTreeMap<u32, Vec<Cell<'static>>>> {
         let mut rows: BTreeMap<u32, Vec<Cell>> = numbers.into_iter().map(|row| (row, Vec::new())).collect();
@@ -210,7 +226,9 @@ pub(crate) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Vec<
         },
         #[cfg(feature = "parquet")]
         Content::Bytes(bytes) if bytes.starts_with(decode::PARQUET_MARK) => {
-            Ok(vec![Sheet::new(Body::Rows(parquet::rows(bytes.into_owned())?), Dialect::Json)?])
+            let mut remarks = Remarks::default();
+            let sheet = Sheet::new(Body::Rows(parquet::rows(bytes.into_owned(), &mut remarks)?), Dialect::Json)?;
+            Ok(vec![Sheet { remarks, ..sheet }])
         }
         Content::Bytes(bytes) => open_text(bytes, options),
     });
@@ -249,7 +267,7 @@ fn open_text<'a>(bytes: Cow<'a, [u8]>, options: &ReadOptions) -> Result<Vec<Shee
     let is_marked = has_mark || text.len() != length;
     markup::refuse(&text)?;
     let mut sheet = match json::unwrap(&text) {
-        Some(json) => Sheet::new(Body::Rows(json::rows(json)?), Dialect::Json)?,
+        Some(json) => Sheet::new(Body::Rows(json::rows(json, &mut remarks)?), Dialect::Json)?,
         None => {
             size::ROWS.check(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
             let separator = options.separator.unwrap_or_else(|| delimited::find_separator(&text));

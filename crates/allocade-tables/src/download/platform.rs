@@ -36,8 +36,16 @@ impl AdPlatform {
         Self::only(|_, name, _| words().any(|word| means(word.strip_suffix("ads").unwrap_or(word), name)))
     }
 
+    /// The one word for a platform in a file's name: `meta` in `Meta Ads 2026`.
+    pub(crate) fn word_in(name: &str) -> Option<String> {
+        let name = fold(name);
+        let words = name.split(|c: char| !c.is_alphabetic()).map(|word| word.strip_suffix("ads").unwrap_or(word));
+        let mut words = words.filter(|word| Self::ALL.iter().any(|own| means(word, own.1)));
+        words.next().filter(|first| words.all(|other| other == *first)).map(str::to_owned)
+    }
+
     /// The one platform whose reports have such headers, or write the IDs in the first rows so.
-    pub(super) fn of_report(headers: &[Header], rows: &[&[Cell]]) -> Option<Self> {
+    pub(crate) fn of_report(headers: &[Header], rows: &[&[Cell]]) -> Option<Self> {
         let ids = || {
             let columns = (0..headers.len()).filter(|&column| headers[column].is_id());
             columns.flat_map(|column| rows.iter().map(move |row| (&headers[column], cell_at(row, column).text())))

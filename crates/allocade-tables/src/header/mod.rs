@@ -212,7 +212,7 @@ impl Header {
     /// Whether it has a word such as `thousand` in a place where that was not taken for its scale.
     pub fn has_unused_scale(&self) -> bool {
         let is_scale = |word: &String| word.len() > 5 && power_of(word).is_some();
-        self.power == 0 && self.text.len() <= LONGEST && tokens(&self.text).iter().any(is_scale)
+        self.power == 0 && self.words().iter().any(is_scale)
     }
 
     /// Whether it is `id`, `Campaign ID` or the like. A code or a number may be anything.
@@ -240,9 +240,13 @@ impl Header {
         Role::PERIODS.iter().chain(&[Role::End, Role::Unit, Role::Group]).any(|&role| self.is(role))
     }
 
+    pub fn words(&self) -> Vec<String> {
+        if self.text.len() <= LONGEST { tokens(&self.text) } else { Vec::new() }
+    }
+
     /// Whether one of its words has this role.
     pub fn has_word(&self, role: Role) -> bool {
-        self.text.len() <= LONGEST && tokens(&self.text).iter().any(|word| means(word, role))
+        self.words().iter().any(|word| means(word, role))
     }
 
     /// How well it names the outcome, if it does. Any value ranks before any count.
@@ -280,6 +284,11 @@ pub(crate) fn matching(headers: &[Header], name: &str) -> Vec<usize> {
         (0..headers.len()).filter(|&column| !wanted.is_empty() && form(&headers[column].text) == wanted).collect()
     });
     fits.into_iter().find(|columns: &Vec<usize>| !columns.is_empty()).unwrap_or_default()
+}
+
+/// Whether the user's name for a channel or a column fits this one.
+pub(crate) fn is_same_name(name: &str, own: &str) -> bool {
+    !matching(&[Header::plain(own)], name).is_empty()
 }
 
 /// The one column that the value of a flag names.

@@ -43,6 +43,8 @@ roles! {
     Quantity = "quantity", Number = "number", Traffic = "traffic", Derived = "derived", Harmless = "harmless",
     Aside = "aside", Tax = "tax", Including = "including", Local = "local", Hundredths = "hundredths", Billions = "billions",
     Id = "id", Name = "name",
+    Medium = "medium", Exposure = "exposure", Response = "response", Rival = "rival", Context = "context", Occasion = "occasion",
+    Computed = "computed", Overhead = "overhead",
     Yes = "yes", No = "no", Ended = "ended", Paused = "paused", Daily = "daily", Campaign = "campaign",
     GoogleName = "google name", MicrosoftName = "microsoft name", OtherName = "other name",
     GoogleHeader = "google header", MicrosoftHeader = "microsoft header", OtherHeader = "other header",

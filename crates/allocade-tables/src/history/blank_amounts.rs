@@ -9,6 +9,13 @@ use crate::options::Missing;
 use crate::remarks::{Remarks, RowTally};
 use crate::text::some_of;
 
+const UNKNOWN: u8 = Entry::SPEND_UNKNOWN | Entry::SALES_UNKNOWN;
+const LACKING: u8 = UNKNOWN | Entry::SPEND_GAP | Entry::SALES_GAP;
+
+pub(super) fn is_blank(entry: &Entry) -> bool {
+    entry.spend.is_nan() || entry.sales.is_nan() || entry.has(LACKING)
+}
+
 /// Leaves no blank amount. `entries` are sorted.
 pub(super) fn settle(
     entries: &mut Vec<Entry>,
@@ -17,9 +24,6 @@ pub(super) fn settle(
     dated: bool,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    const UNKNOWN: u8 = Entry::SPEND_UNKNOWN | Entry::SALES_UNKNOWN;
-    const LACKING: u8 = UNKNOWN | Entry::SPEND_GAP | Entry::SALES_GAP;
-    let is_blank = |entry: &Entry| entry.spend.is_nan() || entry.sales.is_nan() || entry.has(LACKING);
     if !entries.iter().any(is_blank) {
         return Ok(());
     }

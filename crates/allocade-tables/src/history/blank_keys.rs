@@ -1,7 +1,10 @@
 //! Rows with no period, unit or portfolio: totals, or rows under a merged cell. Their figures tell which.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
+use super::describe::warn_of_lost_units;
 use super::entry::{BLANK, Entry, Names, Sum};
 use super::layout::Layout;
 use crate::error::{Error, Result};
@@ -53,6 +56,9 @@ pub(super) fn settle(
     (totals, texts): (&mut RowTally, &mut RowTally),
     remarks: &mut Remarks,
 ) -> Result<()> {
+    if entries.iter().all(|entry| is_complete(entry) && entry.has_figures()) {
+        return Ok(());
+    }
     if entries.iter().any(|entry| !is_complete(entry) && entry.has_figures()) {
         drop_running_totals(entries, totals);
         for key in Key::ALL {
@@ -65,7 +71,12 @@ pub(super) fn settle(
     }
     let is_skipped = |entry: &&Entry| !entry.has_figures() && layout.measure.is_none();
     entries.iter().filter(is_skipped).for_each(|entry| texts.add(entry.row));
+    // A row with neither figures nor a period may be a heading.
+    let is_unit = |entry: &&Entry| is_complete(entry) && units.label(entry.unit) < Label::All;
+    let empty =
+        BTreeSet::from_iter(entries.iter().filter(|entry| !entry.has_figures()).filter(is_unit).map(|e| e.unit));
     entries.retain(Entry::has_figures);
+    warn_of_lost_units(empty, entries, units, "no row has their spend or their sales", remarks);
     Ok(())
 }
 

@@ -69,6 +69,7 @@ pub(super) fn build(
 enum Place {
     Planned(usize),
     Channel(usize),
+    Exposure(usize),
     Price,
     Control(usize),
 }
@@ -78,6 +79,7 @@ struct DetailRow {
     places: foldhash::HashMap<u32, Place>,
     planned: Vec<Option<f64>>,
     channels: Vec<f64>,
+    exposures: Vec<f64>,
     controls: Vec<Option<f64>>,
     /// What a blank means in each control: an event is off, and a number unknown.
     blanks: Vec<Option<f64>>,
@@ -104,7 +106,7 @@ impl DetailRow {
         let channel = |name: &str| channels.iter().position(|known| fold(known) == fold(name));
         let names_events =
             |name: &str| fields().any(|(_, field)| matches!(field, Field::Event(own, _) if fold(own) == fold(name)));
-        let (mut places, mut controls) = (foldhash::HashMap::default(), Vec::new());
+        let (mut places, mut controls, mut exposures) = (foldhash::HashMap::default(), Vec::new(), Vec::new());
         for (key, field) in fields() {
             let mut control = |control: Control| {
                 controls.push(control);
@@ -113,6 +115,11 @@ impl DetailRow {
             let place = match field {
                 Field::Planned(name) => name.as_deref().map_or(Some(0), channel).map(Place::Planned),
                 Field::Channel(name) => channel(name).map(Place::Channel),
+                // In a portfolio that never used the channel, its exposure has no price.
+                Field::Exposure(name, column) => channel(name).filter(|_| is_ever_set[&key]).map(|index| {
+                    exposures.push((channels[index], column));
+                    Place::Exposure(exposures.len() - 1)
+                }),
                 Field::Price => Some(Place::Price),
                 Field::Control(name) if details.is_numeric(portfolio, key) => control(Control::number(name)),
                 // Among the names of events, `no` and 0 say that there was none.
@@ -125,9 +132,20 @@ impl DetailRow {
         }
         let blanks: Vec<Option<f64>> = controls.iter().map(|control| control.is_event.then_some(0.0)).collect();
         let (planned, spend) = (vec![None; channels.len().max(1)], vec![0.0; channels.len()]);
+        let bought = vec![0.0; exposures.len()];
+        let national = fields().filter(|&(key, field)| matches!(field, Field::Channel(_)) && details.is_national(key));
+        builder.national(national.filter_map(|(_, field)| field.channel()));
+        builder.exposures(exposures);
         builder.channels(channels);
         builder.controls(controls);
-        (!places.is_empty()).then(|| Self { places, planned, channels: spend, controls: blanks.clone(), blanks })
+        (!places.is_empty()).then(|| Self {
+            places,
+            planned,
+            channels: spend,
+            exposures: bought,
+            controls: blanks.clone(),
+            blanks,
+        })
     }
 
     fn add(
@@ -140,18 +158,20 @@ impl DetailRow {
     ) -> std::result::Result<(), allocade::Error> {
         self.planned.fill(None);
         self.channels.fill(0.0);
+        self.exposures.fill(0.0);
         self.controls.clone_from(&self.blanks);
         let mut price = None;
         for &(key, value) in details.of(entry) {
             match self.places.get(&key) {
                 Some(&Place::Planned(index)) => self.planned[index] = Some(value),
                 Some(&Place::Channel(index)) => self.channels[index] = value,
+                Some(&Place::Exposure(index)) => self.exposures[index] = value,
                 Some(&Place::Control(index)) => self.controls[index] = Some(value),
                 Some(Place::Price) => price = Some(value),
                 None => {}
             }
         }
         let row = allocade::Details::new().planned(&self.planned).channels(&self.channels).controls(&self.controls);
-        builder.add_with(unit, period, entry.spend, entry.sales, &row.price(price))
+        builder.add_with(unit, period, entry.spend, entry.sales, &row.exposures(&self.exposures).price(price))
     }
 }

@@ -50,13 +50,18 @@ pub(super) fn combine(
     Ok(dated)
 }
 
-fn check_kinds(tables: &[&Table]) -> Result<()> {
+pub(super) fn check_dates(tables: &[&Table]) -> Result<()> {
     if let (Some(dates), Some(numbers)) = (tables.iter().find(|t| t.dated), tables.iter().find(|t| !t.dated)) {
         let cause = format!("its periods are numbers, and those of {} are dates", dates.place);
         return Err(
             numbers.error(Error::input(cause).advise("Use dates in both. For numbered weeks or months, give --year."))
         );
     }
+    Ok(())
+}
+
+fn check_kinds(tables: &[&Table]) -> Result<()> {
+    check_dates(tables)?;
     if let (Some(with), Some(without)) =
         (tables.iter().find(|t| t.has_channels), tables.iter().find(|t| !t.has_channels))
     {

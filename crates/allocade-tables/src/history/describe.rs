@@ -1,6 +1,9 @@
 //! Says which columns of a table were used, and which rows were added up.
 
+use std::collections::BTreeSet;
+
 use super::breakdown::Merged;
+use super::entry::{Entry, Names};
 use super::layout::Layout;
 use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
@@ -35,6 +38,7 @@ pub(super) fn columns_used(layout: &Layout) -> String {
     );
     let unit = match &layout.blocks[..] {
         _ if !layout.unit.is_empty() => names(&mut layout.unit.iter().copied()),
+        [_] if layout.side.is_some() => "no column".to_owned(),
         [block] if block.unit.as_deref() == Some("") => "no column, as the sales are one total".to_owned(),
         [block] => format!("its name, {}", quoted(block.unit.as_deref().unwrap_or_default())),
         _ => "the headers".to_owned(),
@@ -45,11 +49,15 @@ pub(super) fn columns_used(layout: &Layout) -> String {
     let details = &layout.details;
     let what = if details.channels.is_empty() { "spend" } else { "channels" };
     let spend = if spend.is_empty() { "no spend".to_owned() } else { format!("{what} from {spend}") };
-    let mut used = format!("{by}period from {period}; unit from {unit}; {spend}; sales from {sales}");
+    let sales = if sales.is_empty() { "no sales".to_owned() } else { format!("sales from {sales}") };
+    let channel =
+        details.own_channel.as_ref().map_or_else(String::new, |name| format!(", as the channel {}", quoted(name)));
+    let mut used = format!("{by}period from {period}; unit from {unit}; {spend}{channel}; {sales}");
     for (what, columns) in [
         ("ID", layout.id.into_iter().collect()),
         ("channel", details.channel_names.into_iter().collect::<Vec<_>>()),
         ("planned amounts", details.planned.iter().map(|planned| planned.0).collect()),
+        ("exposure", Vec::from_iter(BTreeSet::from_iter(details.exposures.iter().map(|exposure| exposure.column)))),
         ("price", details.price.into_iter().collect()),
         ("controls", details.controls.iter().map(|control| control.column).collect()),
     ] {
@@ -58,6 +66,22 @@ pub(super) fn columns_used(layout: &Layout) -> String {
         }
     }
     used
+}
+
+/// Names those among the units with these keys that have no entry left.
+pub(super) fn warn_of_lost_units(
+    mut keys: BTreeSet<u32>,
+    entries: &[Entry],
+    units: &Names,
+    why: &str,
+    remarks: &mut Remarks,
+) {
+    let _ = entries.iter().find(|entry| keys.is_empty() || keys.remove(&entry.unit) && keys.is_empty());
+    let names = Vec::from_iter(keys.into_iter().map(|key| units.name(key)).filter(|name| !name.is_empty()));
+    if !names.is_empty() && !entries.is_empty() {
+        let text = format!("left out {}: {why}", some_of(names.iter().map(|name| quoted(name)), 8));
+        remarks.warn("units_left_out", text).about(names);
+    }
 }
 
 /// Says how the rows of channels were read, and what this table lacks of the columns that others have.
@@ -121,7 +145,7 @@ pub(super) fn merging(
         let names_units = layout.details.has_channels() && layout.unit.is_empty()
             || columns.iter().any(|header| header.is(Role::Unit));
         let added = format!("added up the rows of a period and unit over {}", listed(columns));
-        if names_units {
+        if names_units && layout.side.is_none() {
             remarks.warn("units_added_up", added + "; to keep them apart, repeat --unit or give --by");
         } else {
             remarks.note("breakdown_added_up", added);

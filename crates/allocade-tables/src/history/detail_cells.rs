@@ -13,6 +13,14 @@ use crate::size;
 use crate::text::quoted;
 use crate::value::refuse_fault;
 
+/// The keys of a channel that has whole rows: of its spend, its planned amount, and its exposure with its column.
+#[derive(Clone, Copy)]
+struct RowChannel {
+    spend: u32,
+    planned: u32,
+    exposure: Option<(u32, usize)>,
+}
+
 pub(super) struct DetailCells<'a> {
     layout: &'a Layout,
     /// The keys of the layout's planned amounts, channels and price, each with its column.
@@ -20,8 +28,9 @@ pub(super) struct DetailCells<'a> {
     channels: Vec<u32>,
     price: Option<(u32, usize)>,
     controls: Vec<ControlReader<'a>>,
-    /// The keys of the spend and the planned amount, for each channel that a row has named.
-    named_channels: HashMap<String, (u32, u32)>,
+    exposures: Vec<(u32, usize)>,
+    /// The keys of each channel that a row has named.
+    named_channels: HashMap<String, RowChannel>,
     /// The spend in each column of the row, which the scan reads with its currency.
     pub spend: Vec<f64>,
     values: Vec<Detail>,
@@ -31,7 +40,8 @@ impl<'a> DetailCells<'a> {
     /// `None` for an ordinary table.
     pub fn new(layout: &'a Layout, details: &mut Details) -> Result<Option<Self>> {
         let columns = &layout.details;
-        if columns.all().next().is_none() {
+        details.national.extend(columns.national.iter().cloned());
+        if columns.all().next().is_none() && !columns.has_channels() {
             return Ok(None);
         }
         let text = |column: usize| layout.headers[column].text.clone();
@@ -41,16 +51,20 @@ impl<'a> DetailCells<'a> {
             channels: Vec::new(),
             price: None,
             controls: Vec::new(),
+            exposures: Vec::new(),
             named_channels: HashMap::default(),
             spend: Vec::new(),
             values: Vec::new(),
         };
         for &column in &columns.channels {
             cells.channels.push(details.key(Field::Channel(text(column)))?);
+            cells.exposures.extend(cells.exposure(&text(column), details)?);
         }
         for &(column, channel) in &columns.planned {
             cells.planned.push((details.key(Field::Planned(channel.map(text)))?, column));
         }
+        let amounts = cells.planned.iter().chain(&cells.exposures).map(|own| own.0).chain(cells.channels.clone());
+        details.repeated.extend(Vec::from_iter(amounts.filter(|&key| details.is_national(key))));
         if let Some(column) = columns.price {
             cells.price = Some((details.key(Field::Price)?, column));
         }
@@ -75,13 +89,15 @@ impl<'a> DetailCells<'a> {
         self.values.clear();
         let or_zero = |spend: f64| if spend.is_nan() { 0.0 } else { spend };
         self.values.extend(self.channels.iter().zip(&self.spend).map(|(&key, &spend)| (key, or_zero(spend))));
-        let mut planned_key = None;
-        if let Some(column) = self.layout.details.channel_names {
-            let keys = self.named_channel(cell_at(cells, column), details);
-            let (spend, planned) = keys.map_err(|error| error.in_column(&headers[column].text))?;
-            self.values.push((spend, or_zero(entry.spend)));
-            planned_key = Some(planned);
-        }
+        let channel = match (self.layout.details.channel_names, &self.layout.details.own_channel) {
+            (Some(column), _) => {
+                let keys = self.named_channel(cell_at(cells, column), details);
+                Some(keys.map_err(|error| error.in_column(&headers[column].text))?)
+            }
+            (None, Some(name)) => Some(self.named_channel(&Cell::Text(name.into()), details)?),
+            (None, None) => None,
+        };
+        self.values.extend(channel.map(|channel| (channel.spend, or_zero(entry.spend))));
         let mut amount = |column: usize, what: &str, least: f64| match numbers.read(cells, entry.row, column)? {
             Amount::Number { value, percent, .. } if percent || value < least => {
                 Err(Error::input(format!("{} cannot be {what}", quoted(&cell_at(cells, column).text())))
@@ -92,11 +108,14 @@ impl<'a> DetailCells<'a> {
             Amount::Blank | Amount::Unknown => Ok(None),
         };
         for &(key, column) in &self.planned {
-            let key = planned_key.unwrap_or(key);
+            let key = channel.map_or(key, |channel| channel.planned);
             match (amount(column, "a planned amount", 0.0)?, self.values.last_mut()) {
                 (Some(value), Some(last)) if last.0 == key => last.1 = add_up([last.1, value]),
                 (value, _) => self.values.extend(value.map(|value| (key, value))),
             }
+        }
+        for &(key, column) in self.exposures.iter().chain(channel.iter().flat_map(|channel| &channel.exposure)) {
+            self.values.extend(amount(column, "an exposure", 0.0)?.map(|value| (key, value)));
         }
         if let Some((key, column)) = self.price {
             // Where nothing was sold, exports show an average price of zero.
@@ -113,7 +132,12 @@ impl<'a> DetailCells<'a> {
         if self.values.is_empty() { Ok(()) } else { details.attach(entry, &self.values) }
     }
 
-    fn named_channel(&mut self, cell: &Cell, details: &mut Details) -> Result<(u32, u32)> {
+    fn exposure(&self, channel: &str, details: &mut Details) -> Result<Option<(u32, usize)>> {
+        let Some(own) = self.layout.details.exposures.iter().find(|own| own.is_of(channel)) else { return Ok(None) };
+        Ok(Some((details.key(Field::Exposure(channel.to_owned(), own.name.clone()))?, own.column)))
+    }
+
+    fn named_channel(&mut self, cell: &Cell, details: &mut Details) -> Result<RowChannel> {
         if let Some(&keys) = self.named_channels.get(&*cell.text()) {
             return Ok(keys);
         }
@@ -122,7 +146,11 @@ impl<'a> DetailCells<'a> {
         if is_blank(cell) {
             return Err(Error::input("this row has no channel").advise("Fill in the cell, or remove the row."));
         }
-        let keys = (details.key(Field::Channel(cell.name()))?, details.key(Field::Planned(Some(cell.name())))?);
+        let keys = RowChannel {
+            spend: details.key(Field::Channel(cell.name()))?,
+            planned: details.key(Field::Planned(Some(cell.name())))?,
+            exposure: self.exposure(&cell.name(), details)?,
+        };
         self.named_channels.insert(cell.text().into_owned(), keys);
         Ok(keys)
     }

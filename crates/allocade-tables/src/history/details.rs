@@ -2,12 +2,13 @@
 //!
 //! These are kept apart from the entries, so that an ordinary file pays nothing for them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashSet};
 
 use super::entry::{self, Entry, add_up};
 use crate::error::Result;
+use crate::header::is_same_name;
 use crate::text::fold;
 use crate::{memory, size};
 
@@ -16,6 +17,8 @@ pub(crate) enum Field {
     /// The amount that was set, for a channel or for the whole row.
     Planned(Option<String>),
     Channel(String),
+    /// A channel, and the header of the exposure through which it acts.
+    Exposure(String, String),
     Price,
     /// A number, or yes and no as 1 and 0.
     Control(String),
@@ -24,10 +27,20 @@ pub(crate) enum Field {
 }
 
 impl Field {
+    /// The channel whose amount it is.
+    pub fn channel(&self) -> Option<&str> {
+        match self {
+            Self::Planned(channel) => channel.as_deref(),
+            Self::Channel(channel) | Self::Exposure(channel, _) => Some(channel),
+            _ => None,
+        }
+    }
+
     fn folded(&self) -> Self {
         match self {
             Self::Planned(channel) => Self::Planned(channel.as_deref().map(fold)),
             Self::Channel(name) => Self::Channel(fold(name)),
+            Self::Exposure(channel, name) => Self::Exposure(fold(channel), fold(name)),
             Self::Price => Self::Price,
             Self::Control(name) => Self::Control(fold(name)),
             Self::Event(name, event) => Self::Event(fold(name), fold(event)),
@@ -56,6 +69,10 @@ pub(crate) struct Details {
     slots: Vec<(u32, u32)>,
     /// The portfolios and controls that have other values than yes and no.
     numeric: HashSet<(u32, u32)>,
+    /// The national channels, as they were named.
+    pub national: BTreeSet<String>,
+    /// The national amounts that have a column, and so stand on each row of a breakdown too.
+    pub repeated: HashSet<u32>,
 }
 
 impl Details {
@@ -80,6 +97,29 @@ impl Details {
 
     pub fn field(&self, key: u32) -> &Field {
         &self.fields[key as usize]
+    }
+
+    pub fn keys(&self) -> std::ops::Range<u32> {
+        0..self.fields.len() as u32
+    }
+
+    pub fn channel_keys(&self) -> impl Iterator<Item = u32> {
+        self.keys().filter(|&key| matches!(self.field(key), Field::Channel(_)))
+    }
+
+    /// Whether it is the spend, the planned amount or the exposure of a national channel.
+    pub fn is_national(&self, key: u32) -> bool {
+        self.field(key).channel().is_some_and(|own| self.national.iter().any(|name| is_same_name(name, own)))
+    }
+
+    pub fn national_keys(&self) -> Vec<u32> {
+        self.keys().filter(|&key| self.is_national(key)).collect()
+    }
+
+    /// Makes all channels of this entry national.
+    pub fn make_national(&mut self, entry: &Entry) {
+        let channels = self.values[self.range(entry)].iter().filter_map(|own| self.fields[own.0 as usize].channel());
+        self.national.extend(channels.map(str::to_owned));
     }
 
     pub fn mark_numeric(&mut self, portfolio: u32, key: u32) {
@@ -117,6 +157,19 @@ impl Details {
 
     pub fn of(&self, entry: &Entry) -> &[Detail] {
         &self.values[self.range(entry)]
+    }
+
+    pub fn value(&self, entry: &Entry, key: u32) -> Option<f64> {
+        self.of(entry).iter().find(|own| own.0 == key).map(|own| own.1)
+    }
+
+    /// Takes the values of these keys from an entry with channels, and gives it others.
+    pub fn replace(&mut self, entry: &mut Entry, keys: &[u32], values: &[Detail]) -> Result<()> {
+        let kept = self.of(entry).iter().filter(|own| !keys.contains(&own.0));
+        let values = Vec::from_iter(kept.chain(values).copied());
+        let channels = values.iter().filter(|own| matches!(self.field(own.0), Field::Channel(_)));
+        entry.spend = add_up(channels.map(|own| own.1).chain([0.0]));
+        self.attach(entry, &values)
     }
 
     /// The amount that was set for the whole row.
@@ -182,15 +235,16 @@ impl Details {
         let mean = if is_constant { seen[0].0 } else { total / seen.len() as f64 };
         let share = total / entries.len() as f64;
         match (self.field(key), merge) {
+            (_, Merge::Parts { .. }) if is_constant && self.repeated.contains(&key) => Some(mean),
             (Field::Channel(_), _) => Some(total),
             (Field::Planned(_), Merge::Parts { repeat_planned: true }) => Some(mean),
-            // The sum is unknown if money was spent on a part whose plan is.
-            (Field::Planned(channel), _) => {
-                let channel = channel.clone().and_then(|name| self.find(&Field::Channel(name)));
-                let has = |entry: &Entry, key: u32| self.of(entry).iter().find(|own| own.0 == key).map(|own| own.1);
-                let spend = |entry: &Entry| channel.map_or(Some(entry.spend), |channel| has(entry, channel));
-                let is_unplanned = |entry: &Entry| has(entry, key).is_none() && spend(entry).is_some_and(|s| s > 0.0);
-                (!entries.iter().any(is_unplanned)).then_some(total)
+            // The sum is unknown if money was spent on a part for which it is.
+            (field @ (Field::Planned(_) | Field::Exposure(..)), _) => {
+                let channel = field.channel().and_then(|name| self.find(&Field::Channel(name.to_owned())));
+                let spend = |entry: &Entry| channel.map_or(Some(entry.spend), |channel| self.value(entry, channel));
+                let is_unknown =
+                    |entry: &Entry| self.value(entry, key).is_none() && spend(entry).is_some_and(|s| s > 0.0);
+                (!entries.iter().any(is_unknown)).then_some(total)
             }
             (Field::Price, _) => {
                 let sold = || seen.iter().filter(|(_, entry)| entry.sales > 0.0);

@@ -2,6 +2,7 @@
 //!
 //! Each table goes through `layout`, `scan`, `blank_keys`, `breakdown` and `total_units`, which `table` runs in turn.
 //! `read` then passes the entries of all tables through `identity`, `combine`, `blank_amounts`, `every` and `build`.
+//! Where spend and sales are in different tables, `join` takes the place of `combine`.
 //! Before `every`, it has `download` sum up what they say of the campaigns and of single days.
 
 mod blank_amounts;
@@ -16,8 +17,11 @@ mod detail_cells;
 mod details;
 mod entry;
 mod every;
+mod exposures;
 mod identity;
+mod join;
 mod layout;
+mod national;
 mod one_total;
 mod period_keys;
 mod planned;
@@ -28,6 +32,7 @@ mod sheets;
 mod status;
 mod table;
 mod timing;
+mod total_periods;
 mod total_units;
 mod unit_keys;
 mod week_ends;
@@ -39,6 +44,7 @@ use allocade::{History, Remark};
 pub(crate) use combine::periods_by_table;
 pub(crate) use entry::{Entry, Names, add_up, period_at};
 pub(crate) use layout::{Layout, PeriodColumns, find_period};
+pub(crate) use national::NATIONAL;
 pub(crate) use period_keys::{PeriodKey, PeriodKeys};
 pub use preview::{Preview, inspect};
 pub use read::read_history;

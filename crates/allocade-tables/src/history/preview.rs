@@ -6,6 +6,7 @@ use crate::container::{self};
 use crate::error::{Error, Result};
 use crate::header::Header;
 use crate::options::ReadOptions;
+use crate::roles::ColumnRole;
 use crate::source::Source;
 
 /// The top of a table and the columns recognised in it, for a user to confirm or correct.
@@ -36,6 +37,10 @@ pub struct Preview {
     pub channel: Vec<String>,
     /// Whether units or periods run across the columns, so that no single column holds them.
     pub wide: bool,
+    /// What each column seems to hold, in a table with channels.
+    pub roles: Vec<ColumnRole>,
+    /// The flags and values that would settle the columns, if the problem suggests some.
+    pub settings: Vec<(&'static str, String)>,
     /// Why the columns are not settled. Faults further down the table show only when it is read.
     pub problem: Option<Error>,
 }
@@ -48,7 +53,8 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
     let options = source.options.over(options);
     let sheets = container::open(source, &options)?;
     let in_file = |error: Error| error.in_file(source.name(), None);
-    let choices = choose(source, &sheets, &options, false).map_err(in_file)?;
+    let arguments = [source.as_argument()];
+    let choices = choose(source, &sheets, &options, (&arguments, false)).map_err(in_file)?;
     let mut preview = Preview {
         file: source.name().to_owned(),
         sheets: sheets.iter().filter(|sheet| !sheet.head.is_empty()).filter_map(|sheet| sheet.name.clone()).collect(),
@@ -67,6 +73,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
             preview.planned = texts(&layout.headers, &Vec::from_iter(layout.details.planned.iter().map(|p| p.0)));
             preview.channel = texts(&layout.headers, &layout.details.channels);
             preview.wide = layout.is_wide();
+            preview.roles.clone_from(&layout.roles);
             (&layout.headers, layout.rows_above)
         }
         Err(failure) => {
@@ -75,6 +82,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
             preview.unit = texts(&candidate.headers, &found.unit);
             preview.spend = texts(&candidate.headers, &found.spend.columns);
             preview.sales = texts(&candidate.headers, &found.sales.columns);
+            (preview.roles, preview.settings) = (failure.1.roles().to_vec(), failure.1.settings().to_vec());
             preview.problem = Some(failure.1.clone().in_file(source.name(), choice.sheet.name.as_deref()));
             (&candidate.headers, candidate.row + 1)
         }

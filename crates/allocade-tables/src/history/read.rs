@@ -1,23 +1,28 @@
 //! From sources to histories.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use allocade::{History, Observation};
 
 use super::build::build;
 use super::currencies::Currencies;
-use super::details::Details;
+use super::details::{Details, Field};
 use super::entry::{BYTES_A_NAME, Entry, Names};
+use super::join::{self, Member};
+use super::layout::{Layout, Part};
 use super::sheets::{check_settled, choose};
 use super::status::Statuses;
 use super::table::Table;
-use super::{Histories, Portfolio, Shared, blank_amounts, combine, every, identity, one_total, planned, week_ends};
+use super::{
+    Headers, Histories, Portfolio, Shared, blank_amounts, combine, describe, every, exposures, identity, national,
+    one_total, planned, week_ends,
+};
 use crate::container;
 use crate::control::ControlColumn;
 use crate::download::{self, Sightings};
 use crate::error::{Error, Result};
-use crate::header::{Header, Label, matching};
+use crate::header::{Header, Label, is_same_name, matching};
 use crate::names::look_alikes;
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
@@ -32,45 +37,61 @@ use crate::{memory, size};
 /// # Errors
 /// If a source cannot be read, lacks a column, can be read in two ways, or does not fit the others.
 pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
-    let currencies = Currencies::new(options.ignore_currencies != Some(true));
-    let mut reader = Reader {
-        shared: Shared {
-            units: Names::default(),
-            portfolios: Names::default(),
-            currencies,
-            details: Details::default(),
-            statuses: Statuses::default(),
-            sightings: Sightings::default(),
-            cut_ends: Vec::new(),
-        },
-        entries: Vec::new(),
-        tables: Vec::new(),
-        headers: Vec::new(),
+    let mut reader = Reader::new(options);
+    let add = |source: &Source| {
+        reader.add(source, options, sources.len() > 1).map_err(|error| error.in_file(source.name(), None))
     };
-    for source in sources {
-        let options = ReadOptions { keep_partial: options.keep_partial, ..source.options.over(options) };
-        reader.add(source, &options, sources.len() > 1).map_err(|error| error.in_file(source.name(), None))?;
+    if let Err(error) = sources.iter().try_for_each(add) {
+        // What one table lacks, another may have.
+        let lacks_column =
+            error.flag().is_some_and(|flag| options.columns().iter().any(|own| own.0 == flag) || flag == "exposure");
+        reader = Reader::new(options);
+        if !(lacks_column
+            && (sources.len() > 1 || error.sheet().is_some())
+            && join::add_tables(&mut reader, sources, options)?)
+        {
+            return Err(error);
+        }
     }
     reader.check_named_columns(sources, options)?;
     check_named_files(sources, options)?;
     let Reader { mut shared, mut entries, mut tables, .. } = reader;
     memory::require(entries.len() * size_of::<Observation>() + shared.units.len() * BYTES_A_NAME, 1)?;
     let mut overall = Remarks::default();
-    week_ends::line_up(&mut entries, &tables, options.every, &mut overall);
+    let is_joined = tables.iter().any(|table| table.member.is_some());
+    if !is_joined {
+        week_ends::line_up(&mut entries, &tables, options.every, &mut overall);
+    }
     let ids = identity::settle(&mut entries, &mut shared, options, &mut overall)?;
-    let dated = combine::combine(&mut entries, &tables, &mut shared, options, &mut overall)?;
-    one_total::refuse_among_units(&entries).map_err(|error| tables[0].error(error))?;
-    let ended = shared.statuses.ended(&entries, &shared.units, &mut overall);
-    blank_amounts::settle(&mut entries, &mut tables, &shared.units, dated, &mut overall)?;
-    download::set_planned_budgets(&mut entries, &mut shared, dated)?;
-    let downloads = download::gather(&entries, &shared, dated, options);
-    planned::check(&entries, &shared.details, &shared.units, options, &mut overall);
-    every::add_up(&mut entries, &mut shared.details, dated, options, &mut overall)?;
-    shared.currencies.finish(&mut overall);
     let by = tables.iter().find_map(|table| table.by.clone()).or_else(|| options.by.clone());
     if let Some(table) = tables.iter().find(|table| by.is_some() && table.by.is_none()) {
         return Err(table.error(Error::input("it has no column of portfolios, and other files have").settled_by("by")));
     }
+    let dated = if is_joined {
+        join::merge(&mut entries, &mut tables, &mut shared, options, &mut overall)?
+    } else {
+        combine::combine(&mut entries, &tables, &mut shared, options, &mut overall)?
+    };
+    check_named_channels(sources, options, &shared.details)?;
+    one_total::refuse_among_units(&entries).map_err(|error| tables[0].error(error))?;
+    let ended = shared.statuses.ended(&entries, &shared.units, &mut overall);
+    // Only blank amounts and partial periods can cost a unit all of its rows.
+    let mut at_risk = BTreeSet::new();
+    if options.every.is_some() || entries.iter().any(blank_amounts::is_blank) {
+        at_risk.extend(foldhash::HashSet::from_iter(entries.iter().map(|entry| entry.unit)));
+        blank_amounts::settle(&mut entries, &mut tables, &shared.units, dated, &mut overall)?;
+    }
+    national::warn_of_unnamed(&entries, &shared.details, &mut overall);
+    national::count_once(&mut entries, &mut shared.details, &shared.units, dated)?;
+    exposures::fill_gaps(&mut entries, &mut shared.details, &mut overall)?;
+    download::set_planned_budgets(&mut entries, &mut shared, dated)?;
+    let downloads = download::gather(&entries, &shared, dated, options);
+    planned::check(&entries, &shared.details, &shared.units, options, &mut overall);
+    every::add_up(&mut entries, &mut shared.details, dated, options, &mut overall)?;
+    national::repeat(&mut entries, &mut shared.details)?;
+    let why = "they have rows only where amounts are blank or a period is incomplete";
+    describe::warn_of_lost_units(at_risk, &entries, &shared.units, why, &mut overall);
+    shared.currencies.finish(&mut overall);
     let mut portfolios = build(entries, &shared, &ended, by.is_some(), dated)?;
     portfolios.iter_mut().for_each(|portfolio| every::state_length(&mut portfolio.history, options));
     warn_of_look_alikes(&portfolios, &mut overall);
@@ -86,7 +107,14 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     let downloads = downloads.into_iter().map(|(key, download)| (portfolio(key), Arc::new(download))).collect();
     let name = |(key, unit): (u32, u32)| (portfolio(key), shared.units.name(unit).to_owned());
     let mut ids: BTreeMap<_, _> = ids.into_iter().map(|(key, ids)| (name(key), ids)).collect();
-    let headers = tables.first().map(|table| table.headers.clone()).unwrap_or_default();
+    let mut headers = tables.first().map(|table| table.headers.clone()).unwrap_or_default();
+    if let Some((sales, member)) =
+        tables.iter().find_map(|t| Some((t, t.member.as_ref().filter(|m| m.side == Part::Sales)?)))
+    {
+        let spend = tables.iter().flat_map(|table| table.headers.spend.clone()).collect();
+        headers = Headers { spend, ..sales.headers.clone() };
+        headers.unit.retain(|_| member.has_units);
+    }
     if matches!(&headers.unit[..], [header] if Header::plain(header).is_id()) && ids.is_empty() {
         let units = portfolios
             .iter()
@@ -109,7 +137,7 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
     })
 }
 
-struct Reader {
+pub(super) struct Reader {
     shared: Shared,
     entries: Vec<Entry>,
     tables: Vec<Table>,
@@ -118,9 +146,27 @@ struct Reader {
 }
 
 impl Reader {
+    fn new(options: &ReadOptions) -> Self {
+        let shared = Shared {
+            units: Names::default(),
+            portfolios: Names::default(),
+            currencies: Currencies::new(options.ignore_currencies != Some(true)),
+            details: Details::default(),
+            statuses: Statuses::default(),
+            sightings: Sightings::default(),
+            cut_ends: Vec::new(),
+        };
+        Self { shared, entries: Vec::new(), tables: Vec::new(), headers: Vec::new() }
+    }
+
+    pub fn options_for(source: &Source, general: &ReadOptions) -> ReadOptions {
+        ReadOptions { keep_partial: general.keep_partial, ..source.options.over(general) }
+    }
+
     fn add(&mut self, source: &Source, options: &ReadOptions, among_files: bool) -> Result<()> {
+        let (options, arguments) = (&Self::options_for(source, options), [source.as_argument()]);
         let sheets = container::open(source, options)?;
-        let choices = choose(source, &sheets, options, among_files)?;
+        let choices = choose(source, &sheets, options, (&arguments, among_files))?;
         check_settled(&choices, options)?;
         let is_unused = |sheet: &&container::Sheet| {
             !sheet.head.is_empty() && choices.iter().all(|c| !std::ptr::eq(c.sheet, *sheet))
@@ -130,26 +176,37 @@ impl Reader {
         for choice in choices {
             let layout =
                 choice.layout.map_err(|failure| failure.1.in_file(source.name(), choice.sheet.name.as_deref()))?;
-            size::TABLES.check(self.tables.len() + 1)?;
-            let mut table =
-                Table::new(self.tables.len() as u16, source.name(), choice.sheet, choice.own_name, &layout, options);
-            let mut entries =
-                table.read(choice.sheet, &layout, options, &mut self.shared).map_err(|error| table.error(error))?;
-            size::ROWS.check(self.entries.len() + entries.len())?;
-            if self.entries.is_empty() {
-                self.entries = entries
-            } else {
-                self.entries.append(&mut entries)
-            }
-            // In a wide table a flag names the word in the headers, which finding the layout has checked.
-            let is_wide = layout.is_wide();
-            let words = options.spend.iter().chain(&options.sales).filter(|_| is_wide);
-            self.headers.extend(words.map(|word| Header::new(word)).chain(layout.headers));
-            self.tables.push(table);
+            self.add_table(source, choice.sheet, choice.own_name, &layout, options, None)?;
         }
         if let Some(table) = self.tables.last_mut().filter(|_| !unused.is_empty()) {
             table.remarks.note("sheets_not_read", format!("other sheets were not read: {}", some_of(unused, 5)));
         }
+        Ok(())
+    }
+
+    pub fn add_table(
+        &mut self,
+        source: &Source,
+        sheet: &container::Sheet,
+        own_name: &str,
+        layout: &Layout,
+        options: &ReadOptions,
+        member: Option<Member>,
+    ) -> Result<()> {
+        size::TABLES.check(self.tables.len() + 1)?;
+        let mut table =
+            Table { member, ..Table::new(self.tables.len() as u16, source.name(), sheet, own_name, layout, options) };
+        let mut entries = table.read(sheet, layout, options, &mut self.shared).map_err(|error| table.error(error))?;
+        size::ROWS.check(self.entries.len() + entries.len())?;
+        if self.entries.is_empty() {
+            self.entries = entries
+        } else {
+            self.entries.append(&mut entries)
+        }
+        // In a wide table a flag names the word in the headers, which finding the layout has checked.
+        let words = options.spend.iter().chain(&options.sales).filter(|_| layout.is_wide());
+        self.headers.extend(words.map(|word| Header::new(word)).chain(layout.headers.iter().cloned()));
+        self.tables.push(table);
         Ok(())
     }
 
@@ -169,6 +226,45 @@ impl Reader {
         }
         Ok(())
     }
+}
+
+/// The channels of a table in rows, or of a join, are known only once it is read.
+fn check_named_channels(sources: &[Source], options: &ReadOptions, details: &Details) -> Result<()> {
+    let channels = Vec::from_iter(details.channel_keys().filter_map(|key| details.field(key).channel()));
+    let known = match channels.is_empty() {
+        true => "Name the columns of spend with --channel.".to_owned(),
+        false => format!("The channels are {}.", some_of(channels.iter().map(|name| quoted(name)), 20)),
+    };
+    for options in sources.iter().map(|source| source.options.over(options)) {
+        let named = options
+            .exposure
+            .iter()
+            .map(|pair| ("exposure", &pair.0))
+            .chain(options.national.iter().map(|n| ("national", n)));
+        if let Some((flag, name)) =
+            named.into_iter().find(|(_, name)| !channels.iter().any(|own| is_same_name(name, own)))
+        {
+            return Err(Error::input(format!("there is no channel {} for --{flag}", quoted(name)))
+                .advise(known)
+                .settled_by(flag));
+        }
+        for (channel, column) in &options.exposure {
+            let is_own = |key: u32| matches!(details.field(key), Field::Exposure(own, _) if is_same_name(channel, own));
+            let (cause, remedy) =
+                if options.exposure.iter().any(|other| is_same_name(&other.0, channel) && other.1 != *column) {
+                    (format!("--exposure names two columns for {}", quoted(channel)), "Give each channel one.")
+                } else if !details.keys().any(is_own) {
+                    (
+                        format!("there is no column {} beside the spend of {}", quoted(column), quoted(channel)),
+                        "Check its spelling.",
+                    )
+                } else {
+                    continue;
+                };
+            return Err(Error::input(cause).advise(remedy).settled_by("exposure"));
+        }
+    }
+    Ok(())
 }
 
 fn check_named_files(sources: &[Source], options: &ReadOptions) -> Result<()> {

@@ -15,32 +15,32 @@ pub(super) struct Choice<'a> {
     pub layout: std::result::Result<Layout, Box<(Candidate<'a>, Error)>>,
 }
 
+/// The name of a table: its sheet's if several are read, and else its file's without the ending.
+pub(super) fn own_name<'a>(source: &'a Source, sheet: &'a Sheet, sheets: usize) -> &'a str {
+    let stem = Path::new(source.name()).file_stem().and_then(|stem| stem.to_str());
+    sheet.name.as_deref().filter(|_| sheets > 1).or(stem).unwrap_or(source.name())
+}
+
 /// The sheets that the options name, or else those most likely to hold the history: more than one if that is open.
 pub(super) fn choose<'a>(
     source: &'a Source,
     sheets: &'a [Sheet<'a>],
     options: &'a ReadOptions,
-    among_files: bool,
+    (arguments, among_files): (&'a [&'a str], bool),
 ) -> Result<Vec<Choice<'a>>> {
-    let file = source.name();
     let picked = pick_sheets(sheets, &options.sheet)?;
-    let stem = Path::new(file).file_stem().and_then(|stem| stem.to_str()).unwrap_or(file);
     let one_of_several = among_files || (picked.len() > 1 && !options.sheet.is_empty());
     let choice = |sheet: &'a Sheet<'a>, may_name_itself: bool| {
-        let own_name = sheet.name.as_deref().filter(|_| picked.len() > 1).unwrap_or(stem);
-        let context = Context {
-            options,
-            argument: source.as_argument(),
-            one_of_several,
-            own_name: may_name_itself.then_some(own_name),
-        };
+        let own_name = own_name(source, sheet, picked.len());
+        let context =
+            Context { options, arguments, side: None, one_of_several, own_name: may_name_itself.then_some(own_name) };
         Choice { sheet, own_name, layout: Layout::find(sheet, context) }
     };
     let mut choices: Vec<Choice> = picked.iter().map(|sheet| choice(sheet, one_of_several)).collect();
     if !options.sheet.is_empty() && !options.sheet.iter().any(|name| name == "*") {
         return Ok(choices);
     }
-    if choices.len() > 1 && choices.iter().all(|choice| choice.layout.is_err()) {
+    if choices.len() > 1 && choices.iter().all(|choice| !choice.layout.as_ref().is_ok_and(|layout| !layout.is_lone)) {
         // A sheet for each unit.
         let named: Vec<Choice> =
             picked.iter().map(|sheet| choice(sheet, true)).filter(|choice| choice.layout.is_ok()).collect();
@@ -52,9 +52,9 @@ pub(super) fn choose<'a>(
         Ok(layout) => {
             let has_rows = choice.sheet.head.len() > layout.rows_above;
             let is_called_so = options.sheet.is_empty() && squash(choice.own_name) == "history";
-            (true, has_rows, !choice.sheet.hidden, usize::from(is_called_so))
+            (2 - u8::from(layout.is_lone), has_rows, !choice.sheet.hidden, usize::from(is_called_so))
         }
-        Err(failure) => (false, false, !choice.sheet.hidden, failure.0.merit().0),
+        Err(failure) => (0, false, !choice.sheet.hidden, failure.0.merit().0),
     };
     let best = choices.iter().map(merit).max();
     choices.retain(|choice| Some(merit(choice)) == best);

@@ -1,13 +1,14 @@
 //! One table, from its rows to one entry per period and unit.
 
 use super::entry::{self, Entry, period_at};
+use super::join::Member;
 use super::layout::Layout;
 use super::scan::{Scanned, scan};
-use super::{Headers, Shared, blank_keys, breakdown, describe, one_total, timing, total_units};
+use super::{Headers, Shared, blank_keys, breakdown, describe, one_total, timing, total_periods, total_units};
 use crate::container::Sheet;
 use crate::download::CutEnd;
 use crate::error::{Error, Result};
-use crate::header::{Header, Role};
+use crate::header::{Header, Role, is_same_name};
 use crate::options::{Missing, NegativeSpend, ReadOptions};
 use crate::remarks::{Remarks, RowTally};
 use crate::text::{counted, quoted};
@@ -36,6 +37,7 @@ pub(super) struct Table {
     pub counts: Option<bool>,
     /// The header of periods that may be no more than each campaign's start.
     pub doubtful_period: Option<(String, Role)>,
+    pub member: Option<Member>,
     pub remarks: Remarks,
 }
 
@@ -47,9 +49,7 @@ impl Table {
     pub fn new(index: u16, file: &str, sheet: &Sheet, own_name: &str, layout: &Layout, options: &ReadOptions) -> Self {
         let text = |column: usize| layout.headers[column].text.clone();
         let only = |headers: Vec<&Header>| if let [header] = headers[..] { header.text.clone() } else { String::new() };
-        let is_named = |header: &Header| {
-            options.sales.iter().any(|name| !crate::header::matching(std::slice::from_ref(header), name).is_empty())
-        };
+        let is_named = |header: &Header| options.sales.iter().any(|name| is_same_name(name, &header.text));
         let period_is = |role: Role| layout.period.is_some_and(|period| layout.headers[period.column].is(role));
         let doubtful =
             layout.period.filter(|period| !period.named && matches!(period.role, Role::Start | Role::ReportStart));
@@ -79,6 +79,7 @@ impl Table {
                 .filter(|header| !is_named(header))
                 .and_then(|header| header.counts()),
             doubtful_period: doubtful.map(|period| (text(period.column), period.role)),
+            member: None,
             remarks: Remarks::default(),
         }
     }
@@ -110,13 +111,16 @@ impl Table {
             self.has_channels = true;
             return self.read(sheet, &layout, options, shared);
         }
+        total_periods::drop(&mut entries, layout, &shared.details, dated, &mut remarks);
         entries
             .chunk_by(Entry::same_cell)
             .filter(|run| run.len() > 1)
             .for_each(|run| shared.sightings.merge(run, false));
         let add_duplicates = options.add_duplicates == Some(true);
         let merged = breakdown::merge(&mut entries, layout, add_duplicates, &mut shared.details, &mut totals)?;
-        describe::channels(&merged, layout, options, &mut remarks);
+        if layout.side.is_none() {
+            describe::channels(&merged, layout, options, &mut remarks);
+        }
         describe::merging(self.dated, &merged, entries.len(), sheet, layout, &mut remarks)?;
         total_units::drop(&mut entries, &shared.units, &mut remarks);
         let end = entries.iter().map(Entry::position).max().filter(|_| !self.names_week_end);

@@ -1,4 +1,4 @@
-//! The controls' values in the periods to plan.
+//! The controls' values, and the prices of exposures, in the periods to plan.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,14 +11,15 @@ use super::placed::{SideFile, require_unit};
 use super::{Kind, Rows};
 use crate::control::{ControlCell, ControlColumn};
 use crate::error::{Error, Result};
-use crate::header::Role;
+use crate::header::{Role, is_same_name};
 use crate::history::Histories;
 use crate::options::ReadOptions;
 use crate::source::Source;
 use crate::text::{fold, quoted};
 use crate::value::{date_of, day_number};
 
-/// Reads a table with `period`, optionally `unit`, and the columns of the histories' controls.
+/// Reads a table with `period`, optionally `unit`, and the columns of the histories' controls. A column such as
+/// `tv_grps_price` has the price of 1 of the exposure `tv_grps`.
 /// The options apply as in [`read_units`](crate::read_units).
 ///
 /// # Errors
@@ -26,15 +27,18 @@ use crate::value::{date_of, day_number};
 /// control or contradicts another row.
 pub fn read_future(source: &Source, options: &ReadOptions, histories: &Histories) -> Result<SideFile<Future>> {
     let controls = || histories.portfolios.iter().flat_map(|portfolio| portfolio.history.controls());
+    let exposures = histories.portfolios.iter().flat_map(|portfolio| portfolio.history.exposures());
     let columns = controls().map(|control| &control.column).chain(&options.control).cloned();
+    let columns = columns.chain(exposures.clone().map(price_header));
     let columns = Vec::from_iter(columns.collect::<BTreeSet<_>>());
     if columns.is_empty() {
-        return Err(Error::input("it gives the future of controls, and the history has none")
-            .advise("Name their columns in the history with --control.")
+        return Err(Error::input("it gives the future of controls and of exposures' prices, and the history has none")
+            .advise("Name their columns in the history with --control or --exposure.")
             .settled_by("control")
             .in_file(source.name(), None));
     }
-    let header = "period, optionally unit, and the controls under their headers in the history";
+    let header = "period, optionally unit, the controls under their headers in the history, and each exposure's header \
+        followed by _price";
     let kind =
         Kind { name: "future", key: Role::Unit, rows: Rows::Periods(&columns), numbers: &[], texts: &[], header };
     // `--year` is that of the history's first period.
@@ -43,13 +47,20 @@ pub fn read_future(source: &Source, options: &ReadOptions, histories: &Histories
     let mut listing = Listing::read(source, &ReadOptions { year, ..options.clone() }, &kind)?;
     let periods = listing.settle_periods(histories, |periods, history| periods.iter().any(|&p| is_next(p, history)))?;
     refuse_contradictions(&listing, &periods)?;
-    warn_of_new_events(&mut listing, &Vec::from_iter(controls()));
+    let is_price = |column: &ControlColumn| exposures.clone().any(|exposure| is_price_of(exposure, column));
+    warn_of_new_events(&mut listing, &Vec::from_iter(controls()), is_price);
     let days_off = unlisted_days(&listing, &periods, options);
     let has_rows_for_all = listing.items.iter().any(|item| item.name.is_empty());
     SideFile::gather(&listing, histories, |future: &mut Future, item, history| {
         let unit = Some(item.name.as_str()).filter(|name| !name.is_empty());
         unit.into_iter().try_for_each(|unit| require_unit(history, unit))?;
         for (column, cell) in listing.controls.iter().zip(&item.controls) {
+            for (channel, _) in history.exposures().iter().filter(|exposure| is_price_of(exposure, column)) {
+                let price = price(cell).map_err(|error| error.in_column(&column.control))?;
+                price
+                    .into_iter()
+                    .for_each(|price| future.set_exposure_price(periods[item.periods[0]], unit, channel, price));
+            }
             // A unit's blank leaves standing what holds for all units.
             if *cell == ControlCell::Blank && unit.is_some() && has_rows_for_all {
                 continue;
@@ -63,6 +74,23 @@ pub fn read_future(source: &Source, options: &ReadOptions, histories: &Histories
         }
         Ok(())
     })
+}
+
+fn price_header((_, column): &(String, String)) -> String {
+    format!("{column}_price")
+}
+
+fn is_price_of(exposure: &(String, String), column: &ControlColumn) -> bool {
+    is_same_name(&price_header(exposure), &column.control)
+}
+
+fn price(cell: &ControlCell) -> Result<Option<f64>> {
+    match cell {
+        ControlCell::Blank => Ok(None),
+        &ControlCell::Number(price) if price > 0.0 => Ok(Some(price)),
+        _ => Err(Error::input("the price of an exposure must be a number above 0")
+            .advise("Give what 1 of it will cost, or empty the cell to keep the price before.")),
+    }
 }
 
 fn is_next(period: Period, history: &History) -> bool {
@@ -111,11 +139,11 @@ fn refuse_contradictions(listing: &Listing, periods: &[Period]) -> Result<()> {
 }
 
 /// An event that never happened has no known effect, and may be a misspelling.
-fn warn_of_new_events(listing: &mut Listing, controls: &[&Control]) {
+fn warn_of_new_events(listing: &mut Listing, controls: &[&Control], is_price: impl Fn(&ControlColumn) -> bool) {
     let known: BTreeSet<_> = controls.iter().map(|c| (fold(&c.column), c.event.as_deref().map(fold))).collect();
     let mut new = BTreeMap::new();
     for item in &listing.items {
-        for (column, cell) in listing.controls.iter().zip(&item.controls) {
+        for (column, cell) in listing.controls.iter().zip(&item.controls).filter(|own| !is_price(own.0)) {
             let event = match cell {
                 ControlCell::Event(name) => Some(name.as_str()),
                 ControlCell::Number(number) if *number != 0.0 => column.named_event(),

@@ -1,6 +1,6 @@
 //! Histories in the clean layout, and the sheet in which the next period's sales are filled in.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use allocade::{Control, History, Period, Plan, Series, UnitPlan};
 
@@ -9,7 +9,7 @@ use super::table::{Table, Value, csv};
 use super::{Format, xlsx};
 use crate::control::SWITCHED_ON;
 use crate::error::Result;
-use crate::history::Histories;
+use crate::history::{Histories, NATIONAL};
 
 /// Writes `period,unit,spend,sales`, after the portfolios' column if there is one, sorted in that order.
 ///
@@ -47,7 +47,8 @@ pub fn write_fill_in(by: Option<&str>, plans: &[(Option<&str>, &History, &Plan)]
     let planned = plans.iter().flat_map(|&(portfolio, history, plan)| {
         let period = plan.period.unwrap_or_else(|| history.next_period());
         let units = plan.units.chunk_by(|a, b| a.unit == b.unit);
-        units.map(move |rows| columns.row(portfolio, |kind| planned_cell(kind, period, rows, plan.step, history)))
+        let units = units.filter(|rows| history.national().is_empty() || !rows[0].unit.is_empty());
+        units.map(move |rows| columns.row(portfolio, |kind| planned_cell(kind, period, rows, plan, history)))
     });
     columns.write(past.chain(planned), format)
 }
@@ -59,7 +60,10 @@ enum Kind<'a> {
     Spend,
     Sales,
     Channel(&'a str),
-    Planned(Option<&'a str>),
+    /// A channel, and the header of its exposure.
+    Exposure(&'a str, &'a str),
+    /// A channel's, with whether a sheet to fill in is to mark that as national.
+    Planned(Option<&'a str>, bool),
     Price,
     /// A control, and whether it is a yes or no that was yes for only a share of some period.
     Control(&'a Control, bool),
@@ -73,8 +77,11 @@ impl Kind<'_> {
             Self::Unit => "unit".into(),
             Self::Spend => "spend".into(),
             Self::Sales => "sales".into(),
-            Self::Channel(name) => name.into(),
-            Self::Planned(channel) => channel.map_or("planned".into(), |name| format!("planned: {name}")),
+            Self::Channel(name) | Self::Exposure(_, name) => name.into(),
+            Self::Planned(None, _) => "planned".into(),
+            Self::Planned(Some(name), is_national) => {
+                format!("planned: {name}{}", if is_national { NATIONAL } else { "" })
+            }
             Self::Price => "price".into(),
             Self::Control(control, true) => format!("{}: {SWITCHED_ON}", control.column),
             Self::Control(control, false) => control.name(),
@@ -105,11 +112,15 @@ impl<'a> Columns<'a> {
         kinds.extend((channels.is_empty() || !(to_fill_in || channels.iter().any(is_taken))).then_some(Kind::Spend));
         kinds.push(Kind::Sales);
         kinds.extend(channels.iter().map(|&name| Kind::Channel(name)));
+        let exposures: BTreeMap<_, _> =
+            histories.iter().flat_map(|h| h.exposures()).map(|pair| (&pair.0, &pair.1)).collect();
+        kinds.extend(exposures.into_iter().map(|(channel, column)| Kind::Exposure(channel, column)));
         // Scripts count on the four columns of a plain history. Channels are known by their planned amounts.
         if to_fill_in && !channels.is_empty() || any(History::has_planned) {
-            kinds.extend(
-                channels.iter().map(|&name| Some(name)).chain(channels.is_empty().then_some(None)).map(Kind::Planned),
-            );
+            let is_national =
+                |name: &str| to_fill_in && histories.iter().flat_map(|h| h.national()).any(|own| own == name);
+            kinds.extend(channels.iter().map(|&name| Kind::Planned(Some(name), is_national(name))));
+            kinds.extend(channels.is_empty().then_some(Kind::Planned(None, false)));
         }
         kinds.extend(any(History::has_prices).then_some(Kind::Price));
         let mut controls: Vec<&Control> = histories.iter().flat_map(|history| history.controls()).collect();
@@ -181,8 +192,11 @@ fn past_cell(kind: Kind, history: &History, series: &Series, row: usize) -> Valu
         Kind::Spend if !history.channels().is_empty() => Value::sum(seen.spend),
         Kind::Spend => seen.spend.into(),
         Kind::Sales => seen.sales.into(),
-        Kind::Channel(name) => channel(name).map_or(0.0, |index| series.channel_spend(row, index)).into(),
-        Kind::Planned(name) => name.map_or(Some(0), channel).and_then(|index| series.planned(row, index)).into(),
+        Kind::Channel(name) => channel(name).map_or(0.0, |index| history.given_spend(series, row, index)).into(),
+        Kind::Exposure(name, _) => {
+            history.exposures().iter().position(|own| own.0 == name).map(|index| series.exposure(row, index)).into()
+        }
+        Kind::Planned(name, _) => name.map_or(Some(0), channel).and_then(|index| series.planned(row, index)).into(),
         Kind::Price => series.price(row).into(),
         Kind::Control(control, _) => {
             control_index(history, control).and_then(|index| series.control(row, index)).into()
@@ -191,20 +205,21 @@ fn past_cell(kind: Kind, history: &History, series: &Series, row: usize) -> Valu
     }
 }
 
-/// `rows` are one unit's.
-fn planned_cell(kind: Kind, period: Period, rows: &[UnitPlan], step: f64, history: &History) -> Value {
+/// `rows` are one unit's. A national amount has a row of its own in the plan, and is repeated on those of the sheet.
+fn planned_cell(kind: Kind, period: Period, rows: &[UnitPlan], plan: &Plan, history: &History) -> Value {
     let amount = |channel: Option<&str>| {
-        let row = rows.iter().find(|row| row.channel.as_deref() == channel);
-        Value::Fixed(row.map_or(0.0, |row| row.spend), decimals_of(step))
+        let national = plan.units.iter().filter(|row| !history.national().is_empty() && row.unit.is_empty());
+        let row = rows.iter().chain(national).find(|row| row.channel.as_deref() == channel);
+        Value::Fixed(row.map_or(0.0, |row| row.spend), decimals_of(plan.step))
     };
     match kind {
         Kind::Period => period.into(),
         Kind::Unit => rows[0].unit.as_str().into(),
         Kind::Spend => amount(None),
         Kind::Channel(name) => amount(Some(name)),
-        Kind::Planned(channel) => amount(channel),
+        Kind::Planned(channel, _) => amount(channel),
         Kind::Price => rows[0].price.or(rows[0].last_price).into(),
         Kind::Status => history.unit(&rows[0].unit).and_then(Series::ended).into(),
-        Kind::Sales | Kind::Control(..) => Value::Empty,
+        Kind::Sales | Kind::Exposure(..) | Kind::Control(..) => Value::Empty,
     }
 }

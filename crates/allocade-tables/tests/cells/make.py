@@ -5,6 +5,7 @@ Needs xlwt, xlsxwriter, odfpy and pyarrow. `tests/tables/cells.rs` has the same 
 
 import datetime
 import decimal
+import zoneinfo
 from pathlib import Path
 
 import pyarrow
@@ -110,8 +111,30 @@ def write_parquet() -> None:
         pyarrow.parquet.write_table(pyarrow.table(columns), HERE / f"{compression}.parquet", compression=compression)
 
 
+def write_parquet_types() -> None:
+    """Long IDs as decimals, and the starts of the days around a change of the clocks, in several zones."""
+    for name, zone, unit, scale in (
+        ("berlin", "Europe/Berlin", "us", 0),
+        ("london", "Europe/London", "ms", 9),
+        ("kolkata", "Asia/Kolkata", "ns", 0),
+        ("chicago", "America/Chicago", "ns", 9),
+    ):
+        days = [datetime.datetime(2026, 3, day, tzinfo=zoneinfo.ZoneInfo(zone)) for day in (29, 30)]
+        ids = [decimal.Decimal(120212345678901230), decimal.Decimal(120212345678901231)]
+        columns = {
+            "date": pyarrow.array(days, pyarrow.timestamp(unit, tz=zone)),
+            "campaign_id": pyarrow.array(ids, pyarrow.decimal128(38, scale)),
+            "spend": pyarrow.array([decimal.Decimal(100), decimal.Decimal(0)], pyarrow.decimal128(38, scale)),
+            "conversions": pyarrow.array(
+                [decimal.Decimal("-0.05"), decimal.Decimal("1.234")], pyarrow.decimal128(9, 3)
+            ),
+        }
+        pyarrow.parquet.write_table(pyarrow.table(columns), HERE / f"{name}.parquet")
+
+
 if __name__ == "__main__":
     write_xls()
     write_xlsx()
     write_ods()
     write_parquet()
+    write_parquet_types()

@@ -89,3 +89,13 @@ fn parquet_is_read_with_its_feature_and_refused_without() {
         }
     }
 }
+
+#[test]
+#[cfg(feature = "parquet")]
+fn parquet_keeps_long_decimal_ids_and_the_day_of_a_local_midnight() {
+    for zone in ["berlin", "london", "kolkata", "chicago"] {
+        Outcome(read_history(&[fixture(&format!("cells/{zone}.parquet"))], &options("")))
+            .gives("2026-03-29,120212345678901230,100,-0.05\n2026-03-30,120212345678901231,0,1.234")
+            .without_warning();
+    }
+}

@@ -163,7 +163,7 @@ fn one_refusal_ends_with_a_command_that_works() {
         (table("Outlay,Takings", "SV").replace("Date,Campaign", "Booked on,Shop no"), "sales=Takings", RIGHT),
         ("Step,Where,In,Out\n1,7,10,20\n1,9,11,22\n2,7,12,25\n2,9,13,26".into(), "", "1,7,10,20"),
         (table("TV spend,Radio spend,Revenue", "ShV"), "", "2026-03-02,A,1280,2663,406,874"),
-        ("DATE,revenue,tv_S,print_S,temp\n1,900,10,20,3\n2,950,11,21,4".into(), "", "1,,30,900,20,10"),
+        ("DATE,revenue,tv_S,print_S,temp\n1,900,10,20,3\n2,950,11,21,4".into(), "", "1,,30,900,20,10,3"),
         ("week,tv,radio,revenue\n1,1,2,9\n2,2,1,8".into(), "spend=tv; spend=radio", "1,,3,9,2,1"),
     ] {
         assert_eq!(as_advised(&file, flags).rows()[0], first_row, "{file}");

@@ -106,7 +106,7 @@ fn files_that_cannot_serve_say_what_is_missing() {
     read(mix).refused("no outcome per unit");
     read_with(mix, "spend=tv_S; spend=print_S").refused("no outcome per unit");
     read("Date,TV spend,Radio spend,Revenue\n2026-03-02,1,2,3").refused("no outcome per unit");
-    read("Date,Spend,Revenue\n2026-03-02,1,2").asks_for("unit");
+    read("Date,Spend,Revenue\n2026-03-02,1,2\n2026-03-02,3,4").asks_for("unit");
     read("1,A,10,20\n2,A,11,21").refused("there is no header");
     read("").refused("it is empty");
     read(HEADER).gives("").warns("no figures");

@@ -60,7 +60,7 @@ fn a_name_changes_between_downloads_and_platforms_may_share_an_id() {
 fn other_ids_do_not_split_a_unit() {
     read("id,Day,Campaign,Cost,Revenue\n1,1,A,1,2\n2,2,A,3,4").gives("1,A,1,2\n2,A,3,4");
     read("Day,Account ID,Campaign,Ad group ID,Cost,Revenue\n1,5,A,1,1,2\n1,5,A,2,3,4").gives("1,A,4,6");
-    read("id,date,cost,revenue\n1,1,1,2\n2,2,3,4").asks_for("unit");
+    read("id,date,cost,revenue\n1,1,1,2\n2,2,3,4").gives("1,,1,2,1\n2,,3,4,3");
 }
 
 #[test]

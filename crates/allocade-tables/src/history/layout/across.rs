@@ -5,14 +5,18 @@ use std::ops::ControlFlow;
 
 use foldhash::HashMap;
 
-use super::{Block, Candidate, Layout, Measure};
+use super::{Block, Candidate, Layout, Measure, Part};
 use crate::cell::{Cell, cell_at};
 use crate::error::{Error, Result};
-use crate::header::{Header, Label, Role, listed, matching, means};
+use crate::header::{Header, Label, Role, Wording, is_same_name, listed, means};
+use crate::remarks::Remarks;
 use crate::text::{fold, quoted, some_of, words};
-use crate::value::WrittenPeriod;
+use crate::value::{WrittenPeriod, is_nonzero};
 
 const DIVIDERS: [char; 9] = [' ', '_', '-', '–', ':', '|', '.', ',', '/'];
+
+/// A line with a better name is passed over for one that has this many times as many figures.
+const FULLER: usize = 3;
 
 /// One way to read a column's header: as an amount that belongs to a label, such as `North` in `North spend`.
 struct Split {
@@ -140,6 +144,9 @@ impl Candidate<'_> {
         if pairs.len() < 1 + usize::from(has_plain_spend) || (layout.period.is_none() && layout.unit.is_empty()) {
             return Ok(None);
         }
+        if layout.period.is_some() && self.is_mix(splits, &pairs) {
+            return Ok(None);
+        }
         for Pair { spend, sales } in &pairs {
             for split in [spend, sales] {
                 let text = &self.headers[split.column].text;
@@ -164,6 +171,19 @@ impl Candidate<'_> {
         Ok(Some(layout))
     }
 
+    /// Whether the table's outcome is one total, and its pairs are a rival's figures or those of a few channels.
+    fn is_mix(&self, splits: &[Split], pairs: &[Pair]) -> bool {
+        let is_own = |label: &str| Label::of(label) < Label::Total && !Header::plain(label).has_word(Role::Rival);
+        let is_paired = |column: usize| pairs.iter().any(|pair| pair.spend.column == column);
+        let spend = splits.iter().filter(|split| is_own(&split.label) && self.is_spend(&split.measure).is_some());
+        let unpaired: foldhash::HashSet<usize> = spend.map(|split| split.column).filter(|&c| !is_paired(c)).collect();
+        let own = Vec::from_iter(pairs.iter().filter(|pair| is_own(&pair.spend.label)));
+        let is_total = |(column, header): (usize, &Header)| {
+            self.is_sales(header).is_some() && own.iter().all(|pair| pair.sales.column != column)
+        };
+        unpaired.len() >= own.len() && self.headers.iter().enumerate().any(is_total)
+    }
+
     fn warn_of_unpaired(&self, splits: &[Split], layout: &mut Layout) {
         let used: foldhash::HashSet<usize> = layout.amount_columns().into_iter().collect();
         let is_left = |split: &&Split| !used.contains(&split.column) && Label::of(&split.label) < Label::Total;
@@ -182,10 +202,11 @@ impl Candidate<'_> {
 
     /// A table with rows of spend and rows of sales, whose figures are in one column, or one for each period or unit.
     fn by_measure(&self, by: Option<usize>) -> Result<Option<Layout>> {
-        let Some(measure) = (0..self.headers.len().min(20)).find_map(|column| self.measure(column)) else {
+        let mut layout = self.base(by);
+        let mut columns = 0..self.headers.len().min(20);
+        let Some(measure) = columns.find_map(|column| self.measure(column, &mut layout.remarks)) else {
             return Ok(None);
         };
-        let mut layout = self.base(by);
         layout.period = self.period(by)?.filter(|period| period.column != measure.column);
         let taken: Vec<usize> =
             [by, layout.period.map(|period| period.column), Some(measure.column)].into_iter().flatten().collect();
@@ -213,7 +234,7 @@ impl Candidate<'_> {
         Ok(has_units.then_some(layout))
     }
 
-    fn measure(&self, column: usize) -> Option<Measure> {
+    fn measure(&self, column: usize, remarks: &mut Remarks) -> Option<Measure> {
         let names_amount = |cell: &Cell| {
             let header = Header::new(&cell.text());
             self.is_spend(&header).is_some() || self.is_sales(&header).is_some()
@@ -221,27 +242,52 @@ impl Candidate<'_> {
         if !self.sample(column).take(30).any(names_amount) {
             return None;
         }
-        let mut seen: Vec<Header> = Vec::new();
+        let mut seen: Vec<(Header, usize)> = Vec::new();
         let scanned = self.sheet.scan(self.row + 1, |_, cells| {
             let name = cell_at(cells, column).name();
-            if seen.iter().all(|known| known.text != name) {
-                seen.push(Header::new(&name));
-            }
+            let place = seen.iter().position(|known| known.0.text == name).unwrap_or(seen.len());
+            seen.extend((place == seen.len()).then(|| (Header::new(&name), 0)));
+            seen[place].1 += cells.iter().filter(|cell| is_nonzero(cell)).count();
             Ok(if seen.len() > 100 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         });
         scanned.ok()?;
-        let spend = seen.iter().filter_map(|header| self.is_spend(header)).min()?;
-        let sales = seen.iter().filter_map(|header| self.is_sales(header)).min()?;
-        Some(Measure {
-            column,
-            spend: seen.iter().filter(|header| self.is_spend(header) == Some(spend)).cloned().collect(),
-            sales: seen.iter().filter(|header| self.is_sales(header) == Some(sales)).cloned().collect(),
-        })
+        let mut own = Remarks::default();
+        let (spend, sales) = (self.lines(Part::Spend, &seen, &mut own)?, self.lines(Part::Sales, &seen, &mut own)?);
+        remarks.extend(own);
+        Some(Measure { column, spend, sales })
+    }
+
+    /// The names of the lines that hold one part, from all names and their numbers of figures. As among columns, the
+    /// best name wins unless its figures speak against it.
+    fn lines(&self, part: Part, seen: &[(Header, usize)], remarks: &mut Remarks) -> Option<Vec<Header>> {
+        let (options, flag) = (self.context.options, part.flag());
+        let rank = |header: &Header| match part {
+            Part::Spend => self.is_spend(header).map(|rank| (false, rank)),
+            Part::Sales => self.is_sales(header),
+        };
+        let is_worded = |header: &Header| match (part, Wording::of(header)) {
+            (Part::Spend, wording) => options.spend.is_empty() && wording.is_outlay() && !wording.budget,
+            (Part::Sales, wording) => options.sales.is_empty() && wording.outcome().is_some(),
+        };
+        let best = seen.iter().filter_map(|line| rank(&line.0)).min()?;
+        let known = Vec::from_iter(seen.iter().filter(|line| rank(&line.0) == Some(best)));
+        let figures: usize = known.iter().map(|line| line.1).sum();
+        let fuller =
+            seen.iter().filter(|line| line.1 > FULLER * figures && (rank(&line.0).is_some() || is_worded(&line.0)));
+        let is_named = ![&options.spend, &options.sales][part as usize].is_empty();
+        let Some((line, _)) = fuller.min_by_key(|line| (rank(&line.0).is_none(), rank(&line.0))).filter(|_| !is_named)
+        else {
+            return Some(known.into_iter().map(|line| line.0.clone()).collect());
+        };
+        let (empty, full) = (listed(known.iter().map(|line| &line.0)), quoted(&line.text));
+        let text = format!("{empty} has few figures, so {full} was taken as the {flag}; to settle it, give --{flag}");
+        remarks.warn("column_passed_over", text);
+        Some(vec![line.clone()])
     }
 }
 
 fn is_one_of(measure: &Header, names: &[String]) -> bool {
-    names.iter().any(|name| !matching(std::slice::from_ref(measure), name).is_empty())
+    names.iter().any(|name| is_same_name(name, &measure.text))
 }
 
 /// Whether a label says nothing but `Plan` or `Last year`. `Performance Max` is a unit.

@@ -1,8 +1,7 @@
 //! Chooses the columns of spend and of the outcome, by weighing each header with the figures under it.
 
-use super::Candidate;
-use super::figures::Figures;
 use super::scales::{Flaw, KNOWN, Part, Rival, Scales};
+use super::{Candidate, PeriodColumns};
 use crate::error::Result;
 use crate::header::{Role, Wording};
 use crate::remarks::Remarks;
@@ -25,13 +24,14 @@ impl Candidate<'_> {
     /// The spend and the outcome, among the columns that are not `taken`.
     pub(super) fn amounts(
         &self,
-        (period, unit): (Option<usize>, &[usize]),
+        (period, unit): (Option<PeriodColumns>, &[usize]),
         taken: &[usize],
         channels: &[usize],
         remarks: &mut Remarks,
     ) -> Result<[Choice; 2]> {
         let options = self.context.options;
-        let named = [[&self.named(&options.spend, "spend")?, channels].concat(), self.named(&options.sales, "sales")?];
+        let spend = if channels.is_empty() { self.named(&options.spend, "spend")? } else { channels.to_vec() };
+        let named = [spend, self.named(&options.sales, "sales")?];
         let wordings = Vec::from_iter(self.headers.iter().map(Wording::of));
         let free = (0..self.headers.len())
             .filter(|column| !taken.contains(column) && !named.iter().any(|n| n.contains(column)));
@@ -45,10 +45,10 @@ impl Candidate<'_> {
         let others = free.take(MOST_WEIGHED).filter(|&column| self.holds_numbers(column));
         let columns =
             rivals.iter().flatten().map(|rival| rival.column).chain(named.iter().flatten().copied()).chain(others);
-        let is_export = self.headers.iter().any(|header| header.has_word(Role::Export));
-        let scales = Scales { table: self, figures: Figures::new(self, columns, period, unit), wordings, is_export };
+        let scales = Scales::new(self, self.below(), columns, period, unit);
         rivals.iter_mut().flatten().for_each(|rival| rival.flaw = scales.flaw(rival.column));
         let choose = |part: Part, partner: &[usize], remarks: &mut Remarks| match &named[part as usize][..] {
+            _ if !self.context.needs(part) => Choice::default(),
             [] => scales.choose(part, &rivals[part as usize], partner.first().copied(), remarks),
             named => Choice { columns: named.to_vec(), ..Choice::default() },
         };

@@ -1,9 +1,12 @@
 //! The columns of planned amounts, channels, prices, controls and statuses.
 
+use std::collections::BTreeSet;
+
 use super::Candidate;
 use crate::control::ControlColumn;
 use crate::error::{Error, Result};
-use crate::header::{Header, Role, matching, named};
+use crate::header::{Header, Role, is_same_name, matching, named};
+use crate::history::NATIONAL;
 use crate::text::{counted, squash};
 
 #[derive(Debug, Clone, Default)]
@@ -14,15 +17,36 @@ pub(crate) struct DetailColumns {
     pub channels: Vec<usize>,
     /// The column that names the channel of each row's spend.
     pub channel_names: Option<usize>,
+    /// The channel of all rows, in a platform's download that is joined with sales.
+    pub own_channel: Option<String>,
+    /// Those of any channel. Which of them apply is known only with the rows.
+    pub exposures: Vec<ExposureColumn>,
+    pub national: Vec<String>,
     pub price: Option<usize>,
     pub controls: Vec<ControlColumn>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct ExposureColumn {
+    channel: String,
+    pub column: usize,
+    /// Its header, led by the channel where several channels have that header.
+    pub name: String,
+}
+
+impl ExposureColumn {
+    pub fn is_of(&self, channel: &str) -> bool {
+        is_same_name(&self.channel, channel)
+    }
 }
 
 impl DetailColumns {
     /// The columns whose cells may be numbers, apart from spend.
     pub fn figures(&self) -> impl Iterator<Item = usize> {
         let controls = self.controls.iter().map(|control| control.column);
-        self.planned.iter().map(|planned| planned.0).chain(self.price).chain(controls)
+        // Channels in rows share one column of exposures.
+        let exposures: BTreeSet<usize> = self.exposures.iter().map(|exposure| exposure.column).collect();
+        self.planned.iter().map(|planned| planned.0).chain(self.price).chain(controls).chain(exposures)
     }
 
     pub fn all(&self) -> impl Iterator<Item = usize> {
@@ -30,7 +54,7 @@ impl DetailColumns {
     }
 
     pub fn has_channels(&self) -> bool {
-        !self.channels.is_empty() || self.channel_names.is_some()
+        !self.channels.is_empty() || self.channel_names.is_some() || self.own_channel.is_some()
     }
 }
 
@@ -40,6 +64,8 @@ impl Candidate<'_> {
         let mut details = DetailColumns {
             channels: self.named(&options.channel, "channel")?,
             price: self.named(options.price.as_slice(), "price")?.pop(),
+            exposures: self.exposures()?,
+            national: options.national.clone(),
             ..DetailColumns::default()
         };
         if let [column] = details.channels[..]
@@ -49,10 +75,15 @@ impl Candidate<'_> {
         } else if options.channel.is_empty() && options.spend.is_empty() {
             // A fill-in sheet marks its channels by their planned amounts.
             let marked = self.headers.iter().filter_map(|header| header.text.strip_prefix("planned: "));
+            let marked = marked.map(|name| name.strip_suffix(NATIONAL).unwrap_or(name));
             details.channels = marked.filter_map(|name| self.headers.iter().position(|h| h.text == name)).collect();
             details.channels.retain(|_| self.has_header("period") && !self.has_header("spend"));
         }
-        if !details.channels.is_empty() && !options.spend.is_empty() {
+        let channels = details.channels.iter().map(|&column| &self.headers[column].text);
+        details
+            .national
+            .extend(channels.filter(|name| self.has_header(&format!("planned: {name}{NATIONAL}"))).cloned());
+        if !details.channels.is_empty() && !self.named(&options.spend, "spend")?.is_empty() {
             return Err(Error::input("--spend and --channel cannot both name columns of spend")
                 .advise("Repeat --channel to give each column its own effect, or --spend to add them up.")
                 .settled_by("channel"));
@@ -67,6 +98,22 @@ impl Candidate<'_> {
         details.controls.dedup_by_key(|control| control.column);
         details.planned = self.planned(&details)?;
         Ok(details)
+    }
+
+    fn exposures(&self) -> Result<Vec<ExposureColumn>> {
+        let (stated, mut exposures) = (&self.context.options.exposure, Vec::new());
+        for (channel, header) in stated {
+            let is_shared = stated.iter().filter(|other| is_same_name(&other.1, header)).count() > 1;
+            let own = format!("{channel}_{header}");
+            let is_written_back = is_shared && !matching(&self.headers, &own).is_empty();
+            if let Some(column) =
+                self.named(std::slice::from_ref(if is_written_back { &own } else { header }), "exposure")?.pop()
+            {
+                let name = if is_shared { own } else { self.headers[column].text.clone() };
+                exposures.push(ExposureColumn { channel: channel.clone(), column, name });
+            }
+        }
+        Ok(exposures)
     }
 
     fn planned(&self, details: &DetailColumns) -> Result<Vec<(usize, Option<usize>)>> {
@@ -88,7 +135,10 @@ impl Candidate<'_> {
         } else {
             let of = |&channel: &usize| {
                 let name = squash(&self.headers[channel].text);
-                Some((called(&[format!("planned{name}"), format!("{name}planned")])?, Some(channel)))
+                Some((
+                    called(&[format!("planned{name}"), format!("{name}planned"), format!("planned{name}national")])?,
+                    Some(channel),
+                ))
             };
             details.channels.iter().filter_map(of).collect()
         };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::Candidate;
+use super::{Candidate, PeriodColumns};
 use crate::cell::{Row, cell_at, joined_name};
 use crate::currency::Currency;
 use crate::header::Label;
@@ -12,16 +12,24 @@ use crate::options::Decimal;
 use crate::value::{Token, WrittenPeriod, token};
 
 /// Fewer rows show no pattern.
-const LEAST_ROWS: usize = 4;
+pub(super) const LEAST_ROWS: usize = 4;
+/// Fewer moves from one period to the next agree by chance too often.
+const LEAST_MOVES: usize = 8;
 /// A ratio is often shown with two decimals, or rounded to three digits.
 const RATIO_ROUNDING: (f64, f64) = (0.006, 0.005);
 /// How far an exchange rate may move within the first rows.
 const RATE_DRIFT: f64 = 1.15;
+/// Credits make spend negative now and then, but not in this share of the periods.
+const MOST_CREDITS: f64 = 0.1;
+/// The search for a sum's parts tries this many columns. As each must fit in every row, few of them are wrong.
+const MOST_TRIES: usize = 200;
 
 /// One column's numbers, row by row. NaN stands for anything else.
 pub(super) struct Numbers {
     values: Vec<f64>,
     pub currency: Option<Currency>,
+    /// Whether the currency stands in the cells.
+    pub has_signs: bool,
     pub is_percent: bool,
 }
 
@@ -42,6 +50,7 @@ impl Numbers {
                 .map(|w| w.and_then(|w| value(w.point, w.comma)).map_or(f64::NAN, |v| header.scaled(v)))
                 .collect(),
             currency: header.currency.or_else(|| numbers().find_map(|number| number.currency)),
+            has_signs: numbers().any(|number| number.currency.is_some()),
             is_percent: 2 * numbers().filter(|number| number.percent).count() > numbers().count(),
         }
     }
@@ -55,7 +64,70 @@ impl Numbers {
     }
 
     pub fn mean(&self) -> f64 {
-        self.total() / self.known().count().max(1) as f64
+        self.total() / self.count().max(1) as f64
+    }
+
+    pub fn count(&self) -> usize {
+        self.known().count()
+    }
+
+    /// The mean where it is not zero, so that a channel in flights is as large as one that is always on.
+    pub fn size(&self) -> f64 {
+        self.total() / self.known().filter(|&value| value != 0.0).count().max(1) as f64
+    }
+
+    /// Whether it is zero or blank somewhere.
+    pub fn has_gaps(&self) -> bool {
+        self.values.iter().any(|value| value.is_nan() || *value == 0.0)
+    }
+
+    /// Whether it is often on both sides of zero. Costs that all have a minus are not.
+    pub fn is_signed(&self) -> bool {
+        let [below, above] = [-1.0, 1.0].map(|sign| self.known().filter(|value| value * sign > 0.0).count());
+        below.min(above) as f64 > MOST_CREDITS * (below + above) as f64
+    }
+
+    /// Whether it rises by one step from row to row, and may start again.
+    pub fn counts_rows(&self) -> bool {
+        let mut steps = self
+            .values
+            .windows(2)
+            .filter(|pair| pair[1] != self.values[0] || pair[1] == pair[0])
+            .map(|pair| pair[1] - pair[0]);
+        self.values.len() >= LEAST_MOVES
+            && steps.next().is_some_and(|first| first > 0.0 && steps.all(|step| step == first))
+    }
+
+    /// Whether it is above zero wherever the other is.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.beside(other).all(|(own, other)| own > 0.0 || other == 0.0)
+    }
+
+    /// The places of those among the others, largest first, that add up to it in every row. Empty if none do.
+    pub fn parts_among(&self, others: &[&Self]) -> Vec<usize> {
+        let whole = Vec::from_iter(self.beside(self).map(|(own, _)| own));
+        let (mut parts, mut tries) = (Vec::new(), MOST_TRIES);
+        self.add_parts(&whole, others, &mut parts, &mut tries);
+        parts
+    }
+
+    fn add_parts(&self, rest: &[f64], others: &[&Self], parts: &mut Vec<usize>, tries: &mut usize) -> bool {
+        let slack = |own: f64| RATIO_ROUNDING.0.max(RATIO_ROUNDING.1 * own);
+        if self.beside(self).zip(rest).all(|((own, _), rest)| rest.abs() <= slack(own)) {
+            return true;
+        }
+        for place in parts.last().map_or(0, |last| last + 1)..others.len() {
+            let after = || self.beside(others[place]).zip(rest).map(|((own, part), rest)| (rest - part, slack(own)));
+            if *tries > 0 && after().all(|(rest, slack)| rest >= -slack) {
+                *tries -= 1;
+                parts.push(place);
+                if self.add_parts(&Vec::from_iter(after().map(|(rest, _)| rest)), others, parts, tries) {
+                    return true;
+                }
+                parts.pop();
+            }
+        }
+        false
     }
 
     pub fn is_whole(&self) -> bool {
@@ -89,20 +161,17 @@ impl Numbers {
 
     /// Whether it is the one divided by the other: as it is, in percent, or per thousand.
     pub fn is_ratio_of(&self, above: &Self, below: &Self) -> bool {
-        let rows = self
-            .values
-            .iter()
-            .zip(above.beside(below))
-            .filter(|(own, (above, below))| **own > 0.0 && above * below > 0.0);
-        let rows = Vec::from_iter(rows.map(|(&own, (above, below))| (own, above / below, below)));
-        let varies = |of: fn(&(f64, f64, f64)) -> f64| rows.iter().any(|row| of(row) != of(&rows[0]));
+        let rows = || {
+            let rows = self.values.iter().zip(above.beside(below));
+            let rows = rows.filter(|(own, (above, below))| **own > 0.0 && above * below > 0.0);
+            rows.map(|(&own, (above, below))| [own, above / below, below])
+        };
+        let varies = |place: usize| rows().zip(rows().skip(1)).any(|(a, b)| a[place] != b[place]);
         let is_close = |own: f64, ratio: f64| (own - ratio).abs() <= RATIO_ROUNDING.0.max(RATIO_ROUNDING.1 * ratio);
-        rows.len() >= LEAST_ROWS
-            && varies(|row| row.0)
-            && varies(|row| row.2)
-            && [1.0, 100.0, 1000.0]
-                .iter()
-                .any(|factor| rows.iter().all(|&(own, ratio, _)| is_close(own, factor * ratio)))
+        [1.0, 100.0, 1000.0].iter().any(|factor| rows().all(|[own, ratio, _]| is_close(own, factor * ratio)))
+            && rows().count() >= LEAST_ROWS
+            && varies(0)
+            && varies(2)
     }
 }
 
@@ -110,24 +179,70 @@ impl Numbers {
 pub(super) struct Figures {
     pub columns: BTreeMap<usize, Numbers>,
     units: Vec<String>,
+    /// Each row with the one before it of the same unit, and with the one before it of the same period.
+    moves: Vec<(usize, usize)>,
+    neighbours: Vec<(usize, usize)>,
+}
+
+/// Each place with the last one before it that has the same key.
+fn successive(keys: &[String]) -> Vec<(usize, usize)> {
+    let mut last = HashMap::default();
+    keys.iter().enumerate().filter_map(|(place, key)| Some((last.insert(key, place)?, place))).collect()
 }
 
 impl Figures {
     pub fn new(
         candidate: &Candidate,
+        rows: &[Row],
         columns: impl Iterator<Item = usize>,
-        period: Option<usize>,
+        period: Option<PeriodColumns>,
         unit: &[usize],
     ) -> Self {
         let is_observation = |row: &&Row| {
-            period.is_none_or(|column| WrittenPeriod::parse(cell_at(&row.cells, column)).is_some())
+            period.is_none_or(|period| WrittenPeriod::parse(cell_at(&row.cells, period.column)).is_some())
                 && Label::of(&joined_name(&row.cells, unit)) < Label::All
         };
-        let rows = Vec::from_iter(candidate.below().iter().filter(is_observation));
+        let rows = Vec::from_iter(rows.iter().filter(is_observation));
+        let names = |columns: &[usize]| Vec::from_iter(rows.iter().map(|row| joined_name(&row.cells, columns)));
+        let units = names(unit);
         Self {
             columns: columns.map(|column| (column, Numbers::of(candidate, &rows, column))).collect(),
-            units: rows.iter().map(|row| joined_name(&row.cells, unit)).collect(),
+            moves: successive(&units),
+            neighbours: period.map_or(Vec::new(), |period| successive(&names(&Vec::from_iter(period.columns())))),
+            units,
         }
+    }
+
+    pub fn repeats_periods(&self) -> bool {
+        !self.neighbours.is_empty()
+    }
+
+    /// The changes from each period to the next. Unlike levels, they do not agree just because regions differ in size.
+    fn changes(&self, column: usize) -> impl Iterator<Item = f64> {
+        let values = &self.columns[&column].values;
+        let value = |row: usize| if values[row].is_nan() { 0.0 } else { values[row] };
+        self.moves.iter().map(move |&(before, after)| value(after) - value(before))
+    }
+
+    /// The mean change over the mean, if there are periods enough to tell.
+    pub fn movement(&self, column: usize) -> Option<f64> {
+        let mean = self.changes(column).map(f64::abs).sum::<f64>() / self.moves.len() as f64;
+        (self.moves.len() >= LEAST_MOVES).then(|| mean / self.columns[&column].mean())
+    }
+
+    /// The correlation of two columns' changes, if there are periods enough to tell.
+    pub fn correlation(&self, a: usize, b: usize) -> Option<f64> {
+        let product = |a: usize, b: usize| self.changes(a).zip(self.changes(b)).map(|(a, b)| a * b).sum::<f64>();
+        (self.moves.len() >= LEAST_MOVES).then(|| product(a, b) / (product(a, a) * product(b, b)).sqrt())
+    }
+
+    /// Whether the units of a period all show one amount, which changes over time.
+    pub fn is_same_for_all_units(&self, column: usize) -> bool {
+        let values = &self.columns[&column].values;
+        let pairs = || self.neighbours.iter().filter(|&&(a, b)| self.units[a] != self.units[b]);
+        pairs().all(|&(a, b)| values[a].total_cmp(&values[b]).is_eq())
+            && pairs().filter(|&&(a, _)| values[a] > 0.0).count() >= LEAST_ROWS
+            && !self.is_constant(column)
     }
 
     /// Whether no unit's figure ever changes, as a cap or a goal does not.

@@ -1,6 +1,7 @@
 //! Tables with a column each for period, unit, spend and sales.
 
 use super::amounts::Choice;
+use super::scales::Part;
 use super::{Block, Candidate, DetailColumns, Layout, PeriodColumns};
 use crate::cell::Cell;
 use crate::currency::Currency;
@@ -20,8 +21,9 @@ pub(in crate::history) struct Found {
     /// All columns that have a purpose.
     pub used: Vec<usize>,
     pub remarks: Remarks,
-    /// Prices can be planned from a table with no column that might be spend.
-    pub needs_no_spend: bool,
+    /// Prices can be planned from a table with no column that might be spend, and a join needs one side from each.
+    pub needs_spend: bool,
+    pub needs_sales: bool,
 }
 
 impl Found {
@@ -30,8 +32,7 @@ impl Found {
     }
 
     pub fn is_complete(&self) -> bool {
-        let has_spend = self.needs_no_spend || !self.spend.columns.is_empty();
-        self.period.is_some() && self.has_unit() && has_spend && !self.sales.columns.is_empty()
+        self.period.is_some() && self.has_unit() && !self.needs_spend && !self.needs_sales
     }
 }
 
@@ -59,6 +60,7 @@ impl Candidate<'_> {
             details,
             statuses: self.statuses(),
             remarks,
+            side: self.context.side,
             ..self.base(by)
         })
     }
@@ -92,12 +94,16 @@ impl Candidate<'_> {
                 }
             }
         }
+        if self.context.side.is_some() {
+            only_unit = unit.is_empty().then(String::new);
+        }
         used.extend(&unit);
-        let [spend, sales] =
-            self.amounts((period.map(|period| period.column), &unit), &used, &details.channels, &mut remarks)?;
+        let [spend, sales] = self.amounts((period, &unit), &used, &details.channels, &mut remarks)?;
         used.extend(spend.columns.iter().chain(&sales.columns));
-        let needs_no_spend = details.price.is_some() && spend.columns.is_empty() && spend.suggested.is_empty();
-        Ok(Found { period, unit, only_unit, spend, sales, used, remarks, needs_no_spend })
+        let has_only_prices = details.price.is_some() && spend.suggested.is_empty() && self.context.side.is_none();
+        let needs_spend = self.context.needs(Part::Spend) && spend.columns.is_empty() && !has_only_prices;
+        let needs_sales = self.context.needs(Part::Sales) && sales.columns.is_empty();
+        Ok(Found { period, unit, only_unit, spend, sales, used, remarks, needs_spend, needs_sales })
     }
 
     /// As much as is recognised, for a table that cannot be read as it is.

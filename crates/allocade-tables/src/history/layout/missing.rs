@@ -1,14 +1,13 @@
 //! One refusal for all that a table lacks, with the columns that could serve and a command to try.
 
-use std::collections::BTreeMap;
-
 use super::long::Found;
+use super::roles::{Keys, Kind, Roles, Verdict};
 use super::scales::Part;
 use super::{Candidate, PeriodColumns};
 use crate::cell::joined_name;
 use crate::error::{Error, ErrorKind};
-use crate::header::{Role, Wording, listed};
-use crate::text::{fold, shell_word, words};
+use crate::header::{Role, listed, matching};
+use crate::text::shell_word;
 use crate::value::{WrittenPeriod, is_number};
 
 const BY_DAY_OR_WEEK: &str = "A history needs a row per period and unit: in the ad platform, segment or break the report \
@@ -30,8 +29,12 @@ struct Gap {
 }
 
 impl Candidate<'_> {
-    pub(super) fn missing(&self, found: &Found) -> Error {
-        self.not_a_table(found).unwrap_or_else(|| self.refusal(&self.gaps(found)))
+    pub(super) fn missing(&self) -> Error {
+        let found = self.found();
+        self.not_a_table(&found).unwrap_or_else(|| {
+            let (gaps, roles) = self.gaps(&found);
+            self.refusal(&gaps, &found, &roles)
+        })
     }
 
     fn not_a_table(&self, found: &Found) -> Option<Error> {
@@ -54,39 +57,37 @@ impl Candidate<'_> {
         }
     }
 
-    fn gaps(&self, found: &Found) -> Vec<Gap> {
-        let mut free = Vec::from_iter((0..self.headers.len().min(MOST_COLUMNS)).filter(|column| {
-            !found.used.contains(column)
-                && !self.headers[*column].text.is_empty()
-                && !self.headers[*column].is(Role::RowNumber)
-        }));
+    fn gaps(&self, found: &Found) -> (Vec<Gap>, Roles<'_>) {
         let suggested = [&found.spend.suggested[..], &found.sales.suggested].concat();
-        let mut gaps = Vec::new();
-        let mut add = |gap: Gap, free: &mut Vec<usize>| {
-            free.retain(|column| !gap.guess.contains(column));
-            gaps.push(gap);
-        };
-        let mut period = found.period;
-        if period.is_none() {
-            let gap = self.period_gap(free.iter().copied().filter(|column| !suggested.contains(column)));
-            period = gap.guess.first().map(|&column| PeriodColumns::plain(column));
-            add(gap, &mut free);
-        }
+        let free = (0..self.headers.len().min(MOST_COLUMNS)).filter(|column| {
+            let header = &self.headers[*column];
+            !(found.used.contains(column)
+                || suggested.contains(column)
+                || header.text.is_empty()
+                || header.is(Role::RowNumber))
+        });
+        let period_gap = found.period.is_none().then(|| self.period_gap(free.clone()));
+        let period =
+            found.period.or(period_gap.iter().flat_map(|gap| &gap.guess).map(|&c| PeriodColumns::plain(c)).next());
         let repeats = period.is_none_or(|period| self.repeats_periods(period));
-        let channels = self.likely_channels(found, &free, !found.has_unit() && !repeats);
-        if !found.has_unit() && (repeats || channels.is_none()) {
-            let keys = free.iter().copied().filter(|column| !suggested.contains(column));
-            add(self.unit_gap(keys, period.filter(|_| repeats)), &mut free);
+        let free = free.filter(|&column| period.is_none_or(|period| period.column != column));
+        let unit_gap = (!found.has_unit() && repeats).then(|| self.unit_gap(free, period));
+        let unit = unit_gap.as_ref().map_or(&found.unit, |gap| &gap.guess).clone();
+
+        let keys = Keys { period, unit: &unit, sales: &found.sales.columns };
+        let mut roles = Roles::of(self, keys);
+        let sales_gap = found.needs_sales.then(|| self.amount_gap(Part::Sales, found, &roles));
+        if let Some(gap) = sales_gap.as_ref().filter(|gap| !gap.guess.is_empty()) {
+            roles = Roles::of(self, Keys { sales: &gap.guess, ..keys });
         }
-        let needs_spend = channels.is_none() && found.spend.columns.is_empty();
-        channels.into_iter().for_each(|gap| add(gap, &mut free));
-        if needs_spend {
-            add(self.amount_gap(Part::Spend, found, &free), &mut free);
+        let is_total = !found.has_unit() && !repeats;
+        let spend_gap = self.channel_gap(found, &roles, is_total);
+        let spend_gap = spend_gap.or_else(|| found.needs_spend.then(|| self.amount_gap(Part::Spend, found, &roles)));
+        let mut gaps = Vec::from_iter([period_gap, unit_gap, spend_gap, sales_gap].into_iter().flatten());
+        if gaps.is_empty() {
+            gaps.push(self.unit_gap(0..self.headers.len().min(MOST_COLUMNS), None));
         }
-        if found.sales.columns.is_empty() {
-            add(self.amount_gap(Part::Sales, found, &free), &mut free);
-        }
-        gaps
+        (gaps, roles)
     }
 
     fn period_gap(&self, free: impl Iterator<Item = usize>) -> Gap {
@@ -137,98 +138,75 @@ impl Candidate<'_> {
         self.sample(column).all(|cell| cell.text().bytes().all(|byte| byte.is_ascii_digit()))
     }
 
-    /// The columns of figures that are not known to be something else, with the least likely last.
-    fn figures_among(&self, free: &[usize]) -> Vec<usize> {
-        let can_be_amount = |&column: &usize| {
-            let header = &self.headers[column];
-            let is_percent = self.sample(column).any(|cell| cell.text().ends_with('%'));
-            let is_key = header.names_something() || header.has_word(Role::Id);
-            self.holds_numbers(column)
-                && !Wording::of(header).derived
-                && !is_key
-                && !is_percent
-                && self.has_figures(column)
-        };
-        let mut figures = Vec::from_iter(free.iter().copied().filter(can_be_amount));
-        figures.sort_by_key(|&column| (Wording::of(&self.headers[column]).traffic, !self.varies(column)));
-        figures
-    }
-
-    /// Several columns of spend beside one outcome. `is_total` says that this has one row for each period.
-    fn likely_channels(&self, found: &Found, free: &[usize], is_total: bool) -> Option<Gap> {
-        let options = self.context.options;
-        let mut spend =
-            if options.spend.is_empty() { found.spend.suggested.clone() } else { found.spend.columns.clone() };
-        let is_part = |&column: &usize| {
-            let (header, wording) = (&self.headers[column], Wording::of(&self.headers[column]));
-            !options.spend.is_empty()
-                || !header.has_word(Role::Total)
-                    && header.currency == self.headers[spend[0]].currency
-                    && (wording.unknown || wording.paid)
-                    && !wording.budget
-        };
-        spend = spend.iter().copied().filter(is_part).collect();
-        let mut figures = self.figures_among(free);
-        figures
-            .retain(|column| !found.sales.suggested.contains(column) && !Wording::of(&self.headers[*column]).traffic);
-        if spend.len() < 2 && is_total && !found.sales.columns.is_empty() && found.spend.columns.is_empty() {
-            // Columns of one kind often share their last word, as `tv_S` and `print_S` do.
-            let mut kinds: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-            for &column in &figures {
-                let text = fold(&self.headers[column].text);
-                kinds.entry(words(&text).skip(1).last().unwrap_or_default().to_owned()).or_default().push(column);
-            }
-            spend = kinds
-                .into_values()
-                .max_by_key(Vec::len)
-                .filter(|kind| kind.len() > 1)
-                .unwrap_or_else(|| figures.clone());
+    /// Columns of spend that share one outcome. `is_total` says that this has one row for each period.
+    fn channel_gap(&self, found: &Found, roles: &Roles, is_total: bool) -> Option<Gap> {
+        let mut spend = roles.columns(Kind::Spend);
+        spend.retain(|column| !found.used.contains(column) || found.spend.columns.contains(column));
+        if !self.context.options.spend.is_empty() || spend.is_empty() {
+            spend.clone_from(&found.spend.columns);
         }
-        let is_distinct = spend.iter().any(|&column| self.headers[column].text != self.headers[spend[0]].text);
-        if !is_distinct || !(is_total || found.spend.columns.is_empty()) {
-            return None;
-        }
-        spend.sort_unstable();
-        let (cause, otherwise) = if is_total {
-            ("there is one total outcome per period, and no outcome per unit", "")
-        } else {
-            (
+        let is_distinct = spend.iter().all(|&column| matching(&self.headers, &self.headers[column].text).len() == 1);
+        let is_wanted = match spend.len() {
+            0 => false,
+            1 => is_total && !found.needs_sales || found.needs_spend && (is_total || self.context.side.is_some()),
+            _ => is_total || found.needs_spend,
+        };
+        let (cause, otherwise) = match self.context.side {
+            _ if is_total => ("there is one total outcome per period, and no outcome per unit", ""),
+            Some(_) => ("its columns of spend are not plain to see", ""),
+            None => (
                 "there is more than one column of spend",
                 "To add the columns up instead, name each with --spend; to use one, name that.",
-            )
-        };
-        Some(Gap { guess: spend.clone(), ..Gap::new("channel", cause, spend, otherwise) })
-    }
-
-    fn amount_gap(&self, part: Part, found: &Found, free: &[usize]) -> Gap {
-        let (own, other, cause, otherwise) = match part {
-            Part::Spend => (&found.spend, &found.sales, "no column of spend", "Export the report again with its cost."),
-            Part::Sales => (
-                &found.sales,
-                &found.spend,
-                "no column of sales or another outcome",
-                "Export the report again with its revenue, conversion value or conversions.",
             ),
         };
-        let wording = |column: usize| Wording::of(&self.headers[column]);
-        let mut candidates = Vec::from_iter(own.suggested.iter().copied().filter(|column| free.contains(column)));
-        // A column that speaks for this part and was not suggested has a flaw.
-        let is_open = |&column: &usize| {
-            !other.suggested.contains(&column)
-                && !own.suggested.contains(&column)
-                && !wording(column).is_outlay()
-                && wording(column).outcome().is_none()
+        let has_outcome = roles.outcome.is_some() || self.context.side.is_some();
+        let is_named = !self.context.options.channel.is_empty() && !found.spend.columns.is_empty();
+        (is_distinct && is_wanted && has_outcome && !is_named)
+            .then(|| Gap { guess: spend.clone(), ..Gap::new("channel", cause, spend, otherwise) })
+    }
+
+    fn amount_gap(&self, part: Part, found: &Found, roles: &Roles) -> Gap {
+        let (own, cause, otherwise) = match part {
+            Part::Spend => (
+                &found.spend,
+                "no column of spend",
+                "Export the report again with its cost, or give the file of spend too.",
+            ),
+            Part::Sales => (
+                &found.sales,
+                "no column of sales or another outcome",
+                "Export the report again with its revenue, conversion value or conversions, or give the file of sales too.",
+            ),
         };
-        candidates.extend(self.figures_among(free).into_iter().filter(is_open));
-        let mut gap = Gap::new(part.flag(), cause, candidates, otherwise);
-        // Clicks can be an outcome, but are no spend.
-        gap.guess.retain(|&column| part == Part::Sales || !wording(column).traffic || own.suggested.contains(&column));
+        let total = |one: &Verdict| roles.numbers(one.column).total();
+        let free = || roles.verdicts.iter().filter(|one| !found.used.contains(&one.column));
+        let mut open = Vec::from_iter(free().filter(|one| match part {
+            _ if self.headers[one.column].text.is_empty() => false,
+            Part::Spend => one.may_be_spend() || own.suggested.contains(&one.column) && one.kind == Kind::Unknown,
+            Part::Sales if own.suggested.contains(&one.column) => one.kind != Kind::Rival,
+            Part::Sales => one.points.is_some() && !one.words.suggest_spend() && one.kind != Kind::Exposure,
+        }));
+        let is_suggested = |one: &Verdict| own.suggested.contains(&one.column);
+        open.sort_by(|a, b| match part {
+            Part::Spend => b.points.cmp(&a.points),
+            Part::Sales => is_suggested(b).cmp(&is_suggested(a)).then(total(b).total_cmp(&total(a))),
+        });
+        let mut gap = Gap::new(part.flag(), cause, open.iter().map(|one| one.column).collect(), otherwise);
+        // An outcome that no word names must at least exceed the spend, or it may be one more channel.
+        gap.guess.retain(|&column| {
+            let (one, spend) = (&roles.verdicts[column], roles.with(Kind::Spend).filter(|one| one.column != column));
+            match part {
+                Part::Spend => one.may_be_spend() && roles.with(Kind::Spend).count() < 2,
+                Part::Sales => is_suggested(one) || total(one) > spend.map(total).sum(),
+            }
+        });
         if let (true, &[first, second, ..]) = (own.is_tied, &own.suggested[..]) {
             gap.cause = format!(
                 "the columns {} could each be the {}",
                 listed([first, second].map(|c| &self.headers[c])),
                 part.flag()
             );
+            (gap.candidates, gap.guess) = (own.suggested.clone(), vec![first]);
             (gap.is_tie, gap.otherwise) = (true, "To add several up, repeat the flag.");
             if self.headers[first].text == self.headers[second].text {
                 (gap.candidates, gap.guess, gap.otherwise) = (Vec::new(), Vec::new(), "Rename or remove one.");
@@ -237,7 +215,7 @@ impl Candidate<'_> {
         gap
     }
 
-    fn refusal(&self, gaps: &[Gap]) -> Error {
+    fn refusal(&self, gaps: &[Gap], found: &Found, roles: &Roles) -> Error {
         let is_absent = |gap: &&Gap| !gap.is_tie && gap.flag != "channel";
         let absent = match &Vec::from_iter(gaps.iter().filter(is_absent).map(|gap| gap.cause.as_str()))[..] {
             [] => None,
@@ -262,31 +240,53 @@ impl Candidate<'_> {
                 remedy.push(gap.otherwise.to_owned());
             }
         }
+        let channels = gaps.iter().find(|gap| gap.flag == "channel").map(|gap| &gap.guess[..]);
+        let is_free = |one: &&Verdict| !found.used.contains(&one.column);
+        let possible = roles.scales.names(roles.with(Kind::MaybeSpend).filter(is_free).map(|one| one.column));
+        if channels.is_some() && !possible.is_empty() {
+            remedy.push(format!("There may be more spend in {possible}; if so, name that too."));
+        }
+        let mut settings = Vec::new();
         if gaps.iter().all(|gap| !gap.guess.is_empty()) {
-            remedy.push(format!("If these are the right columns, run: {}", self.command(gaps)));
+            let guesses = gaps.iter().flat_map(|gap| gap.guess.iter().map(|&column| (gap.flag, column)));
+            settings.extend(guesses.map(|(flag, column)| (flag, self.headers[column].text.clone())));
+            settings.extend(channels.into_iter().flat_map(|channels| self.beside_channels(channels, found, roles)));
+            remedy.push(format!("If these are the right columns, run: {}", self.command(&settings)));
         }
         let kind = if gaps.iter().all(|gap| gap.is_tie) { ErrorKind::Ambiguous } else { ErrorKind::Input };
-        Error::new(kind, cause).advise(remedy.join(" ")).settled_by(gaps.first().map_or("unit", |gap| gap.flag))
+        let error = Error::new(kind, cause).advise(remedy.join(" ")).settled_by(gaps[0].flag);
+        error.suggesting(if channels.is_some() { roles.table() } else { Vec::new() }, settings)
     }
 
-    fn command(&self, gaps: &[Gap]) -> String {
-        let has_channels = gaps.iter().any(|gap| gap.flag == "channel");
-        let is_here = |flag: &str, name: &str| {
-            self.context.options.columns().iter().all(|(own, _)| *own != flag)
-                || !crate::control::ControlColumn::is_absent(&self.headers, name)
+    /// The flags that carry out the other roles, as far as the user has not given them.
+    fn beside_channels(&self, channels: &[usize], found: &Found, roles: &Roles) -> Vec<(&'static str, String)> {
+        let (options, text) = (self.context.options, |column: usize| self.headers[column].text.clone());
+        let is_free =
+            |column: &usize| !found.used.contains(column) && matching(&self.headers, &text(*column)).len() == 1;
+        let exposure = |&channel: &usize| {
+            let exposure =
+                roles.exposure_of(channel).filter(|_| options.exposure.is_empty() && !text(channel).contains('='));
+            Some(("exposure", format!("{}={}", text(channel), text(exposure.filter(is_free)?))))
         };
-        let given = self
-            .context
-            .options
-            .given()
-            .into_iter()
-            .filter(|(flag, name)| !(has_channels && *flag == "spend") && is_here(flag, name));
-        let guessed =
-            gaps.iter().flat_map(|gap| gap.guess.iter().map(|&column| (gap.flag, self.headers[column].text.clone())));
-        let flags = given.chain(guessed).map(|(flag, value)| {
+        let national = roles.verdicts.iter().filter(|one| one.is_national && channels.contains(&one.column));
+        let national = national.filter(|_| options.national.is_empty()).map(|one| ("national", text(one.column)));
+        let controls = roles.verdicts.iter().filter(|one| Roles::is_control(one)).map(|one| one.column).filter(is_free);
+        channels.iter().filter_map(exposure).chain(national).chain(controls.map(|c| ("control", text(c)))).collect()
+    }
+
+    fn command(&self, settings: &[(&'static str, String)]) -> String {
+        let has_channels = settings.iter().any(|setting| setting.0 == "channel");
+        let is_wanted = |(flag, name): &(&str, String)| {
+            let is_here = !crate::control::ControlColumn::is_absent(&self.headers, name);
+            let names_column = self.context.options.columns().iter().any(|(own, _)| own == flag);
+            !(has_channels && *flag == "spend" && is_here) && (is_here || !names_column || self.context.side.is_some())
+        };
+        let given = self.context.options.given().into_iter().filter(is_wanted);
+        let flags = given.chain(settings.iter().cloned()).map(|(flag, value)| {
             format!(" --{flag}{}{}", if value.starts_with('-') { '=' } else { ' ' }, shell_word(&value))
         });
-        format!("allocade read {}{}", shell_word(self.context.argument), flags.collect::<String>())
+        let files = self.context.arguments.iter().map(|file| format!(" {}", shell_word(file)));
+        format!("allocade read{}", files.chain(flags).collect::<String>())
     }
 }
 

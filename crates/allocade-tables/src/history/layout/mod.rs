@@ -7,12 +7,18 @@ mod details;
 mod doubts;
 mod figures;
 mod ids;
+mod links;
+mod lone;
 mod long;
 mod missing;
+mod points;
+mod roles;
 mod scales;
+mod unused;
 
 pub(super) use candidate::Candidate;
 use details::DetailColumns;
+pub(super) use scales::Part;
 
 use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
@@ -20,6 +26,7 @@ use crate::error::{Error, Result};
 use crate::header::{Header, Role, means};
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
+use crate::roles::ColumnRole;
 use crate::text::{fold, quoted, words};
 use crate::value::is_number;
 
@@ -42,6 +49,10 @@ pub(crate) struct PeriodColumns {
 impl PeriodColumns {
     fn plain(column: usize) -> Self {
         Self { column, role: Role::Time, named: true, year: None, month: None, end: None }
+    }
+
+    fn columns(self) -> impl Iterator<Item = usize> {
+        [Some(self.column), self.year, self.month, self.end].into_iter().flatten()
     }
 }
 
@@ -77,6 +88,12 @@ pub(crate) struct Layout {
     pub details: DetailColumns,
     /// Columns that may say that a unit has ended.
     pub statuses: Vec<usize>,
+    /// The one side that it gives to a join.
+    pub side: Option<Part>,
+    /// Whether its one column of spend was taken for a channel, as there is nothing else to make of it.
+    pub is_lone: bool,
+    /// What each column seems to hold, in a table with columns of channels.
+    pub roles: Vec<ColumnRole>,
     pub remarks: Remarks,
 }
 
@@ -84,12 +101,20 @@ pub(crate) struct Layout {
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub options: &'a ReadOptions,
-    /// The file, as a command line names it.
-    pub argument: &'a str,
+    /// The files, as a command line names them.
+    pub arguments: &'a [&'a str],
     /// Among several tables, a named column need not be in each.
     pub one_of_several: bool,
     /// The unit of a table that names none: that of its file or sheet.
     pub own_name: Option<&'a str>,
+    /// The one side that it is to give to a join.
+    pub side: Option<Part>,
+}
+
+impl Context<'_> {
+    fn needs(&self, part: Part) -> bool {
+        self.side.is_none_or(|side| side == part)
+    }
 }
 
 /// The columns of periods under this row of a side file, which need not have the one that `--period` names.
@@ -99,7 +124,7 @@ pub(crate) fn find_period(
     options: &ReadOptions,
     by: Option<usize>,
 ) -> Option<PeriodColumns> {
-    Candidate::new(sheet, row, Context { options, argument: "", one_of_several: true, own_name: None })
+    Candidate::new(sheet, row, Context { options, arguments: &[], one_of_several: true, own_name: None, side: None })
         .period(by)
         .ok()
         .flatten()
@@ -111,7 +136,7 @@ impl Layout {
         sheet: &'a Sheet<'a>,
         context: Context<'a>,
     ) -> std::result::Result<Self, Box<(Candidate<'a>, Error)>> {
-        let mut likeliest: Option<(Candidate, Error)> = None;
+        let mut likeliest: Option<(Candidate, Result<Option<Layout>>)> = None;
         let mut cells = 0;
         for row in 0..sheet.head.len().min(HEADER_SEARCH_ROWS) {
             if row >= 3 && cells > HEADER_SEARCH_CELLS {
@@ -123,14 +148,19 @@ impl Layout {
                 continue;
             }
             match candidate.layout() {
-                Ok(layout) => return Ok(layout.with_stated_scales(sheet).with_doubts(context.options)),
-                Err(error) if likeliest.as_ref().is_none_or(|(best, _)| candidate.merit() > best.merit()) => {
-                    likeliest = Some((candidate, error));
+                Ok(Some(layout)) => return Ok(candidate.finish(layout)),
+                failure if likeliest.as_ref().is_none_or(|(best, _)| candidate.merit() > best.merit()) => {
+                    likeliest = Some((candidate, failure));
                 }
-                Err(_) => {}
+                _ => {}
             }
         }
-        Err(Box::new(likeliest.unwrap_or_else(|| (Candidate::new(sheet, 0, context), Error::input("it is empty")))))
+        let (candidate, failure) =
+            likeliest.unwrap_or_else(|| (Candidate::new(sheet, 0, context), Err(Error::input("it is empty"))));
+        match failure.and_then(|_| candidate.lone_channel()?.ok_or_else(|| candidate.missing())) {
+            Ok(layout) => Ok(candidate.finish(layout)),
+            Err(error) => Err(Box::new((candidate, error))),
+        }
     }
 
     /// Applies a row such as `, , kEUR, EUR` under the header, and points out a scale in the titles.
@@ -201,8 +231,7 @@ impl Layout {
     /// The columns that hold neither a key nor an amount.
     pub fn other_columns(&self) -> Vec<usize> {
         let mut used = vec![false; self.headers.len()];
-        let period = self.period.iter().flat_map(|period| [Some(period.column), period.year, period.month, period.end]);
-        let keys = period.chain([self.by]).flatten().chain(self.unit.iter().copied());
+        let keys = self.period.into_iter().flat_map(PeriodColumns::columns).chain(self.by).chain(self.unit.clone());
         keys.chain(self.amount_columns()).chain(self.details.all()).for_each(|column| used[column] = true);
         (0..used.len()).filter(|&column| !used[column]).collect()
     }
@@ -213,18 +242,26 @@ impl Layout {
 }
 
 impl Candidate<'_> {
-    fn in_columns(&self, by: Option<usize>, details: &DetailColumns) -> Result<Layout> {
-        let found = self.find(by, details)?;
-        if found.is_complete() { self.long(found, by, details.clone()) } else { Err(self.missing(&found)) }
+    fn finish(&self, layout: Layout) -> Layout {
+        let mut layout = layout.with_stated_scales(self.sheet).with_doubts(self.context.options);
+        self.check_roles(&mut layout);
+        layout
     }
 
-    fn layout(&self) -> Result<Layout> {
+    fn in_columns(&self, by: Option<usize>, details: &DetailColumns) -> Result<Option<Layout>> {
+        let found = self.find(by, details)?;
+        found.is_complete().then(|| self.long(found, by, details.clone())).transpose()
+    }
+
+    /// `None` if columns are missing.
+    fn layout(&self) -> Result<Option<Layout>> {
         let by = self.by()?;
         let details = self.details()?;
         let long = self.in_columns(by, &details);
         // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
         if !details.has_channels()
-            && !long.as_ref().is_ok_and(|layout| self.has_known_unit(layout) && !self.repeats_spend())
+            && self.context.side.is_none()
+            && !matches!(&long, Ok(Some(layout)) if self.has_known_unit(layout) && !self.repeats_spend())
             && let Some(mut layout) = self.across(by)?
         {
             let options = self.context.options;
@@ -234,12 +271,11 @@ impl Candidate<'_> {
                     .advise("Give it one row for each period and unit."));
             }
             layout.details.controls = details.controls;
-            return Ok(layout);
+            return Ok(Some(layout));
         }
-        long.or_else(|error| {
-            self.stacked()
-                .and_then(|stacked| stacked.in_columns(stacked.by().ok()?, &stacked.details().ok()?).ok())
-                .ok_or(error)
-        })
+        let stacked = self.stacked().filter(|_| !matches!(long, Ok(Some(_))));
+        let stacked =
+            stacked.and_then(|stacked| stacked.in_columns(stacked.by().ok()?, &stacked.details().ok()?).ok()?);
+        stacked.map_or(long, |layout| Ok(Some(layout)))
     }
 }

@@ -1,7 +1,8 @@
 //! The points of a column as the spend or the outcome, by its header and the figures under it.
 
-use super::Candidate;
 use super::figures::{Figures, Numbers};
+use super::{Candidate, PeriodColumns};
+use crate::cell::Row;
 use crate::header::{Header, Role, Wording, listed};
 
 /// Points for a header that is known, made of known words, or known but for what it has in brackets.
@@ -15,7 +16,7 @@ const TOO_BROAD: i32 = -30;
 const OTHER_CURRENCY: i32 = -30;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Spend,
     Sales,
 }
@@ -103,7 +104,22 @@ impl Candidate<'_> {
     }
 }
 
-impl Scales<'_> {
+impl<'a> Scales<'a> {
+    pub fn new(
+        table: &'a Candidate<'a>,
+        rows: &[Row],
+        columns: impl Iterator<Item = usize>,
+        period: Option<PeriodColumns>,
+        unit: &[usize],
+    ) -> Self {
+        Self {
+            table,
+            figures: Figures::new(table, rows, columns, period, unit),
+            wordings: table.headers.iter().map(Wording::of).collect(),
+            is_export: table.headers.iter().any(|header| header.has_word(Role::Export)),
+        }
+    }
+
     pub fn header(&self, column: usize) -> &Header {
         &self.table.headers[column]
     }

@@ -48,6 +48,8 @@ pub struct PlanTable {
     /// Whether a spreadsheet needs a byte-order mark to read it as it did, and whether its lines end as on Windows.
     is_marked: bool,
     has_carriage_returns: bool,
+    /// Whether its first line tells a spreadsheet the separator.
+    states_separator: bool,
     /// The column of portfolios.
     by: Option<usize>,
     lines: Vec<Line>,

@@ -38,9 +38,11 @@ pub fn read_plans(source: &Source, options: &ReadOptions, histories: &Histories)
             .in_file(source.name(), None));
     };
     let headers: Vec<String> = sheet.head[place].cells.iter().map(|cell| cell.text().into_owned()).collect();
+    let states_separator = sheet.has_separators() && place > 0 && is_separator_line(&sheet.head[0].cells);
     let mut table = PlanTable {
         file: source.name().to_owned(),
-        has_more: place > 0 || sheets.len() > 1,
+        states_separator,
+        has_more: place > usize::from(states_separator) || sheets.len() > 1,
         headers,
         is_marked: sheet.is_marked,
         has_carriage_returns: sheet.has_carriage_returns(),
@@ -60,6 +62,12 @@ pub fn read_plans(source: &Source, options: &ReadOptions, histories: &Histories)
     all.absorb(source.name(), remarks);
     table.remarks = all.0;
     Ok(table)
+}
+
+/// `sep=;` falls into two cells, unless it is in quotes.
+fn is_separator_line(cells: &[Cell]) -> bool {
+    let line: String = cells.iter().map(Cell::text).collect();
+    line.len() <= "sep=;".len() && line.to_ascii_lowercase().starts_with("sep=")
 }
 
 fn read_lines(

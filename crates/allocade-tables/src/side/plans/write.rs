@@ -139,6 +139,8 @@ impl PlanTable {
             ..Line::default()
         };
         let mut out = String::from(if self.is_marked { "\u{feff}" } else { "" });
+        let line_end = if self.has_carriage_returns { "\r\n" } else { "\n" };
+        out.extend(["sep=,", line_end].into_iter().filter(|_| self.states_separator));
         let mut write = |line: &Line| {
             for (column, cell) in line.cells.iter().enumerate() {
                 out.push_str(if column > 0 { "," } else { "" });
@@ -151,7 +153,7 @@ impl PlanTable {
                     (None, cell) => cell.write_csv(&mut out),
                 }
             }
-            out.push_str(if self.has_carriage_returns { "\r\n" } else { "\n" });
+            out.push_str(line_end);
         };
         write(&header);
         lines.for_each(write);

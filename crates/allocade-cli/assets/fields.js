@@ -5,7 +5,10 @@ import { locateWith } from "./problems.js";
 import { inPageWords, labelOf } from "./words.js";
 
 /** Options that are chosen for each file, on its card. */
-export const OF_CARDS = ["period", "unit", "spend", "sales", "planned", "control", "channel", "price", "sheet", "platform"];
+export const OF_CARDS = [
+  ...["period", "unit", "spend", "sales", "planned", "control", "channel", "exposure", "national", "price"],
+  ...["sheet", "platform"],
+];
 
 /** Options that only say how a result is printed. */
 const OF_TERMINAL = ["format", "verbose"];

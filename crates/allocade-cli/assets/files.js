@@ -1,7 +1,7 @@
 // The history's files, and the columns that were recognised in each.
 
 import { abandon, ask, attempt } from "./api.js";
-import { furtherColumns, previewTable, roleFields } from "./columns.js";
+import { furtherColumns, previewTable, roleFields, roleTable } from "./columns.js";
 import { byId, element, fill, optionsIn, redraw } from "./dom.js";
 import { choicesOf, optionField } from "./fields.js";
 import { clearProblems, locateWith, showProblem, slotOf } from "./problems.js";
@@ -198,6 +198,7 @@ function card(file, index) {
       { class: "fields asked" },
       flags.filter(({ name }) => OF_ONE_FILE.includes(name) && file.chosen[name]).map(asked),
     ),
+    preview && roleTable(file, own),
     preview && previewTable(file),
     preview && furtherColumns(file, own, files.length === 1 && platform),
   );

@@ -34,7 +34,10 @@ impl Config {
     fn parse(name: String, text: &str) -> Result<Self, Error> {
         let table = text.trim_start_matches('\u{feff}').parse::<Table>().map_err(|error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            refusal(&name, &format!("line {}: {}", before.matches('\n').count() + 1, error.message()))
+            let line = before.matches('\n').count();
+            let has_backslash = text.lines().nth(line).is_some_and(|line| line.contains('\\'));
+            let advice = if has_backslash { "; write a Windows path in single quotes, or with / for \\" } else { "" };
+            refusal(&name, &format!("line {}: {}{advice}", line + 1, error.message()))
         })?;
         let mut config = Self { name, entries: Vec::new() };
         for (key, value) in table {

@@ -68,6 +68,11 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         }
     };
     let Err(error) = outcome else { return 0 };
+    if let Error::Table(error) = &error
+        && !error.roles().is_empty()
+    {
+        terminal::show(&allocade_tables::roles_text(error.roles()));
+    }
     terminal::tell("error", &error.to_string());
     if error.is_bad_input() { 2 } else { 1 }
 }

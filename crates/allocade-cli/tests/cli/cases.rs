@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::shell::{Shell, assert_mentions};
+use crate::shell::{Run, Shell, assert_mentions};
 
 fn shell() -> Shell {
     Shell::new().with_folder("tests/cases")
@@ -138,5 +138,108 @@ fn what_if_never_crowds_rows_at_the_end_of_its_range() {
             rows.iter().filter(|row| row["goal"].is_empty()).map(|row| row["budget"].parse::<f64>().unwrap()),
         );
         assert!(budgets.windows(2).all(|pair| pair[1] - pair[0] > 100.0), "{flags}: {budgets:?}");
+    }
+}
+
+fn with_files() -> Shell {
+    shell().with_folder("tests/cases/files")
+}
+
+#[test]
+fn a_sheet_of_channels_gets_a_table_of_roles_and_a_command_that_runs_without_warning() {
+    let shell = with_files();
+    for (file, flags) in [
+        (
+            "six-channels.csv",
+            "--channel TV --channel \"Paid Search\" --channel Meta --channel TikTok --channel Podcasts --channel Affiliates \
+             --control Promotion",
+        ),
+        (
+            "rival-spend.csv",
+            "--channel Podcasts --channel \"Bing Ads\" --channel \"Trade fairs\" --channel \"Email marketing\" \
+             --control \"Competitor spend\"",
+        ),
+        (
+            "holiday-flags.csv",
+            "--channel inv_a --channel inv_b --channel inv_c --control \"is_Boxing Day\" --control \"is_May Day\" \
+             --control is_Easter",
+        ),
+        ("total-column.csv", "--channel tv_spend --channel search_spend --channel social_spend"),
+        ("not-money.csv", "--channel search_spend --control tv_grps --control social_impressions"),
+        ("national-channel.csv", "--channel tv --channel search --national tv"),
+    ] {
+        let message = shell.refusal(&format!("next {file}"));
+        assert!(message.ends_with(&format!("run: allocade read {file} {flags}\n")), "{message}");
+        assert!(message.starts_with("\ncolumn ") && message.contains("  own spend  "), "{message}");
+        let flags = flags[2..].split(" --").map(|flag| format!("--{}", flag.replacen(' ', "=", 1).replace('"', "")));
+        let run = Run::expect(0, shell.command(&format!("read {file}")).args(flags).output().unwrap());
+        assert!(!run.err.contains("warning"), "{}", run.err);
+    }
+}
+
+#[test]
+fn a_plan_says_what_its_columns_leave_out_or_count_wrongly() {
+    let shell = with_files();
+    for (arguments, code, words) in [
+        (
+            "six-channels.csv --channel TV --channel TikTok --channel Podcasts --channel Affiliates",
+            "spend_not_used",
+            "\"Paid Search\", \"Meta\"",
+        ),
+        (
+            "total-column.csv --channel tv_spend --channel search_spend --channel social_spend --channel total_spend",
+            "spend_counted_twice",
+            "\"total_spend\"",
+        ),
+        (
+            "not-money.csv --channel tv_grps --channel search_spend --channel social_impressions",
+            "not_money",
+            "--exposure",
+        ),
+        ("national-channel.csv --channel tv --channel search", "may_be_national", "--national tv"),
+        ("first-page.json", "one_page_of_several", "one page"),
+        ("sheet-lines.csv", "units_left_out", "\"Press\", \"Whole shop\""),
+    ] {
+        let run = shell.run(&format!("next {arguments} --policy hold --format json"));
+        assert!(run.out.contains(&format!("\"{code}\"")), "{}", run.out);
+        assert!(run.err.lines().any(|line| line.starts_with("warning") && line.contains(words)), "{}", run.err);
+    }
+}
+
+#[test]
+fn every_amount_of_the_files_counts_once() {
+    let shell = with_files();
+    let sum = |arguments: &str, column: &str| -> f64 {
+        shell.run(&format!("read {arguments} --format csv")).column(column).iter().sum()
+    };
+    assert_eq!(
+        [sum("month-total-column.xlsx", "spend"), sum("month-total-column.xlsx", "sales")],
+        [11_345.0, 39_844.0]
+    );
+    assert_eq!(sum("sheet-lines.csv", "spend"), 47_429.0);
+    let joined = [sum("spend-only.csv sales-only.csv", "spend"), sum("spend-only.csv sales-only.csv", "sales")];
+    let own = |file: &str, column: &str| shell.table(file).column(column).iter().sum::<f64>();
+    assert_eq!(joined, [own("spend-only.csv", "spend"), own("sales-only.csv", "revenue")]);
+    let national = sum("national-channel.csv --channel tv --channel search --national tv", "spend");
+    assert!((national - own("national-channel.csv", "search") - 2_128_106.0).abs() < 1.0, "{national}");
+}
+
+#[test]
+fn a_windows_path_in_the_settings_gets_advice() {
+    assert_mentions(&with_files().refusal("next --config windows-path.toml"), &["line 1", "single quotes", "/"]);
+}
+
+#[test]
+fn a_table_of_plans_keeps_the_line_that_states_its_separator() {
+    let plans = "sep=;\nperiod;unit;planned;policy\n2020-01-06;Kestrel;5,5;hold\n";
+    let shell = shell().with("plans.csv", plans);
+    for _ in 0..2 {
+        shell.run("next clean.csv --policy hold --record plans.csv");
+        let recorded = shell.read("plans.csv");
+        assert!(
+            recorded.starts_with("sep=,\nperiod,unit,planned,policy")
+                && recorded.contains("\n2020-01-06,Kestrel,5.5,hold")
+        );
+        assert_eq!(recorded.lines().count(), 6, "{recorded}");
     }
 }

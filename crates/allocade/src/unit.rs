@@ -204,25 +204,28 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
     let rows = Rows::new(history, limits)?;
     let has_channels = !history.channels().is_empty();
     let is_unit = |name: &&str| !has_channels || !name.is_empty();
-    let mut names: Vec<&str> = rows.0.iter().map(|((name, _), _)| *name).filter(is_unit).collect();
+    let listed = rows.0.iter().map(|((name, _), _)| *name).filter(is_unit);
+    let mut names = Vec::from_iter(listed.map(|name| (name, history.unit(name))));
     if !lists_units(history, limits) {
-        let is_current =
-            |series: &&Series| history.latest(series.observations()).is_some() || series.current().is_some();
-        names
-            .extend(history.units().iter().filter(|s| is_current(s) || history.periods().is_empty()).map(Series::name));
-        names.sort_unstable();
+        let is_current = |series: &&Series| {
+            history.latest(series.observations()).is_some()
+                || series.current().is_some()
+                || history.periods().is_empty()
+        };
+        names.extend(history.units().iter().filter(is_current).map(|series| (series.name(), Some(series))));
     }
-    names.dedup();
+    if !rows.0.is_empty() {
+        names.sort_unstable_by_key(|(name, _)| *name);
+        names.dedup_by_key(|(name, _)| *name);
+    }
     if names.is_empty() {
         return Err(Error::Setting("there is no unit to plan; give a history or a list of units".into()));
     }
     let is_unfinished = history.is_unfinished();
     let mut units = Vec::with_capacity(names.len() * history.channels().len().max(1));
-    for name in history.nation().map(Series::name).into_iter().chain(names) {
-        let nation = history.nation().filter(|_| name.is_empty());
-        let (series, whole) = (nation.or_else(|| history.unit(name)), rows.of((name, None)));
-        let last_price =
-            series.and_then(|series| (0..series.observations().len()).rev().find_map(|row| series.price(row)));
+    for (name, series) in history.nation().map(|nation| ("", Some(nation))).into_iter().chain(names) {
+        let (is_nation, whole) = (name.is_empty() && history.nation().is_some(), rows.of((name, None)));
+        let last_price = series.and_then(Series::last_price);
         let unit = |channel: Option<(usize, &'a str)>| {
             let index = channel.map_or(0, |(index, _)| index);
             let observations = series.map_or(&[][..], |series| series.of_channel(index));
@@ -252,7 +255,7 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
                 stated,
             }
         };
-        let is_own = |(index, _): &(usize, &str)| history.nation_of(*index).is_some() == nation.is_some();
+        let is_own = |(index, _): &(usize, &str)| history.nation_of(*index).is_some() == is_nation;
         let channels = history.channels().iter().map(String::as_str).enumerate().filter(is_own).map(Some);
         units.extend(channels.chain((!has_channels).then_some(None)).map(unit));
     }

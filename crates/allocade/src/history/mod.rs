@@ -91,6 +91,10 @@ impl Series {
         cell(&self.details.as_ref()?.price, row)
     }
 
+    pub(crate) fn last_price(&self) -> Option<f64> {
+        self.details.as_ref()?.price.iter().rev().find_map(|&price| price)
+    }
+
     /// The status, such as `Removed`, by which the unit can take no more money.
     pub fn ended(&self) -> Option<&str> {
         self.ended.as_deref()

@@ -23,6 +23,13 @@ impl History {
 
     /// Whether the latest period was evidently still under way: nearly every unit is short of spend and of sales.
     pub(crate) fn is_unfinished(&self) -> bool {
+        // Nearly every history ends here, and the study asks millions of times.
+        if self.cadence != Cadence::Days(1)
+            && let [latest, before] = self.latest_totals(2)[..]
+            && latest.0 >= SHORT * before.0
+        {
+            return false;
+        }
         let totals = self.latest_totals(15);
         // A day is compared with the same weekday, so that a weekend is not short, and half a Monday is.
         let places: &[usize] =

@@ -107,7 +107,6 @@ impl Chain<'_> {
             let jacobian = carry_along(design, &self.state.account, &mut state);
             self.attempt(state, jacobian, &mut present);
         }
-        self.trade(&mut present);
         if has_links {
             self.draw_link_chances();
         }
@@ -135,24 +134,6 @@ impl Chain<'_> {
             if draw::accepts(prior + likelihood + jacobian - present[0] - present[1], &mut self.rng) {
                 (self.state, self.residuals, *present) = (state, residuals, [prior, likelihood]);
             }
-        }
-    }
-
-    /// Shares the elasticity of two channels out anew. Of channels that moved together, only that sum is known.
-    fn trade(&mut self, present: &mut [f64; 2]) {
-        let (levers, mut state) = (self.design.levers, self.state.clone());
-        if !self.design.has_channels || levers < 2 {
-            return;
-        }
-        let mut pair = [self.rng.random_range(0..levers); 2];
-        another(&mut pair[1], levers, &mut self.rng);
-        let (sizes, share) = (pair.map(|index| state.effects[index].size), self.rng.random::<f64>());
-        let slopes = pair.map(|index| CANDIDATES.log_elasticities[state.effects[index].curve].exp());
-        let total = sizes[0] * slopes[0] + sizes[1] * slopes[1];
-        let traded = [share * total / slopes[0], (1.0 - share) * total / slopes[1]];
-        if sizes[0] * sizes[1] > 0.0 {
-            (state.effects[pair[0]].size, state.effects[pair[1]].size) = (traded[0], traded[1]);
-            self.attempt(state, (sizes[0] * sizes[1] / (traded[0] * traded[1])).ln(), present);
         }
     }
 

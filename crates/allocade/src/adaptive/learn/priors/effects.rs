@@ -121,10 +121,6 @@ pub fn nominal_elasticity(curve: &Curve) -> f64 {
     if curve.is_concave() { curve.steepness } else { curve.elasticity().max(0.3) }
 }
 
-/// No true curve is one of the candidates. It may bend away from the nearest by this share of its elasticity, times the
-/// squared logarithm of spend. That is about the gap between two candidates of one family.
-pub const CURVE_MISFIT: f64 = 0.08;
-
 /// A channel that no lift test has measured causes what shows in sales times a factor with this spread: the discrepancy of
 /// any model (Kennedy and O'Hagan 2001). Neighbouring candidates that fit alike differ this much in what they cause.
 pub const DISCREPANCY: f64 = 0.12;

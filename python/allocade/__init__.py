@@ -6,7 +6,7 @@
 Each function takes the flags of the command of the same name as keywords, and runs the same code.
 """
 
-from ._commands import backtest, effects, next_plan, optimize, read, review, schedule, what_if
+from ._commands import backtest, design, effects, lift, next_plan, optimize, read, review, schedule, what_if
 from ._errors import (
     AllocadeError,
     AllocadeWarning,
@@ -19,7 +19,7 @@ from ._errors import (
     TableError,
 )
 from ._native import VERSION
-from ._results import Backtest, Effects, History, Plan, Remark, Review, Schedule, Table, WhatIf
+from ._results import Backtest, Design, Effects, History, Lift, Plan, Remark, Review, Schedule, Table, WhatIf
 from ._schema import Schema
 from ._study import Past, Study, UnitLimits, study
 
@@ -30,9 +30,11 @@ __all__ = [
     "AllocadeWarning",
     "AmbiguousTableError",
     "Backtest",
+    "Design",
     "Effects",
     "History",
     "InputError",
+    "Lift",
     "LimitsError",
     "OptionError",
     "OutputError",
@@ -49,7 +51,9 @@ __all__ = [
     "UnitLimits",
     "WhatIf",
     "backtest",
+    "design",
     "effects",
+    "lift",
     "next_plan",
     "optimize",
     "read",

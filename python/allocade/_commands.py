@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 from ._options import (
     BacktestOptions,
+    DesignOptions,
     EffectsOptions,
+    LiftOptions,
     OptimizeOptions,
     PlanOptions,
     ReadOptions,
@@ -14,7 +16,7 @@ from ._options import (
     ScheduleOptions,
     WhatIfOptions,
 )
-from ._results import Backtest, Effects, History, Plan, Review, Schedule, WhatIf
+from ._results import Backtest, Design, Effects, History, Lift, Plan, Review, Schedule, WhatIf
 from ._run import run
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ def next_plan(
     - `period`, `unit`, `spend`, `sales`, `by`, `every`: how to read the history.
     - `planned`, `control`, `future`, `lag`, `tests`: more about the account.
     - `channel`, `price`, `links`, `spillover`: levers that share an outcome.
+    - `design`: an experiment to keep to.
     - `explore`, `horizon`, `elasticity`, `return_` (for `--return`): the adaptive policy's settings.
     - `output`, `report`, `fill_in`, `record`, `google_ads`, `microsoft_ads`: files to write.
     """
@@ -80,6 +83,23 @@ def effects(history: object = None, **options: Unpack[EffectsOptions]) -> Effect
     It is for the whole history, or for the part from `since` to `until`.
     """
     return Effects(run("effects", {"history": history, **options}))
+
+
+def design(history: object = None, periods: int | None = None, **options: Unpack[DesignOptions]) -> Design:
+    """The units to test in the `periods` after the history, as `allocade design` gives them. It needs no spend.
+
+    `share` is their percentage of sales. `change` is what happens to their spend: a percentage, or "plan".
+    `require`, `bar` and `exclude` are lists of units. The result can be passed as `design` to the other functions.
+    """
+    return Design(run("design", {"history": history, "periods": periods, **options}))
+
+
+def lift(history: object = None, design: object = None, **options: Unpack[LiftOptions]) -> Lift:
+    """What an experiment did, with a 90% interval, as `allocade lift` gives it. It needs no spend.
+
+    `design` has `unit`, `arm`, `start` and `end`. `wait` lets late effects count for that many more periods.
+    """
+    return Lift(run("lift", {"history": history, "design": design, **options}))
 
 
 def backtest(history: object = None, **options: Unpack[BacktestOptions]) -> Backtest:

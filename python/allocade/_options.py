@@ -54,20 +54,27 @@ class OptimizeOptions(TableOptions, total=False):
     report: FilePath | None
 
 
-class LearningOptions(ReadOptions, total=False):
-    units: object
-    limits: object
-    plans: object
-    tests: object
+class JudgingOptions(ReadOptions, total=False):
     links: object
-    lag: float | str | None
-    spillover: bool | None
-    elasticity: tuple[float, float] | None
-    return_: tuple[float, float] | None
     outcome: Literal["money", "count"] | None
     keep_going: bool | None
     verbose: bool | None
     report: FilePath | None
+
+
+class ModelOptions(JudgingOptions, total=False):
+    plans: object
+    tests: object
+    lag: float | str | None
+    spillover: bool | None
+    elasticity: tuple[float, float] | None
+    return_: tuple[float, float] | None
+
+
+class LearningOptions(ModelOptions, total=False):
+    units: object
+    limits: object
+    design: object
 
 
 class PlanningOptions(LearningOptions, total=False):
@@ -134,3 +141,20 @@ class EffectsOptions(LearningOptions, total=False):
 class BacktestOptions(LearningOptions, total=False):
     last: int | None
     forecasts: FilePath | None
+
+
+class DesignOptions(ModelOptions, total=False):
+    share: float | None
+    change: float | Literal["plan"] | None
+    test_channel: str | None
+    wait: int | None
+    test_budget: float | None
+    require: str | Sequence[str] | None
+    bar: str | Sequence[str] | None
+    exclude: str | Sequence[str] | None
+    seed: int | None
+
+
+class LiftOptions(JudgingOptions, total=False):
+    wait: int | None
+    tests_output: FilePath | None

@@ -209,6 +209,29 @@ class Effects(Reported):
     _HEADERS = _schema.EFFECTS
 
 
+class Design(Reported):
+    """A row for each unit in either arm of an experiment. It can be passed as `design` to the other functions."""
+
+    _HEADERS = _schema.DESIGN
+
+    @property
+    def portfolios(self) -> list[dict[str, Any]]:
+        """The `designs` of the JSON output: what each can detect and will cost, with other lengths and sizes."""
+        designs: list[dict[str, Any]] = json.loads(self.to_text("json"))["designs"]
+        return designs
+
+
+class Lift(Reported):
+    """A row for each portfolio's experiment."""
+
+    _HEADERS = _schema.LIFT
+    _FILES: ClassVar = [*Reported._FILES, *(("tests-output", format) for format in ("csv", "json", "xlsx"))]
+
+    def save_tests(self, path: FilePath) -> None:
+        """Writes the result in the form that `tests` takes, as evidence for another history."""
+        self._save("tests-output", path)
+
+
 class Backtest(Reported):
     """A row of scores for all units together, whose `unit` is empty, then one for each unit."""
 

@@ -29,13 +29,19 @@ BACKTEST = (
     "unit forecasts error last_period_error recent_mean_error same_weekday_error bias rmse coverage interval_score "
     "recent_mean_coverage recent_mean_interval_score spend_variation informed"
 )
+DESIGN = "unit arm start end change channel wait"
+LIFT = (
+    "start end lift lift_low lift_high percent percent_low percent_high verdict sales counterfactual spend_change "
+    "return return_low return_high cpa cpa_low cpa_high until final readable detectable"
+)
 FORECASTS = "period unit spend sales forecast low high last_period recent_mean same_weekday"
 
+PERIODS = ("period", "start", "end", "until", "readable")
 # Any other column holds amounts.
 HEADERS_OF_TYPE: dict[Type, tuple[str, ...]] = {
-    "string": ("unit", "channel", "reason", "basis", "goal", "reach"),
-    "bigint": ("forecasts", "units_beyond_seen"),
-    "boolean": ("followed", "inside", "beyond_seen", "informed"),
+    "string": ("unit", "channel", "reason", "basis", "goal", "reach", "arm", "verdict", "change"),
+    "bigint": ("forecasts", "units_beyond_seen", "wait"),
+    "boolean": ("followed", "inside", "beyond_seen", "informed", "final"),
 }
 TYPE_OF_HEADER = {header: kind for kind, headers in HEADERS_OF_TYPE.items() for header in headers}
 TYPE_OF_VALUE: dict[type, Type] = {str: "string", bool: "boolean", int: "bigint", datetime.date: "date"}
@@ -67,7 +73,7 @@ def declared(headers: str, by: str | None, period: PeriodType) -> Schema:
     if period not in ("date", "bigint"):
         raise ValueError(f'period must be "date" or "bigint", not {period!r}')
     types = {
-        header: period if header == "period" else TYPE_OF_HEADER.get(header, "double") for header in headers.split()
+        header: period if header in PERIODS else TYPE_OF_HEADER.get(header, "double") for header in headers.split()
     }
     first: dict[str, Type] = {} if by is None else {"portfolio" if by in types else by: "string"}
     return Schema(first | types)

@@ -3,6 +3,7 @@
 import { attempt } from "./api.js";
 import { setChannels } from "./channels.js";
 import { byId, element, fill, optionsIn } from "./dom.js";
+import { forgetExperiment, setUpExperiment, updateExperiment } from "./experiment.js";
 import { setUpFields, tablesInput } from "./fields.js";
 import { hasFiles, historyInput, setUpFiles, whenRead } from "./files.js";
 import { limitsInput, plansAnyUnit, setUnits, setUpLimits } from "./limits.js";
@@ -50,6 +51,7 @@ function update() {
   const hint = `${history?.by ? "For each portfolio. " : ""}Empty: what ${source}.`;
   byId("budget").placeholder = lastTotal > 0 && !history.by && !hasPlanned && !isCurrent ? amount(lastTotal) : "";
   byId("budget-hint").textContent = lastTotal > 0 ? hint : "The total to split.";
+  updateExperiment();
   changed();
 }
 
@@ -76,9 +78,11 @@ setUpFields(choices.options, update);
 setUpSaved(choices.options);
 const onRead = (understood) => {
   history = understood ?? null;
+  forgetExperiment();
   update();
 };
 setUpFiles(choices, onRead, sortOut);
+setUpExperiment();
 setUpLimits(changed, historyInput);
 setUpResults((option, value) => {
   byId(option).value = value;

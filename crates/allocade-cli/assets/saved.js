@@ -12,6 +12,9 @@ const FORMS = ["reading-options", "settings", "goals", "schedule", "backtest-opt
 /** A number that TOML reads with all of its digits. */
 const PLAIN_NUMBER = /^-?(0|[1-9]\d{0,14})(\.\d+)?$/;
 
+/** The headers by which a dropped file is known as the table of an option. */
+const KNOWN_TABLES = { plans: ["period", "planned", "policy", "basis"], design: ["unit", "arm", "start", "end"] };
+
 let declared = [];
 /** The side files that loaded settings name and that have not been dropped yet, by option. */
 const awaited = new Map();
@@ -37,7 +40,7 @@ export function setUpSaved(options) {
   });
 }
 
-/** Settings, the table of plans and the side files that settings name may be dropped together with the history. */
+/** Settings, the table of plans, a design and the side files that settings name may be dropped together with the history. */
 export async function sortOut(all) {
   const [dropped, taken] = [[], []];
   await attempt(byId("load-settings"), "dropped", async () => {
@@ -47,7 +50,7 @@ export async function sortOut(all) {
     }
   });
   for (const file of all.filter(({ name }) => !/\.toml$/i.test(name))) {
-    const option = [...awaited].find(([, name]) => name === file.name)?.[0] ?? ((await isPlans(file)) && "plans");
+    const option = [...awaited].find(([, name]) => name === file.name)?.[0] ?? (await kindOf(file));
     if (option) {
       use(option, new File([await file.arrayBuffer()], file.name));
       taken.push(`Took ${file.name} for “${labelOf(option)}”.`);
@@ -57,10 +60,10 @@ export async function sortOut(all) {
   return { dropped, afterwards: () => waiting.length > 0 && attempt(byId("load-limits"), "units", useWaiting) };
 }
 
-async function isPlans(file) {
+async function kindOf(file) {
   const start = await file.slice(0, 2000).text().catch(() => "");
   const headers = start.split(/[\r\n]/)[0].toLowerCase().split(/[^a-z_]+/);
-  return ["period", "planned", "policy", "basis"].every((header) => headers.includes(header));
+  return Object.keys(KNOWN_TABLES).find((option) => KNOWN_TABLES[option].every((header) => headers.includes(header)));
 }
 
 function tell(lines) {

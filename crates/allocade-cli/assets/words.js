@@ -12,6 +12,7 @@ const LABELS = {
   "usual-day": "Plan a usual day",
   lag: "Reporting lag",
   tests: "Lift tests",
+  design: "Experiment to keep to",
   links: "Links between units",
   spillover: "Look for spill-over",
   "keep-going": "Go on if a portfolio fails",

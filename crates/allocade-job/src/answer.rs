@@ -9,6 +9,7 @@ use allocade_tables::{Format, Histories, Source, Table, history_table, write_his
 use crate::backtest::Backtests;
 use crate::effects::AllEffects;
 use crate::error::Error;
+use crate::experiment::{Designs, Lifts};
 use crate::files;
 use crate::messages::Messages;
 use crate::plans::Plans;
@@ -36,6 +37,10 @@ pub enum Answer {
     Reviews(Reviews),
     /// Of `schedule`.
     Schedules(Schedules),
+    /// Of `design`.
+    Designs(Designs),
+    /// Of `lift`.
+    Lifts(Lifts),
 }
 
 impl Answer {
@@ -52,6 +57,8 @@ impl Answer {
             Self::Outlooks(outlooks) => outlooks.messages(),
             Self::Effects(effects) => effects.messages(),
             Self::Schedules(schedules) => schedules.messages(),
+            Self::Designs(designs) => designs.messages(),
+            Self::Lifts(lifts) => lifts.messages(),
             Self::Reviews(reviews) => reviews.messages.clone(),
         }
     }
@@ -65,6 +72,8 @@ impl Answer {
             Self::Outlooks(outlooks) => outlooks.rows(),
             Self::Effects(effects) => effects.rows(),
             Self::Schedules(schedules) => schedules.rows(),
+            Self::Designs(designs) => designs.rows(),
+            Self::Lifts(lifts) => lifts.rows(),
             Self::Reviews(reviews) => reviews.rows(),
         }
     }
@@ -79,6 +88,8 @@ impl Answer {
             Self::Outlooks(outlooks) => outlooks.table_within(width),
             Self::Effects(effects) => effects.table_within(width),
             Self::Schedules(schedules) => schedules.table_within(width),
+            Self::Designs(designs) => designs.table_within(width),
+            Self::Lifts(lifts) => lifts.table_within(width),
             Self::Reviews(reviews) => reviews.table_within(width),
         };
         self.uploads().iter().fold(result, |text, upload| format!("{text}\n{}", upload.table(width)))
@@ -109,6 +120,8 @@ impl Answer {
             (Self::Histories(histories), Some(format)) => Ok(write_history(histories, format)?),
             (Self::Plans(plans), Some(format)) => plans.write(format),
             (Self::Schedules(schedules), Some(format)) => schedules.write(format),
+            (Self::Designs(designs), Some(format)) => designs.write(format),
+            (Self::Lifts(lifts), Some(format)) => lifts.write(format),
             (_, Some(format)) => Ok(self.rows().write(format)?),
         }
     }
@@ -123,6 +136,8 @@ impl Answer {
             Self::Effects(effects) => Ok(effects.report()),
             Self::Schedules(schedules) => Ok(Upload::add_all(schedules.report(), self.uploads())),
             Self::Reviews(reviews) => Ok(reviews.report()),
+            Self::Designs(designs) => Ok(designs.report()),
+            Self::Lifts(lifts) => Ok(lifts.report()),
         }
     }
 
@@ -138,6 +153,7 @@ impl Answer {
             ("record", Self::Plans(plans)) => plans.record(earlier().as_ref())?,
             ("record", Self::Schedules(schedules)) => schedules.record(earlier().as_ref())?,
             ("forecasts", Self::Backtests(all)) => all.forecasts().write(files::table_format(option, file)?)?,
+            ("tests-output", Self::Lifts(lifts)) => return lifts.tests(files::table_format(option, file)?),
             _ => return Err(no_such_file(option)),
         };
         Ok((bytes, Vec::new()))

@@ -21,6 +21,10 @@ pub enum Command {
     Optimize,
     /// A history as it was understood.
     Read,
+    /// The units to test in an experiment.
+    Design,
+    /// What an experiment did.
+    Lift,
 }
 
 impl Command {
@@ -31,6 +35,8 @@ impl Command {
         Self::Schedule,
         Self::WhatIf,
         Self::Effects,
+        Self::Design,
+        Self::Lift,
         Self::Backtest,
         Self::Optimize,
         Self::Read,
@@ -47,6 +53,8 @@ impl Command {
             Self::Effects => "effects",
             Self::Optimize => "optimize",
             Self::Read => "read",
+            Self::Design => "design",
+            Self::Lift => "lift",
         }
     }
 

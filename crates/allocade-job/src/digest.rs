@@ -14,6 +14,8 @@ const WEIGHTY: &[&str] = &[
     "mostly_assumed",
     "does_not_fit",
     "negative_sales",
+    "experiment",
+    "experiment_unfinished",
     "pace",
     "upload_holds_until",
     "default_budget",

@@ -20,6 +20,8 @@ pub struct Job {
     pub(crate) progress: Progress,
     /// The platforms that its run writes a file for.
     pub(crate) uploads: Vec<Platform>,
+    /// Whether it designs or measures an experiment, and so needs no spend.
+    pub(crate) is_of_experiment: bool,
 }
 
 impl Job {
@@ -101,7 +103,12 @@ impl Job {
     pub fn read(&self) -> Result<Histories, Error> {
         self.require_history()?;
         self.progress.begin("reading", 0);
-        Ok(allocade_tables::read_history(&self.history, &self.reading)?)
+        let read = if self.is_of_experiment { allocade_tables::read_sales } else { allocade_tables::read_history };
+        Ok(read(&self.history, &self.reading)?)
+    }
+
+    pub(crate) fn for_experiment(&self) -> Self {
+        Self { is_of_experiment: true, ..self.clone() }
     }
 
     /// Every table that the job reads, so that none is written over.

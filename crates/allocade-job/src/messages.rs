@@ -70,6 +70,18 @@ impl Messages {
         self.warnings.iter().map(of).collect()
     }
 
+    /// Copies of results, each with these warnings before its own remarks.
+    pub(crate) fn lead_each<'a, T: Clone>(
+        &self,
+        results: &[(Option<&'a str>, &T)],
+        remarks: fn(&mut T) -> &mut Vec<Remark>,
+    ) -> Vec<(Option<&'a str>, T)> {
+        let mut results = Vec::from_iter(results.iter().map(|&(name, own)| (name, own.clone())));
+        let warnings = self.warnings_as_data();
+        results.iter_mut().for_each(|(_, own)| drop(remarks(own).splice(0..0, warnings.iter().cloned())));
+        results
+    }
+
     fn texts(&mut self, level: Level) -> &mut Vec<String> {
         if level == Level::Note { &mut self.notes } else { &mut self.warnings }
     }

@@ -9,6 +9,7 @@ use allocade_tables::{Download, Headers, Histories, PlanTable, Portfolio, ReadOp
 use rayon::prelude::*;
 
 use crate::error::Error;
+use crate::experiment::learn_from_design;
 use crate::job::Job;
 use crate::memory::{self, Work};
 use crate::messages::Messages;
@@ -111,6 +112,13 @@ impl Job {
             let (recorded, proposed) = (account.recorded(name.as_deref()), account.proposed(name.as_deref()));
             let outcome = PlanTable::set_planned(&recorded, &mut history).and_then(|on_plans| {
                 remarks.extend(on_plans);
+                if let Some(design) = &mut request.design {
+                    design.wait = self.options.wait.unwrap_or(design.wait);
+                }
+                // Measuring needs no model.
+                if !(self.is_of_experiment && matches!(kind, Work::Rule)) {
+                    remarks.extend(learn_from_design(&mut history, &mut request)?);
+                }
                 let download = histories.download(name.as_deref());
                 work(Task { name, history, request, download, recorded, proposed, remarks, is_among_few: count <= FEW })
             });

@@ -1,6 +1,6 @@
 //! The job that sets recorded plans beside what came of them.
 
-use allocade::History;
+use allocade::{History, Remark};
 use allocade_report::{Outturn, Report, Review, Terms, text};
 use allocade_tables::{Table, Value, terminal_text};
 
@@ -48,11 +48,25 @@ impl Job {
             return Err(Error::option("plans", "name the table of plans, which `next --record FILE` writes"));
         }
         let Done { by, portfolios, reading, terms, .. } =
-            self.for_each(Work::Review, |Task { name, history, request, download, recorded, remarks, .. }| {
+            self.for_each(Work::Review, |Task { name, history, request, download, recorded, mut remarks, .. }| {
                 let today = Today::new(download, &history, &recorded, self.plans_usual_day());
                 let (revised, _) = today.revise_present(&history, &request.limits)?;
-                let (review, ..) =
+                let lift = request.design.as_ref().map(|design| allocade::experiment::lift(&history, &request, design));
+                let (mut review, ..) =
                     today.within_ceilings(&history, request, |request| Review::new(&revised, request, &recorded))?;
+                match lift {
+                    Some(Ok(lift)) => {
+                        remarks.extend(lift.remarks.iter().cloned());
+                        review = review.with_experiment(lift);
+                    }
+                    Some(Err(cause)) => {
+                        remarks.push(Remark::warning(
+                            "experiment_unread",
+                            format!("The experiment cannot be measured: {cause}."),
+                        ));
+                    }
+                    None => {}
+                }
                 Ok(((name, history, review), remarks))
             })?;
         let messages = reading.with_portfolios(portfolios.iter().map(|((name, ..), own)| (name.as_deref(), &own[..])));

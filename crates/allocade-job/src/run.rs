@@ -99,6 +99,8 @@ impl Run {
             Command::WhatIf => Answer::Outlooks(job.what_if()?),
             Command::Backtest => Answer::Backtests(job.backtest()?),
             Command::Effects => Answer::Effects(job.effects()?),
+            Command::Design => Answer::Designs(job.design()?),
+            Command::Lift => Answer::Lifts(job.lift()?),
             Command::Optimize => {
                 let missing = || Error::Missing("no curves were given: name a table with `unit` and `form`".into());
                 Answer::Plans(job.optimize(self.curves.as_ref().ok_or_else(missing)?)?)

@@ -2,8 +2,8 @@
 
 use allocade::{Future, History, LiftTest, Limits, Link, Plan, Proposal, Remark, Request};
 use allocade_tables::{
-    Groups, Histories, PlanTable, SideFile, Source, Units, read_future, read_groups, read_limits, read_links,
-    read_plans, read_split, read_tests, read_units,
+    DesignFile, Groups, Histories, PlanTable, SideFile, Source, Units, read_design, read_future, read_groups,
+    read_limits, read_links, read_plans, read_split, read_tests, read_units,
 };
 
 use crate::error::Error;
@@ -49,6 +49,7 @@ pub struct AccountFiles {
     links: Option<SideFile<Vec<Link>>>,
     plans: Option<PlanTable>,
     split: Option<SideFile<Vec<Proposal>>>,
+    design: Option<DesignFile>,
 }
 
 impl AccountFiles {
@@ -59,6 +60,7 @@ impl AccountFiles {
             plans: read(&options.plans, |file| read_plans(file, reading, all), PlanTable::remarks, messages)?,
             split: read(&options.split, |file| read_split(file, reading, all), SideFile::remarks, messages)?,
             links: read(&options.links, |file| read_links(file, reading, all), SideFile::remarks, messages)?,
+            design: read(&options.design, |file| read_design(file, reading, all), DesignFile::remarks, messages)?,
         })
     }
 
@@ -74,6 +76,7 @@ impl AccountFiles {
         request.future = self.future.as_ref().map(|file| file.of(portfolio)).unwrap_or_default();
         request.tests = self.tests.as_ref().map(|file| file.of(portfolio)).unwrap_or_default();
         request.links = self.links.as_ref().map(|file| file.of(portfolio)).unwrap_or_default();
+        request.design = self.design.as_ref().and_then(|file| file.of(portfolio)).cloned();
         request
     }
 }

@@ -4,6 +4,7 @@ mod backtest;
 mod changes;
 pub mod chart;
 mod effects;
+mod experiment;
 mod listing;
 pub mod number;
 mod page;

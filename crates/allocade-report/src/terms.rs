@@ -105,6 +105,11 @@ impl Terms {
         Self { sales_are_money, ..self }
     }
 
+    /// Whether the outcome is money.
+    pub fn is_money(&self) -> bool {
+        self.sales_are_money
+    }
+
     /// With channels, a row of a plan is no longer a unit.
     pub(crate) fn for_rows_of(&self, history: &History) -> Self {
         let (unit, units) = match history.channels() {

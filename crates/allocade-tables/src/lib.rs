@@ -52,3 +52,5 @@ pub use write::{
     FileLock, Format, JsonRemarks, Table, Value, check_output, format_amount, history_table, plan_table, save,
     schedule_table, write_fill_in, write_history, write_plans, write_schedules,
 };
+
+pub use side::experiment_files::*;

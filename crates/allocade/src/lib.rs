@@ -21,6 +21,7 @@
 //! ```
 //!
 //! [`Policy`] lists the ways to decide, and [`optimize`] splits a budget over [`Curve`]s that are known.
+//! [`experiment`] designs and measures tests on units.
 
 mod account;
 mod adaptive;
@@ -31,6 +32,7 @@ mod curve;
 mod effects;
 mod error;
 mod estimate;
+pub mod experiment;
 mod finding;
 mod history;
 mod limits;

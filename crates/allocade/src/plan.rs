@@ -83,6 +83,11 @@ impl UnitPlan {
     pub(crate) fn explain(&mut self, basis: Basis, detail: impl Into<String>) {
         (self.basis, self.detail) = (basis, detail.into());
     }
+
+    pub(crate) fn word_reason(&mut self) {
+        self.reason =
+            self.basis.heading().map_or_else(|| self.detail.clone(), |head| format!("{head}: {}", self.detail));
+    }
 }
 
 /// A split of the budget for one period.
@@ -193,8 +198,7 @@ impl Plan {
                 }
                 None => {}
             }
-            row.reason =
-                row.basis.heading().map_or_else(|| row.detail.clone(), |head| format!("{head}: {}", row.detail));
+            row.word_reason();
         }
         (self.notes, self.warnings) = (texts(&self.remarks, Level::Note), texts(&self.remarks, Level::Warning));
     }

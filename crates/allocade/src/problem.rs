@@ -21,7 +21,16 @@ pub(crate) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(history: &'a History, budget: Option<f64>, limits: &'a Limits) -> Result<Self> {
-        let mut units = planned_units(history, limits)?;
+        Self::of_units(history, planned_units(history, limits)?, budget, limits)
+    }
+
+    /// For the planned units, after more has been stated of them than the limits do.
+    pub fn of_units(
+        history: &'a History,
+        mut units: Vec<Unit<'a>>,
+        budget: Option<f64>,
+        limits: &'a Limits,
+    ) -> Result<Self> {
         if budget.is_none_or(|budget| budget == 0.0) && history.has_only_prices() {
             // Nothing is to be spent, so limits on spend do not apply.
             units.iter_mut().for_each(|unit| (unit.stated.min, unit.stated.max) = (None, None));

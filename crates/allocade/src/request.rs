@@ -4,6 +4,7 @@ use crate::account::{Account, Future, Lag, LiftTest, Link};
 use crate::adaptive::{self, Adaptive, Inputs, Model};
 use crate::effects::Effects;
 use crate::error::{Error, Result};
+use crate::experiment::{Design, Keeping, Timetable};
 use crate::finding::Finding;
 use crate::history::{History, Period};
 use crate::limits::{Limits, UnitLimits};
@@ -25,7 +26,7 @@ pub struct Request {
     pub policy: Policy,
     /// What the plan must keep.
     pub limits: Limits,
-    /// The seed of any random choice. None of the built-in policies makes one.
+    /// The seed of any random choice. None of the built-in policies makes one; the choice of test units does.
     pub seed: u64,
     /// The controls' values in the periods to plan.
     pub future: Future,
@@ -39,6 +40,8 @@ pub struct Request {
     pub spillover: bool,
     /// Whether sales are money, in the currency of the spend. What is usual of returns then informs the model.
     pub sales_are_money: bool,
+    /// An experiment that plans and schedules keep to.
+    pub design: Option<Design>,
     /// Follows and stops the work.
     pub progress: Progress,
 }
@@ -109,6 +112,13 @@ impl Request {
         Self { sales_are_money, ..self }
     }
 
+    /// Makes plans and schedules keep to an experiment. While it runs, the default budget is the one that leaves the
+    /// controls as they were.
+    #[must_use]
+    pub fn design(self, design: Design) -> Self {
+        Self { design: Some(design), ..self }
+    }
+
     /// Lets another thread follow and stop the work.
     #[must_use]
     pub fn progress(self, progress: Progress) -> Self {
@@ -151,7 +161,7 @@ impl Request {
         let limits = Limits::new().units(names.iter().map(|&name| UnitLimits::new(name))).also(stated);
         let (future, tests, links) = (self.future.clone(), self.tests.clone(), self.links.clone());
         let (policy, progress) = (self.policy.clone(), self.progress.clone());
-        Self { budget: None, policy, limits, future, tests, links, progress, ..*self }
+        Self { budget: None, policy, limits, future, tests, links, progress, design: None, ..*self }
     }
 }
 
@@ -255,14 +265,21 @@ pub fn effects_between(
 /// # Errors
 /// If a setting is out of range, there is no unit or no budget, or the limits cannot be met.
 pub fn next_plan(history: &History, request: &Request) -> Result<Plan> {
-    let (problem, decision) = decided(history, request)?;
-    Ok(explained(&*decision, &problem, request))
+    let (mut problem, keeping) = posed(history, request)?;
+    let decision = decided(&mut problem, request)?;
+    Ok(explained(&*decision, &problem, request, keeping))
 }
 
-fn decided<'a>(history: &'a History, request: &'a Request) -> Result<(Problem<'a>, Box<dyn Decision>)> {
-    let mut problem = Problem::new(history, request.budget, &request.limits)?;
-    let decision = problem.decided(|problem| request.policy.decide(problem, request.account()), |one| one.split())?;
-    Ok((problem, decision))
+fn posed<'a>(history: &'a History, request: &'a Request) -> Result<(Problem<'a>, Option<Keeping>)> {
+    let Some(design) = &request.design else {
+        return Ok((Problem::new(history, request.budget, &request.limits)?, None));
+    };
+    let (problem, keeping) = Timetable::new(history, design)?.problem(request.budget, &request.limits)?;
+    Ok((problem, Some(keeping)))
+}
+
+fn decided(problem: &mut Problem<'_>, request: &Request) -> Result<Box<dyn Decision>> {
+    problem.decided(|problem| request.policy.decide(problem, request.account()), |one| one.split())
 }
 
 /// [`next_plan`] and [`Model::learn`] together. For the adaptive policy it learns only once.
@@ -273,19 +290,25 @@ pub fn next_plan_with_model(history: &History, request: &Request) -> Result<(Pla
     let Policy::Adaptive(settings) = &request.policy else {
         return Ok((next_plan(history, request)?, Model::learn(history, request)?));
     };
-    let mut problem = Problem::new(history, request.budget, &request.limits)?;
+    let (mut problem, keeping) = posed(history, request)?;
     let decision =
         problem.decided(|problem| adaptive::decide(settings, problem, request.account()), |one| one.split())?;
-    Ok((explained(&decision, &problem, request), decision.model))
+    Ok((explained(&decision, &problem, request, keeping), decision.model))
 }
 
-fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) -> Plan {
+fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request, keeping: Option<Keeping>) -> Plan {
     request.progress.begin("explaining", 0);
     let mut plan = Plan::new(request.policy.name(), problem, decision.split());
-    plan.remarks.extend(remarks_on_history(problem, request.budget.is_some()));
+    let has_own_budget = keeping.as_ref().is_some_and(|keeping| keeping.has_own_budget);
+    plan.remarks.extend(remarks_on_history(problem, request.budget.is_some() || has_own_budget));
+    keeping.iter().for_each(|keeping| keeping.drop_pins(problem, &mut plan));
     plan.remarks.extend(warning_on_restarts(problem, decision.split()));
     decision.explain(problem, &mut plan);
     plan.finish(problem, decision.split());
+    if let Some(keeping) = keeping {
+        keeping.explain(&mut plan);
+        plan.put_first(keeping.remarks);
+    }
     plan
 }
 
@@ -294,6 +317,7 @@ fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request) 
 /// # Errors
 /// As [`next_plan`].
 pub fn next_split(history: &History, request: &Request) -> Result<Vec<f64>> {
-    let (problem, decision) = decided(history, request)?;
+    let mut problem = posed(history, request)?.0;
+    let decision = decided(&mut problem, request)?;
     Ok(problem.amounts(decision.split()))
 }

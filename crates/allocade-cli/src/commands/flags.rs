@@ -16,7 +16,10 @@ fn taken_by(command: Command) -> impl Iterator<Item = &'static Declaration> {
 pub fn command(command: Command) -> clap::Command {
     let (about, examples) = help::of(command);
     let mut options: Vec<_> = taken_by(command).collect();
-    options.sort_by_key(|declared| declared.section);
+    // What an experiment is to be like stands beside its length.
+    options.sort_by_key(
+        |declared| if declared.section == Section::Experiment { Section::Backtest } else { declared.section },
+    );
     let arguments = options.into_iter().map(|declared| argument(declared, command));
     clap::Command::new(command.name())
         .about(about)

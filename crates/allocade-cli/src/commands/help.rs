@@ -15,6 +15,10 @@ pub fn of(command: Command) -> (&'static str, &'static str) {
         Command::Backtest => {
             ("Check the model on a history: forecast each period from the earlier ones only", BACKTEST)
         }
+        Command::Design => {
+            ("Pick the units to test in an experiment, and say what it can detect and will cost", DESIGN)
+        }
+        Command::Lift => ("Measure an experiment against its controls, with an interval", LIFT),
         Command::Optimize => ("Print the best split for response curves that are known", OPTIMIZE),
         Command::Read => ("Print a history as it was understood", READ),
         _ => ("", ""),
@@ -40,6 +44,10 @@ pub fn usual_options(command: Command) -> &'static [&'static str] {
         ],
         Command::Effects => &["since", "until", "output", "report", "channel", "control", "tests", "every"],
         Command::Backtest => &["last", "output", "report", "channel", "control", "every"],
+        Command::Design => {
+            &["periods", "share", "change", "test-channel", "require", "bar", "output", "report", "every"]
+        }
+        Command::Lift => &["design", "wait", "tests-output", "output", "report", "every"],
         Command::Optimize => &["budget", "step", "units", "output", "report"],
         _ => &["output", "period", "unit", "spend", "sales", "channel", "by", "every"],
     }
@@ -101,6 +109,23 @@ Examples:
   allocade effects total.csv --channel tv --channel search --channel social --report effects.html
 
 `return` is the sales caused by each 1 spent so far, and `marginal_return` what 1 more would have brought.";
+
+const DESIGN: &str = "\
+Examples:
+  allocade design regions.csv --periods 6 --output design.csv --report design.html
+  allocade design regions.csv --periods 8 --change 50 --share 20 --bar Berlin --test-budget 40000
+  allocade design regions.csv --periods 6 --wait 2 --channel tv --channel search --test-channel tv
+  allocade design regions.csv --periods 26 --change plan --output design.csv
+
+It needs only period, unit and sales. `next --design` carries the design out, and `lift --design` measures it.";
+
+const LIFT: &str = "\
+Examples:
+  allocade lift regions.csv --design design.csv --report lift.html
+  allocade lift regions.csv --design design.csv --wait 2 --tests-output tests.csv
+
+A design may be written by hand: unit, arm, start, end. If it lists only test units, all others are controls.
+You may look while the test runs. The interval is then wider, so that looking raises no false alarms.";
 
 const BACKTEST: &str = "\
 Examples:

@@ -12,6 +12,8 @@ use crate::{Error, Plans, terminal};
 const AFTER_UPLOAD: &str =
     "check the daily budgets, and import them on the platform. After the period, download the report and run again.";
 
+const AFTER_DESIGN: &str = "give the file as --design to `next` while the test runs, and to `lift` to measure it.";
+
 pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
     let run = Run::new(command, given)?;
     let (output, inputs) = (run.file("output"), run.inputs());
@@ -38,7 +40,13 @@ pub fn run(command: Command, given: Vec<(String, Value)>) -> Result<(), Error> {
     if output.is_some() || run.format()?.is_some() {
         uploads.iter().for_each(|upload| terminal::show(&upload.table(None)));
     }
+    // A design's file has only its units, so what it can detect is said beside it.
+    if matches!(answer, Answer::Designs(_)) && output.is_some() && run.format()?.is_some() {
+        terminal::show(&answer.text(None));
+    }
     let step = match &answer {
+        Answer::Designs(_) if output.is_some() => Some(AFTER_DESIGN.to_owned()),
+        Answer::Designs(_) => Some(format!("save it with --output design.csv; {AFTER_DESIGN}")),
         Answer::Plans(_) if !uploads.is_empty() => Some(AFTER_UPLOAD.to_owned()),
         Answer::Plans(plans) if command == Command::Next => Some(next_step(plans, run.file("fill-in"))),
         _ => None,

@@ -61,6 +61,16 @@ pub fn answer(question: &str, form: &Form, stop: Arc<AtomicBool>) -> Result<Resp
             Json(json!({ "html": html, "changes": uploads::changes(&Answer::Schedules(schedules)) })).into_response()
         }
         "schedule.xlsx" => file(job.schedule()?.write(Format::Xlsx)?),
+        "design" => {
+            let designs = job.design()?;
+            let file = String::from_utf8_lossy(&designs.write(Format::Csv)?).into_owned();
+            Json(json!({ "html": designs.report().body(), "file": file })).into_response()
+        }
+        "design.html" => file(job.design()?.report().page().into_bytes()),
+        "lift" => html(job.lift()?.report().body()),
+        "lift.csv" => file(job.lift()?.write(Format::Csv)?),
+        "lift.html" => file(job.lift()?.report().page().into_bytes()),
+        "tests.csv" => file(job.lift()?.tests(Format::Csv)?.0),
         "groups" => Json(groups(form)?).into_response(),
         "review" => {
             let mut reviews = job.review()?;

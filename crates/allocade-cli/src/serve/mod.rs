@@ -55,6 +55,7 @@ const ASSETS: &[(&str, &str, &str)] = &[
     ("/problems.js", SCRIPT, include_str!("../../assets/problems.js")),
     ("/uploads.js", SCRIPT, include_str!("../../assets/uploads.js")),
     ("/weeks.js", SCRIPT, include_str!("../../assets/weeks.js")),
+    ("/experiment.js", SCRIPT, include_str!("../../assets/experiment.js")),
     ("/results.js", SCRIPT, include_str!("../../assets/results.js")),
 ];
 

@@ -46,6 +46,8 @@ pub enum Section {
     Reading,
     /// How the command itself runs.
     Running,
+    /// What is asked of `design` and `lift`.
+    Experiment,
 }
 
 impl Section {
@@ -56,6 +58,7 @@ impl Section {
             Self::Questions => "Questions",
             Self::Schedule => "Time",
             Self::Backtest => "Backtest",
+            Self::Experiment => "Experiment",
             Self::Limits => "Budget and limits",
             Self::Output => "Output",
             Self::Account => "More about the account",

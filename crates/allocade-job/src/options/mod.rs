@@ -7,17 +7,22 @@ mod value;
 
 use std::sync::LazyLock;
 
+use allocade::experiment::Treatment;
 use allocade::{Lag, Period, Policy};
 use allocade_tables::{Flag, ReadOptions, Source};
 pub use declaration::{Declaration, Kind, Section};
 pub use parse::{MaxChange, Outcome};
 pub use value::Value;
 
-use crate::command::Command::{self, Backtest, Effects, Next, Optimize, Read, Review, Schedule, WhatIf};
+use crate::command::Command::{self, Backtest, Design, Effects, Lift, Next, Optimize, Read, Review, Schedule, WhatIf};
 use crate::error::Error;
 
-const WITH_HISTORY: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Read];
-const LEARNING: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest];
+const WITH_HISTORY: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Design, Lift, Read];
+/// A design learns curves to say what a test will cost.
+const LEARNING: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Design];
+/// They take a history, and know which of its units affect each other.
+const JUDGING: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Design, Lift];
+const REPORTING: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backtest, Design, Lift, Optimize];
 /// A review compares the last plan with the next.
 const PLANNING: &[Command] = &[Next, Review];
 const SPLITTING: &[Command] = &[Next, Review, Schedule, WhatIf, Optimize];
@@ -25,6 +30,8 @@ const WITH_UNITS: &[Command] = &[Next, Review, Schedule, WhatIf, Effects, Backte
 const UPLOADING: &[Command] = &[Next, Schedule];
 /// They learn, and plan nothing.
 const LOOKING_BACK: &[Command] = &[Effects, Backtest];
+
+const ASSIGNED: &str = "An experiment in the history, whose spend then counts as assigned";
 
 const ADAPTIVE: &[&str] = &["adaptive"];
 const PAPER: &[&str] = &["gahler-hruschka"];
@@ -93,13 +100,22 @@ options! {
     /// Sales are reported this much later than their spend, on average; 3d is in days
     lag: Lag = parse::lag => text(Section::Account, "PERIODS", LEARNING);
     /// Whether the outcome is money, in the currency of the spend, or a count
-    outcome: Outcome = parse::outcome => text(Section::Account, "KIND", LEARNING).choices(&["money", "count"])
+    outcome: Outcome = parse::outcome => text(Section::Account, "KIND", JUDGING).choices(&["money", "count"])
         .default("as its header and its figures suggest");
     /// Results of lift tests: a table with `unit` or `channel`, `start`, `end`, `lift`, `lift_low`, `lift_high`
     tests: Source = parse::table => table(Section::Account, LEARNING);
+    /// An experiment to keep to: a table with `unit`, `arm`, `start`, `end`, `change`, and optionally `channel`
+    design: Source = parse::table => table(Section::Account, &[Next, Review, Schedule, WhatIf, Effects, Backtest, Lift])
+        .help_for(Lift, "The experiment: a table with `unit`, `arm` (test or control), `start` and `end`")
+        .help_for(Review, "An experiment, whose uplift so far is shown too")
+        .help_for(WhatIf, ASSIGNED)
+        .help_for(Effects, ASSIGNED)
+        .help_for(Backtest, ASSIGNED);
 
     /// Pairs of units, `from` and `to`: the first one's spend may raise or lower the second one's sales
-    links: Source = parse::table => table(Section::Levers, LEARNING);
+    links: Source = parse::table => table(Section::Levers, JUDGING)
+        .help_for(Design, "Pairs of units, `from` and `to`, that affect each other, and so are not set against each other")
+        .help_for(Lift, "Pairs of units, `from` and `to`: a control that is linked to a test unit is left out");
     /// Look in the data for units whose spend moves other units' sales
     spillover: bool = parse::switch => switch(Section::Levers, LEARNING);
 
@@ -107,7 +123,9 @@ options! {
     policy: Policy = parse::policy => text(Section::Policy, "NAME", PLANNING).choices(Policy::NAMES).default("adaptive")
         .tolerated_by(&[Schedule]);
     /// For any random choice; the same seed gives the same plan
-    seed: u64 = parse::whole => number(Section::Policy, "N", PLANNING).default("0").tolerated_by(&[Schedule]);
+    seed: u64 = parse::whole => number(Section::Policy, "N", &[Next, Review, Design]).default("0")
+        .tolerated_by(&[Schedule, Lift])
+        .help_for(Design, "Picks among designs that are about equally good [default: 0]");
     /// The range that elasticities lie in: the percent of sales that 1% more spend brings
     elasticity: (f64, f64) = parse::range => text(Section::Policy, "LOW,HIGH", LEARNING)
         .of_policies(&["adaptive", "gahler-hruschka"]);
@@ -149,8 +167,9 @@ options! {
     margin: f64 = parse::share => question("X");
 
     /// The total is for this many coming periods
-    periods: usize = parse::count => number(Section::Schedule, "N", &[Schedule, WhatIf])
-        .saved_apart_for(&[WhatIf])
+    periods: usize = parse::count => number(Section::Schedule, "N", &[Schedule, WhatIf, Design])
+        .saved_apart_for(&[WhatIf, Design])
+        .help_for(Design, "The test lasts this many periods, from the one after the history's last")
         .help_for(WhatIf, "Budgets and results are for this many coming periods together [default: 1]");
     /// Or for the time up to and including this day, or this numbered period
     until: Period = parse::period => text(Section::Schedule, "DATE", &[Schedule, Effects])
@@ -161,6 +180,24 @@ options! {
         .saved_apart_for(&[Effects])
         .help_for(Effects, "Report on the time from this day on; the model still learns from all of the history");
 
+    /// The test units have about this much of sales
+    share: f64 = parse::percent => number(Section::Experiment, "PERCENT", &[Design]).default("25, a quarter");
+    /// What happens to their spend: -100 switches it off, 50 adds half, and with `plan` they follow the plans
+    change: Treatment = parse::treatment => text(Section::Experiment, "PERCENT|plan", &[Design]).default("switched off");
+    /// The channel to change
+    test_channel: String = parse::name => text(Section::Experiment, "NAME", &[Design]).default("all spend");
+    /// Late effects count for this many periods after the test
+    wait: usize = parse::count_from_zero => number(Section::Experiment, "PERIODS", &[Design, Lift])
+        .help_for(Lift, "Late effects count for this many periods after the test [default: as the design says, or 0]");
+    /// The most spend that you can afford a test to add or withhold
+    test_budget: f64 = parse::amount => number(Section::Experiment, "N", &[Design]);
+    /// A unit that must be tested; repeat it
+    require: Vec<String> = parse::names => unit_names();
+    /// A unit that must not be tested, but may be a control; repeat it
+    bar: Vec<String> = parse::names => unit_names();
+    /// A unit to keep out of both arms; repeat it
+    exclude: Vec<String> = parse::names => unit_names();
+
     /// Test this many of the latest periods
     last: usize = parse::count => number(Section::Backtest, "PERIODS", &[Backtest])
         .default("all after the first four; fewer in a very large history");
@@ -169,9 +206,9 @@ options! {
     microsoft_account: u64 = parse::whole => number(Section::Output, "ID", UPLOADING);
 
     /// With --by: do the other portfolios when one fails, name each failure, and end with status 2
-    keep_going: bool = parse::switch => switch(Section::Running, LEARNING);
+    keep_going: bool = parse::switch => switch(Section::Running, JUDGING);
     /// Print every note and warning, not only the six weightiest
-    verbose: bool = parse::switch => switch(Section::Running, WITH_UNITS).tolerated_by(&[Read]);
+    verbose: bool = parse::switch => switch(Section::Running, REPORTING).tolerated_by(&[Read]);
 }
 
 /// What a [`Run`](crate::Run) takes beside the options of its job.
@@ -192,8 +229,7 @@ fn of_runs() -> Vec<Declaration> {
             .named("format", "The form of the result"),
         file("FILE", Command::ALL)
             .named("output", "Write the result here; the ending picks the format: .csv, .json, .xlsx or .txt"),
-        file("FILE.html", WITH_UNITS)
-            .named("report", "Also write a report with charts, as one file that works offline"),
+        file("FILE.html", REPORTING).named("report", "Also write a report with charts, as one file that works offline"),
         file("FILE", &[Next]).named(
             "fill-in",
             "Also write the history with the plan as its next period, sales left to fill in (a new .csv or .xlsx)",
@@ -203,6 +239,8 @@ fn of_runs() -> Vec<Declaration> {
         standing().named("microsoft-ads", "Also write daily budgets as a bulk file for Microsoft Advertising"),
         file("FILE", &[Backtest])
             .named("forecasts", "Also write every forecast beside the sales that came (.csv, .json or .xlsx)"),
+        file("FILE", &[Lift])
+            .named("tests-output", "Also write the result as a lift test, for --tests on another history"),
         Declaration::new(Section::Running, Kind::File, "FILE", Command::ALL)
             .named("config", "Saved settings: a TOML file with any flag as a key, and `history`. Flags win over it"),
     ]
@@ -213,7 +251,7 @@ fn of_reader(flag: &Flag) -> Declaration {
     let (section, commands) = match flag.name {
         "sheet" | "separator" | "encoding" | "decimal" => (Section::Reading, Command::ALL),
         "planned" | "control" => (Section::Account, WITH_HISTORY),
-        "channel" | "price" => (Section::Levers, WITH_HISTORY),
+        "channel" | "exposure" | "national" | "price" => (Section::Levers, WITH_HISTORY),
         _ => (Section::Reading, WITH_HISTORY),
     };
     text(section, flag.value_name, commands)
@@ -241,6 +279,10 @@ fn switch(section: Section, commands: &[Command]) -> Declaration {
 fn of_policy(policies: &'static [&'static str], value_name: &'static str) -> Declaration {
     let commands: &[Command] = if policies == ADAPTIVE { &[Next, Review, Schedule] } else { PLANNING };
     number(Section::Policy, value_name, commands).of_policies(policies)
+}
+
+fn unit_names() -> Declaration {
+    text(Section::Experiment, "UNIT", &[Design]).repeatable(true)
 }
 
 fn question(value_name: &'static str) -> Declaration {
@@ -273,7 +315,12 @@ pub(crate) fn apply<B, V>(builder: B, value: Option<V>, method: impl FnOnce(B, V
 impl Options {
     /// Sets a field by its option's name. `None` if it has no such field.
     pub(crate) fn set(&mut self, name: &str, value: &Value) -> Option<Result<(), Error>> {
-        let outcome = self.assign(name, if let [only] = value.items() { only } else { value })?;
+        // A list of names grows with each one that is given.
+        let names =
+            self.given().find(|(own, _)| own.name == name).and_then(|(_, own)| own.downcast_ref::<Vec<String>>());
+        let earlier = names.into_iter().flatten().map(|name| Value::Text(name.clone()));
+        let items = Vec::from_iter(earlier.chain(value.items().iter().cloned()));
+        let outcome = self.assign(name, &if let [only] = &items[..] { only.clone() } else { Value::List(items) })?;
         Some(outcome.map_err(|remedy| Error::option(name, format!("cannot use \"{value}\": {remedy}"))))
     }
 

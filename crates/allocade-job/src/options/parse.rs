@@ -1,5 +1,6 @@
 //! Checks the values of options. Each refusal says how to write the value instead.
 
+use allocade::experiment::Treatment;
 use allocade::{Lag, Period, Policy};
 use allocade_tables::Source;
 
@@ -60,6 +61,24 @@ pub fn max_change(value: &Value) -> Parsed<MaxChange> {
     percent(value).map(MaxChange::Percent).map_err(|remedy| remedy + ", or off")
 }
 
+pub fn treatment(value: &Value) -> Parsed<Treatment> {
+    if value.text().is_some_and(|text| text.eq_ignore_ascii_case("plan")) {
+        return Ok(Treatment::Plan);
+    }
+    let percent = number(before(value, &["%"]).as_ref().unwrap_or(value)).ok().filter(|&percent| percent >= -100.0);
+    percent
+        .map(Treatment::Percent)
+        .ok_or_else(|| "write a percentage from -100 up, such as -100 or 50, or plan".to_owned())
+}
+
+pub fn name(value: &Value) -> Parsed<String> {
+    Some(value.to_string().trim().to_owned()).filter(|name| !name.is_empty()).ok_or_else(|| "give a name".to_owned())
+}
+
+pub fn names(value: &Value) -> Parsed<Vec<String>> {
+    value.items().iter().map(name).collect()
+}
+
 pub fn share(value: &Value) -> Parsed<f64> {
     before(value, &["%"]).map_or_else(|| above_zero(value), |percent| Ok(above_zero(&percent)? / 100.0))
 }
@@ -83,6 +102,10 @@ fn integer<T: TryFrom<i128>>(value: &Value) -> Option<T> {
 
 pub fn whole(value: &Value) -> Parsed<u64> {
     integer(value).ok_or_else(|| "write a whole number that is not negative".to_owned())
+}
+
+pub fn count_from_zero(value: &Value) -> Parsed<usize> {
+    integer(value).ok_or_else(|| "write a whole number of periods, or 0".to_owned())
 }
 
 pub fn count(value: &Value) -> Parsed<usize> {

@@ -222,7 +222,8 @@ fn classes(series: &Series) -> String {
         Color::Muted => "c-muted".to_owned(),
         Color::Ink => "c-ink".to_owned(),
     };
-    color + if series.dashed { " dashed" } else { "" } + if series.large { " large" } else { "" }
+    let marks = [(series.dashed, " dashed"), (series.large, " large"), (series.faint, " faint")];
+    marks.into_iter().filter(|(is_set, _)| *is_set).fold(color, |classes, (_, class)| classes + class)
 }
 
 fn write_path(f: &mut Formatter, class: &str, path: &str) -> fmt::Result {

@@ -70,6 +70,7 @@ pub struct Series {
     pub(super) color: Color,
     pub(super) dashed: bool,
     pub(super) large: bool,
+    pub(super) faint: bool,
 }
 
 impl Series {
@@ -136,8 +137,14 @@ impl Series {
         self
     }
 
+    /// Thins a line that is one of many.
+    pub fn faint(mut self) -> Self {
+        self.faint = true;
+        self
+    }
+
     fn new(name: impl Into<String>, marks: Marks) -> Self {
-        Self { name: name.into(), marks, color: Color::Nth(0), dashed: false, large: false }
+        Self { name: name.into(), marks, color: Color::Nth(0), dashed: false, large: false, faint: false }
     }
 
     /// Whether the series takes a slot in each category.

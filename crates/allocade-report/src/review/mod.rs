@@ -3,6 +3,7 @@
 mod show;
 mod totals;
 
+use allocade::experiment::Lift;
 use allocade::{Basis, Error, Estimate, History, LimitKind, Model, Period, Plan, Request, UnitModel, UnitPlan};
 pub(crate) use show::text;
 use totals::Totals;
@@ -85,6 +86,7 @@ pub struct Review {
     lessons: Vec<Lesson>,
     /// The budgets of the last plan and of the coming one, and the rows that differ.
     coming: Option<([f64; 2], Vec<Shift>)>,
+    experiment: Option<Lift>,
 }
 
 impl Review {
@@ -125,7 +127,18 @@ impl Review {
         let has_margins = coming.as_ref().is_some_and(|plan| plan.has_margins);
         let totals = Totals::new(history, last_place, last, request.lag.is_some());
         let coming = coming.map(|plan| ([last.budget, plan.budget], shifts(last, &plan, beliefs)));
-        Ok(Self { lessons: lessons.collect(), rows, latest, totals, has_margins, coming })
+        Ok(Self { lessons: lessons.collect(), rows, latest, totals, has_margins, coming, experiment: None })
+    }
+
+    /// Adds what an experiment has measured so far.
+    #[must_use]
+    pub fn with_experiment(self, lift: Lift) -> Self {
+        Self { experiment: Some(lift), ..self }
+    }
+
+    /// What an experiment has measured so far, if there is one.
+    pub fn experiment(&self) -> Option<&Lift> {
+        self.experiment.as_ref()
     }
 
     /// Each row of each plan whose period the history has.

@@ -5,6 +5,7 @@ use askama::Template;
 
 use super::{Cause, Lesson, Outturn, Review, Shift};
 use crate::chart::{Axis, Chart, Series};
+use crate::experiment;
 use crate::listing::Listing;
 use crate::number::{count, estimate, percent};
 use crate::page::{CHARTED_PORTFOLIOS, Report, largest};
@@ -15,6 +16,8 @@ use crate::words::{capitalised, growth, interval, observed, period_name};
 
 const NO_UPLIFT: &str =
     "A forecast that came true is not an uplift: nothing here shows what another split would have sold.";
+const ONLY_EXPERIMENT: &str = "A forecast that came true is not an uplift: only the experiment measures one.";
+const MEASURED: &str = "What the experiment has measured";
 const MOST_ROWS: usize = 200;
 const MOST_CHARTED: usize = 14;
 const MOST_PERIODS: usize = 52;
@@ -55,6 +58,10 @@ fn by_unit(rows: &[Outturn]) -> impl Iterator<Item = &[Outturn]> {
 type Section = (String, String, Option<Listing>);
 
 impl Review {
+    fn caveat(&self) -> &'static str {
+        if self.experiment.is_some() { ONLY_EXPERIMENT } else { NO_UPLIFT }
+    }
+
     fn latest_rows(&self) -> &[Outturn] {
         &self.rows[self.rows.partition_point(|row| row.period < self.latest)..]
     }
@@ -257,11 +264,15 @@ pub fn text(review: &Review, history: &History, writer: Writer) -> String {
         review.totals.headline(&terms),
         review.totals.comparison(&terms)
     );
+    if let Some(lift) = &review.experiment {
+        let (headline, sentences) = experiment::summary(lift, history, writer.terms);
+        text += &format!("\n{MEASURED}\n{headline}.\n{}\n", sentences.join("\n"));
+    }
     for (heading, line, listing) in review.sections(&terms, usize::MAX) {
         text += &format!("\n{heading}\n{line}\n");
         text.extend(listing.map(|listing| format!("\n{}", writer.table(&listing))));
     }
-    format!("{text}\n{NO_UPLIFT}\n")
+    format!("{text}\n{}\n", review.caveat())
 }
 
 #[derive(Template)]
@@ -271,15 +282,21 @@ struct Part {
     verdict: String,
     comparison: String,
     chart: Option<Chart>,
+    /// A headline, and the sentences with its figures.
+    experiment: Option<(String, Vec<String>)>,
     sections: Vec<Section>,
+    caveat: &'static str,
 }
 
 impl Report {
     /// The report on past plans, for each portfolio's name, history and review.
     pub fn of_reviews(all: &[(Option<&str>, &History, &Review)], terms: &Terms) -> Self {
         Self::new("Review", &[], all, |place, &(name, history, review)| {
+            let experiment = review.experiment.as_ref().map(|lift| experiment::summary(lift, history, terms));
             let terms = terms.for_rows_of(history);
             let part = Part {
+                experiment,
+                caveat: review.caveat(),
                 period: period_name(review.latest, history),
                 verdict: review.totals.headline(&terms),
                 comparison: review.totals.comparison(&terms),

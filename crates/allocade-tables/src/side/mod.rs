@@ -1,6 +1,7 @@
-//! The files beside a history: units, limits, groups, curves, the controls' future, lift tests and links.
+//! The files beside a history: units, limits, groups, curves, the controls' future, lift tests, links and designs.
 
 mod curves;
+mod design;
 mod future;
 mod groups;
 mod item;
@@ -11,6 +12,7 @@ mod locate;
 mod periods;
 mod placed;
 mod plans;
+mod sales_only;
 mod split;
 mod units;
 
@@ -25,6 +27,14 @@ pub use split::read_split;
 pub use units::{Units, read_limits, read_units};
 
 use crate::header::Role;
+
+/// All that reads and writes the files of experiments.
+pub mod experiment_files {
+    pub use super::design::{DesignFile, read_design};
+    pub use super::lift_tests::lift_test_table;
+    pub use super::sales_only::read_sales;
+    pub use crate::write::{design_table, lift_table, write_designs, write_lifts};
+}
 
 /// What one kind of file holds.
 struct Kind<'a> {

@@ -1,5 +1,6 @@
 //! Histories, plans and other tables as the bytes of a file.
 
+mod experiment;
 mod file;
 mod history;
 mod lock;
@@ -10,6 +11,7 @@ mod xlsx;
 
 use std::path::Path;
 
+pub use experiment::{design_table, lift_table, write_designs, write_lifts};
 pub use file::{check_output, save};
 pub use history::{history_table, write_fill_in, write_history};
 pub use lock::FileLock;

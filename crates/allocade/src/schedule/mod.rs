@@ -1,11 +1,13 @@
 //! One total over several coming periods.
 
 mod horizon;
+mod parts;
 
 pub(crate) use horizon::MOST_PERIODS;
+use horizon::Stretch;
 pub use horizon::{Horizon, Pacing};
 
-use crate::adaptive;
+use crate::adaptive::{self, Adaptive};
 use crate::error::{Error, Result, require_amount};
 use crate::estimate::Estimate;
 use crate::finding::Finding;
@@ -18,7 +20,7 @@ use crate::remark::Remark;
 use crate::request::Request;
 use crate::scrutiny::{remarks_on_history, remarks_on_limits};
 use crate::step::Step;
-use crate::unit::planned_units;
+use crate::unit::{Unit, planned_units};
 use crate::words::exact;
 
 /// Rows times periods. Each takes a few kilobytes.
@@ -80,35 +82,67 @@ pub fn schedule(history: &History, request: &Request, horizon: &Horizon) -> Resu
     let left = total - pacing.map_or(0.0, |pacing| pacing.spent);
     // A sum of spends is off by far less than a millionth of a step.
     let steps = step.at_most(left.max(0.0) + 1e-6 * step.size());
-    let length: f64 = stretches.iter().map(|stretch| stretch.1).sum();
     let mut limits = Limits { max_change: None, step: Some(step.size()), ..request.limits.clone() };
     if steps == 0 {
         // With nothing left to spend, minimums cannot be kept.
         limits.units.iter_mut().flatten().chain(&mut limits.also).for_each(|unit| unit.min = None);
         limits.groups.iter_mut().for_each(|group| group.min = None);
     }
-    let in_a_period = |error| match error {
-        Error::Infeasible(cause) => Error::Infeasible(format!("in an average period of the schedule, {cause}")),
-        other => other,
+    let frame = Frame { history, request, settings, limits, step };
+    let Filled { mut plans, gains: [gain, gain_over_usual], remarks: found } = match &request.design {
+        Some(design) if steps > 0 => frame.fill_in_parts(design, &stretches, steps)?,
+        _ => frame.fill(planned_units(history, &frame.limits)?, &stretches, steps)?,
     };
-    let problem = Problem::new(history, Some(step.amount((steps as f64 / length).round() as i64)), &limits)
-        .map_err(in_a_period)?;
-    let largest_change = request.limits.max_change.filter(|_| steps > 0);
-    let (mut plans, [gain, gain_over_usual], found) =
-        adaptive::schedule(settings, &problem, request.account(), (&stretches, steps), largest_change)?;
     plans.iter_mut().skip(1).flat_map(|plan| &mut plan.units).for_each(|row| row.current = None);
 
     let mut remarks =
         Vec::from_iter(pacing.map(|Pacing { spent, even }| Finding::Pace { spent, even, total }.remark()));
     let partial = stretches.iter().filter(|stretch| 0.0 < stretch.1 && stretch.1 < 1.0);
     remarks.extend(partial.map(|&(period, share)| Finding::PartialPeriod { period, share }.remark()));
-    remarks.extend(
-        remarks_on_limits(&problem)
-            .into_iter()
-            .chain(remarks_on_history(&problem, true))
-            .chain(found)
-            .filter(|_| steps > 0),
-    );
+    remarks.extend(found.into_iter().filter(|_| steps > 0));
     let shares = stretches.iter().map(|stretch| stretch.1).filter(|&share| share > 0.0).collect();
     Ok(Schedule { total, left: step.amount(steps), pacing, plans, shares, gain, gain_over_usual, remarks })
+}
+
+/// What holds for all of a schedule.
+struct Frame<'a> {
+    history: &'a History,
+    request: &'a Request,
+    settings: &'a Adaptive,
+    /// Those of one period, so without the largest change.
+    limits: Limits,
+    step: Step,
+}
+
+#[derive(Default)]
+struct Filled {
+    plans: Vec<Plan>,
+    /// Over the latest shares, and over the usual split.
+    gains: [Option<Estimate>; 2],
+    remarks: Vec<Remark>,
+}
+
+impl Frame<'_> {
+    fn mean_budget(&self, stretches: &[Stretch], steps: i64) -> f64 {
+        let length: f64 = stretches.iter().map(|stretch| stretch.1).sum();
+        self.step.amount((steps as f64 / length).round() as i64)
+    }
+
+    /// Splits so many steps over these units and periods.
+    fn fill<'a>(&'a self, units: Vec<Unit<'a>>, stretches: &[Stretch], steps: i64) -> Result<Filled> {
+        let in_a_period = |error| match error {
+            Error::Infeasible(cause) => Error::Infeasible(format!("in an average period of the schedule, {cause}")),
+            other => other,
+        };
+        let problem = Problem::of_units(self.history, units, Some(self.mean_budget(stretches, steps)), &self.limits)
+            .map_err(in_a_period)?;
+        let largest_change = self.request.limits.max_change.filter(|_| steps > 0);
+        let (plans, gains, found) =
+            adaptive::schedule(self.settings, &problem, self.request.account(), (stretches, steps), largest_change)?;
+        Ok(Filled {
+            plans,
+            gains,
+            remarks: [remarks_on_limits(&problem), remarks_on_history(&problem, true), found].concat(),
+        })
+    }
 }

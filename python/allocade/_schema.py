@@ -39,7 +39,7 @@ FORECASTS = "period unit spend sales forecast low high last_period recent_mean s
 PERIODS = ("period", "start", "end", "until", "readable")
 # Any other column holds amounts.
 HEADERS_OF_TYPE: dict[Type, tuple[str, ...]] = {
-    "string": ("unit", "channel", "reason", "basis", "goal", "reach", "arm", "verdict", "change"),
+    "string": ("unit", "channel", "reason", "basis", "goal", "reach", "arm", "verdict"),
     "bigint": ("forecasts", "units_beyond_seen", "wait"),
     "boolean": ("followed", "inside", "beyond_seen", "informed", "final"),
 }

@@ -40,7 +40,7 @@ impl Source {
 }
 
 /// The columns whose numbers count something.
-const WHOLE: [&str; 3] = ["period", "forecasts", "units_beyond_seen"];
+const WHOLE: [&str; 8] = ["period", "start", "end", "until", "readable", "wait", "forecasts", "units_beyond_seen"];
 
 fn cell<'py>(py: Python<'py>, value: &Value, is_whole: bool) -> PyResult<Bound<'py, PyAny>> {
     match value {

@@ -74,6 +74,8 @@ def test_the_rows_and_messages_are_the_commands(command, line, call):
         ("schedule", _options.ScheduleOptions, {"budget"}),
         ("effects", _options.EffectsOptions, set()),
         ("backtest", _options.BacktestOptions, set()),
+        ("design", _options.DesignOptions, {"periods"}),
+        ("lift", _options.LiftOptions, {"design"}),
         ("what-if", _options.WhatIfOptions, {"budget"}),
     ],
 )

@@ -240,6 +240,7 @@ pub fn effects_between(
         return Err(Error::History("no spend has been seen yet, so it has caused nothing".into()));
     }
     let window = since.or(until).map(|_| history.window(since, until)).transpose()?;
+    let has_design = request.design.as_ref().is_some_and(|design| history.periods().last() >= Some(&design.start));
     let request = request.for_units(history.units().iter().map(|unit| unit.name())).future(Future::new());
     let model = Model::learn(history, &request)?;
     request.progress.begin("adding up the effects", 0);
@@ -255,7 +256,8 @@ pub fn effects_between(
             Effects { window: Some(window.ends), ..model.effects_within(&window.shares, &spends) }
         }
     };
-    let is_unproven = !history.channels().is_empty() && !history.has_planned() && request.tests.is_empty();
+    let is_unproven =
+        !history.channels().is_empty() && !history.has_planned() && request.tests.is_empty() && !has_design;
     effects.remarks.extend(is_unproven.then(|| Finding::CauseAssumed.remark()));
     Ok(effects)
 }
@@ -304,6 +306,7 @@ fn explained(decision: &dyn Decision, problem: &Problem<'_>, request: &Request, 
     keeping.iter().for_each(|keeping| keeping.drop_pins(problem, &mut plan));
     plan.remarks.extend(warning_on_restarts(problem, decision.split()));
     decision.explain(problem, &mut plan);
+    plan.remarks.retain(|remark| keeping.as_ref().is_none_or(|keeping| keeping.allows(remark)));
     plan.finish(problem, decision.split());
     if let Some(keeping) = keeping {
         keeping.explain(&mut plan);

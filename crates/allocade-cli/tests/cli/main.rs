@@ -5,6 +5,7 @@ mod advice;
 mod cases;
 mod effect_cases;
 mod errors;
+mod experiment;
 mod next;
 mod options;
 mod others;

@@ -101,7 +101,7 @@ pub fn lift_test_table(
         let group = format!("{TEST_UNITS}{}", units[..units.len().min(MOST_NAMED)].join("; "));
         let names = [test.unit.into(), test.channel.into(), test.start.into(), test.end.into()];
         let figures = [Some(test.lift), Some(test.interval.0), Some(test.interval.1), test.spend]
-            .map(|figure| figure.map(Value::sum).into());
+            .map(|figure| crate::write::figure(figure));
         table.push(by.map(|_| portfolio.into()).into_iter().chain(names).chain(figures).chain([group.into()]));
     }
     Ok(table)

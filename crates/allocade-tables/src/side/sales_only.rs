@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use allocade::Level;
+
 use crate::cell::Cell;
 use crate::container::{self, Dialect, Sheet};
 use crate::error::Result;
@@ -26,10 +28,11 @@ pub fn read_sales(sources: &[Source], options: &ReadOptions) -> Result<Histories
         return Err(refusal);
     };
     let mut histories = read_history(&completed, options)?;
+    histories.remarks.retain(|remark| !remark.text.contains("\"spend\" has only zeros"));
     for remark in &mut histories.remarks {
         remark.text = remark.text.replace("spend from \"spend\"", "no spend");
     }
-    histories.notes = texts(&histories.remarks, allocade::Level::Note);
+    [histories.notes, histories.warnings] = [Level::Note, Level::Warning].map(|level| texts(&histories.remarks, level));
     histories.headers.spend.clear();
     Ok(histories)
 }

@@ -9,7 +9,7 @@ use super::{Format, json};
 use crate::error::Result;
 
 /// An estimate, cut to more digits than it is good for.
-fn figure(value: impl Into<Option<f64>>) -> Value {
+pub(crate) fn figure(value: impl Into<Option<f64>>) -> Value {
     value.into().and_then(|value| format!("{value:.8e}").parse::<f64>().ok()).into()
 }
 

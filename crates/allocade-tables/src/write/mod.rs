@@ -11,6 +11,7 @@ mod xlsx;
 
 use std::path::Path;
 
+pub(crate) use experiment::figure;
 pub use experiment::{design_table, lift_table, write_designs, write_lifts};
 pub use file::{check_output, save};
 pub use history::{history_table, write_fill_in, write_history};

@@ -26,6 +26,10 @@ const DAYS_IN_USUAL: usize = 7;
 /// An amount that is off by less than this share is as the experiment wants it.
 const TOLERANCE: f64 = 0.02;
 
+/// The codes of remarks on a gain, which a plan that only serves an experiment does not claim.
+const ON_GAIN: [&str; 6] =
+    ["mostly_assumed", "gain_uncertain", "other_budget", "limits_cost_sales", "tests_cost_sales", "flights"];
+
 /// Where a period lies in an experiment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Phase {
@@ -64,6 +68,7 @@ pub(crate) struct Keeping {
     total: Option<i64>,
     /// Whether the amounts serve the experiment alone, so that a gain would mean nothing.
     pub hides_gain: bool,
+    phase: Phase,
     /// Whether the budget is the one that leaves the controls as they were, for want of a stated one.
     pub has_own_budget: bool,
     pub remarks: Vec<Remark>,
@@ -192,6 +197,7 @@ impl<'a> Timetable<'a> {
             currents: Vec::new(),
             total: None,
             hides_gain: false,
+            phase,
             has_own_budget: false,
             remarks: vec![self.notice(phase).remark()],
         };
@@ -302,6 +308,12 @@ impl Keeping {
         let pinned = problem.units.iter().zip(&self.reasons).filter(|(_, reason)| reason.is_some());
         let labels: HashSet<String> = pinned.map(|(unit, _)| unit.label()).collect();
         plan.binding.retain(|limit| !labels.contains(&limit.name));
+    }
+
+    /// Whether a plan's own remark still has a point. Units that come back after a switch-off are no surprise.
+    pub fn allows(&self, remark: &Remark) -> bool {
+        let is_expected = remark.code == "restarted" && self.phase == Phase::Returning;
+        !(is_expected || self.hides_gain && ON_GAIN.contains(&remark.code))
     }
 
     /// Gives the pinned rows of a finished plan their reasons.

@@ -117,6 +117,8 @@ impl Design {
                     ..UnitPlan::default()
                 }));
             }
+            // The model already takes a switch-off as assigned.
+            units.retain(|row| row.spend > 0.0);
             Plan { period: Some(history.periods()[period]), units, ..Plan::default() }
         };
         Ok((layout.before..history.periods().len()).take(layout.running).map(plan).collect())

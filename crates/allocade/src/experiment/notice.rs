@@ -182,7 +182,7 @@ impl Notice {
                     percent(detectable),
                     count(periods, "period"),
                     percent(share),
-                    change.map_or(String::new(), |change| format!(", with a change of {change:.0}%,"))
+                    change.map_or(String::new(), |change| format!(", with a change of {change:+.0}%,"))
                 ),
             ),
             Self::NoneAffordable { likely, detectable, budget } => warning(

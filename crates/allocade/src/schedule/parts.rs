@@ -4,6 +4,7 @@ use super::horizon::Stretch;
 use super::{Filled, Frame};
 use crate::error::Result;
 use crate::experiment::{Design, Phase, Timetable};
+use crate::remark::Remark;
 use crate::unit::planned_units;
 
 impl Frame<'_> {
@@ -49,8 +50,11 @@ impl Frame<'_> {
             // Each part's gain is over the part before, so they do not add up to one over today's split.
             all.gains = if parts.len() > 1 || keeping.hides_gain { [None; 2] } else { filled.gains };
             all.plans.append(&mut filled.plans);
-            all.remarks.extend(keeping.remarks);
-            all.remarks.extend(filled.remarks.into_iter().filter(|_| place == 0));
+            let is_new = |remark: &Remark| {
+                keeping.allows(remark) && all.remarks.iter().all(|earlier| earlier.code != remark.code)
+            };
+            filled.remarks.retain(is_new);
+            all.remarks.extend(keeping.remarks.into_iter().chain(filled.remarks));
             left -= steps;
         }
         Ok(all)

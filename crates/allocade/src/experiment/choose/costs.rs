@@ -9,6 +9,7 @@ use crate::experiment::design::Treatment;
 use crate::experiment::lift::DETECTABLE;
 use crate::history::History;
 use crate::limits::{Limits, UnitLimits};
+use crate::remark::Remark;
 use crate::request::Request;
 use crate::statistics::weighted_mean;
 use crate::unit::planned_units;
@@ -17,6 +18,8 @@ use crate::unit::planned_units;
 const LARGEST_RISE: f64 = 200.0;
 /// A needed change is given in whole multiples of this percentage.
 const CHANGE_STEP: f64 = 5.0;
+
+const DOUBTS: [&str; 3] = ["does_not_fit", "spend_follows_demand", "test_disagrees"];
 
 pub struct Curves<'a> {
     history: &'a History,
@@ -34,6 +37,11 @@ impl<'a> Curves<'a> {
         let request = request.for_units(names);
         let usual = usual_amounts(history, history.periods().len(), &planned_units(history, &request.limits)?)?;
         Ok(Self { history, model: Model::learn_over(history, &request, periods)?, usual })
+    }
+
+    /// The model's warnings that put the likely effect in doubt.
+    pub fn doubts(&self) -> impl Iterator<Item = Remark> {
+        self.model.remarks().iter().filter(|remark| DOUBTS.contains(&remark.code)).cloned()
     }
 
     /// The levers of these units, by their places in the history, in one channel or in all.
@@ -91,16 +99,18 @@ impl<'a> Curves<'a> {
                 [effect.mean, effect.low, effect.high].map(|effect| effect * worth / prospect.sales);
             prospect.likely = Some(Estimate { mean, low, high });
             let Some(percent) = percent else { continue };
-            let (most, target) =
-                (if percent < 0.0 { 100.0 } else { percent.max(LARGEST_RISE) }, prospect.detectable * prospect.sales);
-            let changes = Vec::from_iter(
-                (1..=(most / CHANGE_STEP) as usize).map(|steps| (CHANGE_STEP * steps as f64).copysign(percent)),
-            );
             let is_weak = |&change: &f64| {
-                (self.model.expected_sales(&self.changed(&levers, change)) - base).abs() * worth < target
+                (self.model.expected_sales(&self.changed(&levers, change)) - base).abs() * worth
+                    < prospect.detectable * prospect.sales
             };
+            let smallest = |furthest: f64| {
+                let steps = 1..=(furthest.abs() / CHANGE_STEP) as usize;
+                let changes = Vec::from_iter(steps.map(|steps| (CHANGE_STEP * steps as f64).copysign(furthest)));
+                changes.get(changes.partition_point(is_weak)).copied()
+            };
+            let directions = if percent < 0.0 { [-100.0, LARGEST_RISE] } else { [percent.max(LARGEST_RISE), -100.0] };
+            prospect.needed_change = directions.into_iter().find_map(smallest);
             prospect.spend = Some(spend * length * percent / 100.0);
-            prospect.needed_change = changes.get(changes.partition_point(is_weak)).copied();
             prospect.needed_spend = prospect.needed_change.map(|change| spend * length * change / 100.0);
         }
     }

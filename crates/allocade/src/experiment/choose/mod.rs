@@ -50,7 +50,7 @@ pub struct Prospect {
     pub likely: Option<Estimate>,
     /// The spend that it adds in all; negative if it withholds some.
     pub spend: Option<f64>,
-    /// The smallest change in the same direction, in percent, whose likely lift is detectable. `None` if there is none.
+    /// The smallest change, in percent, whose likely lift is detectable: in the same direction, or else in the other.
     pub needed_change: Option<f64>,
     /// The spend which that change adds.
     pub needed_spend: Option<f64>,
@@ -148,13 +148,15 @@ pub fn design(history: &History, request: &Request, brief: &Brief) -> Result<Des
         curves.as_ref().filter(|curves| curves.model.is_mostly_assumed()).map(|_| Notice::CostsAssumed),
     ];
     let left_out = [Notice::LinkedLeftOut.about(panel.names(linked)), Notice::ThinLeftOut.about(panel.names(&thin))];
+    let others = left_out.into_iter().flatten().chain(curves.iter().flat_map(Curves::doubts));
+    let remarks = notices.into_iter().flatten().map(Notice::remark).chain(others).collect();
     let start = history.next_period();
     let end = (1..brief.periods).fold(start, |period, _| history.period_after(period));
     let design = Design::new(panel.names(test), panel.names(controls), start, end).wait(brief.wait);
     Ok(Designed {
         design: Design { treatment, channel: brief.channel.clone(), ..design },
         channels: curves.map(|curves| curves.channels(test, &prospect, brief.wait)).unwrap_or_default(),
-        remarks: notices.into_iter().flatten().map(Notice::remark).chain(left_out.into_iter().flatten()).collect(),
+        remarks,
         prospect,
         alternatives,
         before,

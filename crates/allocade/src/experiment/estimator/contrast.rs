@@ -3,9 +3,6 @@
 use super::algebra::{blend, dot};
 use super::fit::Fit;
 
-/// The part of a group's noise that is judged from its members one by one. A search for the best group cannot flatter
-/// that, as it does the group's own record.
-const FROM_MEMBERS: f64 = 0.55;
 /// No period is taken to decide more of its own fit than this.
 const MOST_LEVERAGE: f64 = 0.9;
 
@@ -40,7 +37,7 @@ impl Contrast {
             squares += dot(within, &self.past[first..]).powi(2);
             expected += dot(within, within);
         }
-        let own = squares / expected;
-        ((own + FROM_MEMBERS * (self.of_members - own).max(0.0)) * dot(impacts, impacts)).sqrt()
+        // A search for the best group flatters the group's own record, but not those of its members one by one.
+        ((squares / expected).max(self.of_members) * dot(impacts, impacts)).sqrt()
     }
 }

@@ -29,7 +29,7 @@ const PLACEBOS: usize = 200;
 const COVERAGE: f64 = 0.9;
 /// The deviations that 9 in 10 errors stay within on real sales, whose tails are heavy; and how many controls' placebos
 /// that knowledge is worth.
-const USUAL_REACH: (f64, f64) = (1.95, 6.0);
+const USUAL_REACH: (f64, f64) = (1.8, 15.0);
 /// Before the end, the interval is wider by this factor, times this power of the test's length over its length so far.
 /// Looking in every period then adds few false alarms to those of the last look (Wang and Tsiatis 1987).
 const EARLY_LOOK: (f64, f64) = (1.35, 0.25);

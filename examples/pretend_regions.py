@@ -10,10 +10,11 @@ import random
 import sys
 from pathlib import Path
 
-NAMES = (
-    "Ashby Barlow Calder Denton Elmore Fenwick Garston Halden Ilford Jarrow Kelby Linton "
-    "Marlow Norbury Oakham Penrose Quarry Redcar Selby Thorne Upton Vale Weston Yarm"
-).split()
+NAMES = [
+    *("Ashby", "Barlow", "Calder", "Denton", "Elmore", "Fenwick", "Garston", "Halden", "Ilford", "Jarrow", "Kelby"),
+    *("Linton", "Marlow", "Norbury", "Oakham", "Penrose", "Quarry", "Redcar", "Selby", "Thorne", "Upton", "Vale"),
+    *("Weston", "Yarm"),
+]
 FIRST_WEEK = datetime.date(2025, 1, 6)
 WEEKS = 78
 # At its usual spend, a region's revenue is this many times that spend without it, and this many more with it.

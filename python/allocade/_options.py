@@ -29,6 +29,8 @@ class ReadOptions(TableOptions, total=False):
     planned: str | Sequence[str] | None
     control: str | Sequence[str] | None
     channel: str | Sequence[str] | None
+    exposure: str | Sequence[str] | None
+    national: str | Sequence[str] | None
     price: str | None
     by: str | None
     platform: str | Sequence[str] | None

@@ -7,7 +7,7 @@ use crate::shell::{Shell, assert_mentions};
 const REGIONS: &str = include_str!("../../../../examples/regions.csv");
 /// The last six weeks of the example.
 const DESIGN: &str =
-    "unit,arm,start,end,change\nAshby,test,2026-05-25,2026-06-29,-100\nCalder,test,2026-05-25,2026-06-29,-100\n";
+    "unit,arm,start,end,change\nBarlow,test,2026-05-25,2026-06-29,-100\nElmore,test,2026-05-25,2026-06-29,-100\n";
 
 /// The example's rows, in which the design's spend is this many times as high, and each 1 of it causes 5.
 fn rows(factor: f64) -> impl Iterator<Item = (&'static str, &'static str, f64, f64)> {
@@ -71,7 +71,7 @@ fn a_design_needs_no_spend_and_is_read_back_as_it_was_written() {
 fn a_design_may_be_written_by_hand() {
     let shell = with_test(0.0).with(
         "own.csv",
-        "Spring test\nRegion;Start date;End date;Change\nAshby;25.05.2026;05.07.2026;-100 %\nCalder;;;\n",
+        "Spring test\nRegion;Start date;End date;Change\nBarlow;25.05.2026;05.07.2026;-100 %\nElmore;;;\n",
     );
     let [ours, own] =
         ["design.csv", "own.csv"].map(|file| shell.run(&format!("lift h.csv --design {file} --format csv")));
@@ -114,9 +114,8 @@ fn the_result_informs_a_national_history_and_never_its_own_twice() {
         *total = (total.0 + spend, total.1 + sales);
     }
     let national: String =
-        weeks.iter().map(|(week, (spend, sales))| format!("{week},all,{spend},{sales:.2}\n")).collect();
-    let shell = with_test(0.0)
-        .with("national.csv", &format!("week,region,spend,revenue\n{}", national.replace(",all,", ",Nation,")));
+        weeks.iter().map(|(week, (spend, sales))| format!("{week},Nation,{spend},{sales:.2}\n")).collect();
+    let shell = with_test(0.0).with("national.csv", &format!("week,region,spend,revenue\n{national}"));
     let lift = shell.run("lift h.csv --design design.csv --tests-output tests.csv --format csv").column("lift")[0];
     assert_eq!(shell.table("tests.csv").column("lift"), [-lift]);
     let effects = |line: &str| shell.run(&format!("effects {line} --format csv"));
@@ -128,7 +127,7 @@ fn the_result_informs_a_national_history_and_never_its_own_twice() {
     assert_eq!(again.out, effects("h.csv").out);
     assert_mentions(&again.err, &["not counted a second time"]);
     let shell = shell
-        .with("own.csv", "unit,start,end,lift,lift_low,lift_high,spend\nAshby,2026-05-25,2026-06-29,9,8,10,40000\n");
+        .with("own.csv", "unit,start,end,lift,lift_low,lift_high,spend\nBarlow,2026-05-25,2026-06-29,9,8,10,40000\n");
     let [alone, both] = ["", "--tests own.csv"]
         .map(|more| shell.run(&format!("effects h.csv --design design.csv {more} --format csv")).out);
     assert_eq!(alone, both);
@@ -197,7 +196,7 @@ fn each_portfolio_gets_the_result_that_it_would_get_alone() {
 fn names_stay_text_in_reports_files_and_the_terminal() {
     let name = "=<script>\u{1b}[2J";
     let shell =
-        Shell::new().with("h.csv", &REGIONS.replace("Ashby", name)).with("d.csv", &DESIGN.replace("Ashby", name));
+        Shell::new().with("h.csv", &REGIONS.replace("Barlow", name)).with("d.csv", &DESIGN.replace("Barlow", name));
     let shown = [
         shell.run("lift h.csv --design d.csv --report l.html"),
         shell.run("design h.csv --periods 4 -o new.csv --report d.html --share 60"),

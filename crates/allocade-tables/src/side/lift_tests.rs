@@ -12,7 +12,7 @@ use crate::header::Role;
 use crate::history::Histories;
 use crate::options::ReadOptions;
 use crate::source::Source;
-use crate::write::{Table, Value};
+use crate::write::{Table, figure};
 
 /// In the column `group`, this leads the test units of one of our own experiments, which `;` divides.
 const TEST_UNITS: &str = "test units: ";
@@ -100,8 +100,7 @@ pub fn lift_test_table(
         let (test, units) = (lift.as_test()?, &lift.design.test);
         let group = format!("{TEST_UNITS}{}", units[..units.len().min(MOST_NAMED)].join("; "));
         let names = [test.unit.into(), test.channel.into(), test.start.into(), test.end.into()];
-        let figures = [Some(test.lift), Some(test.interval.0), Some(test.interval.1), test.spend]
-            .map(|figure| crate::write::figure(figure));
+        let figures = [Some(test.lift), Some(test.interval.0), Some(test.interval.1), test.spend].map(figure);
         table.push(by.map(|_| portfolio.into()).into_iter().chain(names).chain(figures).chain([group.into()]));
     }
     Ok(table)

@@ -16,6 +16,7 @@ const WEIGHTY: &[&str] = &[
     "negative_sales",
     "experiment",
     "experiment_unfinished",
+    "controls_moved",
     "pace",
     "upload_holds_until",
     "default_budget",

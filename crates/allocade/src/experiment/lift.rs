@@ -18,6 +18,8 @@ const BEGUN: f64 = 0.95;
 const LEAST_TRACKING: f64 = 0.25;
 /// Spend that differs by less than this share has not been changed: platforms pace no closer.
 const LEAST_CHANGE: f64 = 0.05;
+/// Controls whose spend moved by more than this share no longer stand for business as usual.
+const CONTROLS_MOVED: f64 = 0.15;
 /// A lift must be this many times half the interval to be shown 8 times in 10: (1.645 + 0.842) / 1.645.
 pub(super) const DETECTABLE: f64 = 1.51;
 
@@ -190,6 +192,10 @@ pub fn lift(history: &History, request: &Request, design: &Design) -> Result<Lif
         margin.is_none().then_some(Notice::TooFewControls(controls.len())),
         notice_on_tracking(&comparison),
         spent.and_then(|spent| notice_on_spend(spent, design.treatment, is_changed(&spent))),
+        spent
+            .and_then(|spent| spent.of_controls)
+            .filter(|factor| (factor - 1.0).abs() > CONTROLS_MOVED)
+            .map(Notice::ControlsMoved),
         result.to_come.last().map(|&last| Notice::Unfinished { until: result.until(), last }),
         is_mid_period(history, design, &layout)
             .then(|| Notice::WholePeriods(layout.periods[0], layout.periods[layout.running - 1])),

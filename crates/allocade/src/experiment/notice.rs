@@ -25,6 +25,8 @@ pub(super) enum Notice {
         otherwise: f64,
     },
     UnequalMoney(f64),
+    /// The factor on their spend.
+    ControlsMoved(f64),
 
     ShareMissed {
         asked: f64,
@@ -131,6 +133,15 @@ impl Notice {
                     exact(percent),
                     rough(actual),
                     rough(otherwise)
+                ),
+            ),
+            Self::ControlsMoved(factor) => note(
+                "controls_moved",
+                format!(
+                    "The controls spent {} {} than just before the test. The lift and the change in spend are against \
+                     the test units having done the same.",
+                    percent((factor - 1.0).abs()),
+                    if factor > 1.0 { "more" } else { "less" }
                 ),
             ),
             Self::UnequalMoney(change) => warning(

@@ -15,6 +15,8 @@ pub(super) struct Spent {
     pub actual: f64,
     /// What they spent just before, moved on as the controls' spend moved.
     pub otherwise: f64,
+    /// The controls' spend over what they spent just before, if they spent any.
+    pub of_controls: Option<f64>,
 }
 
 impl Spent {
@@ -41,7 +43,8 @@ impl Spent {
         let ratio = pairs.iter().find(|pair| pair[1] > 0.0).map_or(0.0, |pair| pair[0] / pair[1]);
         let following = ratio.min(MOST_FOLLOWING * sizes[0] / sizes[1]) * (during[1] - usual(&controls));
         let has_spend = past.iter().chain(&during).any(|&spend| spend > 0.0);
-        has_spend.then_some(Self { actual: during[0], otherwise: (usual(&test) + following).max(0.0) })
+        let of_controls = Some(usual(&controls)).filter(|&usual| usual > 0.0).map(|usual| during[1] / usual);
+        has_spend.then_some(Self { actual: during[0], otherwise: (usual(&test) + following).max(0.0), of_controls })
     }
 
     pub fn change(self) -> f64 {

@@ -2,6 +2,9 @@
 
 use allocade::experiment::{Design, Lift, Treatment, Verdict, lift};
 use allocade::{Link, Period, Request};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, Poisson};
 
 use crate::market::{Market, has, name};
 
@@ -78,6 +81,22 @@ fn sales_with_no_noise_give_the_exact_lift_at_any_scale() {
 }
 
 #[test]
+fn small_counts_do_not_bias_the_lift() {
+    let (mut random, mut sums) = (ChaCha8Rng::seed_from_u64(0), (0.0, 0.0));
+    for seed in 0..200 {
+        let mut market = Market::new(seed, 10, 70);
+        market
+            .sales
+            .iter_mut()
+            .flatten()
+            .for_each(|sales| *sales = Poisson::new(*sales / 5e3).unwrap().sample(&mut random));
+        let result = measured(&market, &market.design(4, 25));
+        sums = (sums.0 + result.lift, sums.1 + result.counterfactual());
+    }
+    assert!((sums.0 / sums.1).abs() < 0.025, "{sums:?}");
+}
+
+#[test]
 fn a_shock_to_one_control_hardly_moves_the_lift() {
     let mut market = Market::new(1, 20, 45);
     let design = market.design(4, 5);
@@ -105,6 +124,17 @@ fn switching_off_adding_and_launching_give_the_return_of_the_spend_that_moved() 
         );
         assert!(test.interval.0 > 0.0 && test.spend.is_some_and(|spend| (spend - moved.abs()).abs() < 1e-6));
     }
+}
+
+#[test]
+fn money_that_went_to_the_controls_counts_as_withheld_from_the_test() {
+    let mut market = Market::new(2, 12, 30);
+    let (design, usual) = (market.design(3, 4), market.spend[0][..3].iter().sum::<f64>());
+    for spend in &mut market.spend[26..] {
+        spend.iter_mut().enumerate().for_each(|(region, spend)| *spend *= if region < 3 { 0.0 } else { 1.25 });
+    }
+    let result = measured(&market, &design);
+    assert!((result.spend.unwrap() + 4.0 * 1.25 * usual).abs() < 1e-6 && has(&result.remarks, "controls_moved"));
 }
 
 #[test]

@@ -47,7 +47,8 @@ impl Fit {
             Vec::from_iter(ratios.iter().map(|ratio| ratio - level))
         }));
         let filter = Filter::fit(&about_median(&relative[..controls], controls), cycles, periods);
-        let surprises = Vec::from_iter(relative.iter().map(|series| filter.surprises(series)));
+        let surprises =
+            Vec::from_iter(relative.iter().map(|series| unbiased_surprises(series, &filter, &demand[..before])));
         let weighted = calmed(Vec::from_iter(surprises.iter().map(|series| series[1..before].to_vec())), controls);
         let mut variances = Vec::from_iter(about_median(&weighted, controls).iter().map(|own| mean_square(own)));
         let usual = median(variances.iter().copied()).unwrap_or(0.0);
@@ -61,6 +62,16 @@ impl Fit {
         let total: f64 = members.iter().map(|&member| self.sizes[member]).sum();
         members.iter().map(|&member| self.sizes[member] / total).collect()
     }
+}
+
+/// The controls' noise is in the demand too, so a ratio to it is high just where it counts least. On small counts that
+/// would bias the lift. The test's periods are moved by what that did to the surprises before it.
+fn unbiased_surprises(series: &[f64], filter: &Filter, demand: &[f64]) -> Vec<f64> {
+    let (before, usual) = (demand.len(), mean(demand[1..].iter().copied()).unwrap_or(1.0));
+    let past = filter.surprises(&series[..before]);
+    let bias = mean((1..before).map(|at| past[at] * filter.deviation(at) * (demand[at] / usual - 1.0))).unwrap_or(0.0);
+    let moved = series[before..].iter().map(|value| value - bias);
+    filter.surprises(&Vec::from_iter(series[..before].iter().copied().chain(moved)))
 }
 
 fn mean_square(values: &[f64]) -> f64 {

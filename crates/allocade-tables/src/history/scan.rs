@@ -306,7 +306,8 @@ impl Scanner<'_> {
             entry.sales = self.amount(&mut entry, Side::Sales, &block.sales, None, cells)?;
             if block.spend.is_empty() && !entry.sales.is_nan() {
                 entry.spend = 0.0;
-            } else if block.sales.is_empty() && (!entry.spend.is_nan() || entry.has(Entry::SPEND_UNKNOWN)) {
+            } else if block.sales.is_empty() && (!entry.spend.is_nan() || entry.period != BLANK && entry.unit != BLANK)
+            {
                 entry.sales = 0.0;
             }
             return Ok(entry);

@@ -1,7 +1,7 @@
 //! Channels that act through an exposure, and national ones.
 
 use allocade::{Future, Period, Policy, Request, next_plan};
-use allocade_tables::{Format, read_future, write_fill_in, write_history};
+use allocade_tables::{Format, PlanTable, read_future, read_plans, write_fill_in, write_history};
 
 use crate::support::*;
 
@@ -48,6 +48,17 @@ fn both_read_back_and_a_sheet_to_fill_in_marks_what_is_national() {
     let filled = read_with(sheet.replace(",\n", ",950\n"), FLAGS);
     let nation = filled.warns("\"grps\" is missing in 1 row").history().nation().unwrap();
     assert_eq!((nation.channel_spend(14, 1), nation.planned(14, 1), nation.exposure(14, 0)), (100.0, Some(100.0), 4.0));
+}
+
+#[test]
+fn recorded_plans_leave_a_channel_national_and_its_exposure_in_place() {
+    let outcome = read_with(days(), FLAGS);
+    let plans =
+        read_plans(&source("period,unit,channel,planned\n2026-03-15,,tv,90"), &options(""), outcome.histories());
+    let mut history = outcome.history().clone();
+    assert_eq!(PlanTable::set_planned(&plans.unwrap().of(None), &mut history).unwrap(), []);
+    let nation = history.nation().unwrap();
+    assert_eq!((nation.channel_spend(13, 1), nation.planned(13, 1), nation.exposure(13, 0)), (100.0, Some(90.0), 4.0));
 }
 
 #[test]

@@ -93,6 +93,15 @@ fn gaps_on_one_side_are_named() {
 }
 
 #[test]
+fn a_blank_in_a_file_of_spend_is_treated_as_any_blank_spend() {
+    let spend = ("a.csv", "week,channel,spend\n1,tv,1\n1,web,2\n2,tv,\n2,web,4");
+    let with = |sales: &str, flags| read_files(&[spend, ("shop.csv", sales)], flags);
+    with("week,sales\n1,10\n2,20", "").gives("1,,3,10,1,2\n2,,4,20,0,4").warns("blank spend");
+    with("week,sales\n1,10\n2,20", "missing=skip").gives("1,,3,10,1,2");
+    assert_eq!(with("week,sales\n1,\n2,", "").refused("no figures").file(), Some("shop.csv"));
+}
+
+#[test]
 fn two_downloads_of_one_platform_count_once_where_they_overlap() {
     let right = "2026-03-02,,21,500,21\n2026-03-09,,21,600,21\n2026-03-16,,21,700,21";
     read_files(&[("a.csv", &google(2..=12)), ("b.csv", &google(9..=22)), WEEKS], "").gives(right).warns("counted once");

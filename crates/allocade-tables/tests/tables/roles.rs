@@ -158,6 +158,22 @@ fn what_is_no_spend_is_never_added_to_a_budget_in_silence() {
 }
 
 #[test]
+fn a_total_is_warned_of_beside_a_part_of_its_subtotal_or_with_spend_that_no_column_shows() {
+    read_with(sheet("Ash,Elm,Fir,Both,All,revenue", "abcsSR"), "channel=Ash; channel=All")
+        .warns("\"All\" counts the same");
+    let file = sheet("TV,Radio,Total spend,revenue", "abSR");
+    assert_eq!(advised(&file), "channel=TV; channel=Radio");
+    read_with(&file, "channel=TV; channel=Radio").warns("more spend in \"Total spend\"");
+    read_with(&file, "channel=TV; channel=Total spend").warns("\"Total spend\" counts the same");
+}
+
+#[test]
+fn points_between_thousands_do_not_make_a_channel_look_tiny() {
+    let rows: String = (1..=9).map(|n| format!("{n};{n}.{n}50;{}.200;{n}70;15{n}.300\n", 1 + n * 4 % 9)).collect();
+    read(format!("Woche;Esche;Ulme;Tanne;Umsatz\n{rows}")).refused("--channel Esche --channel Ulme --channel Tanne");
+}
+
+#[test]
 fn a_split_that_never_changes_has_no_total_in_it() {
     let rows: String = [10, 14, 9, 12, 17]
         .iter()
@@ -179,6 +195,7 @@ fn a_lone_column_of_spend_needs_no_flag() {
         assert_eq!(outcome.without_warning().history().channels(), [headers.split(',').next().unwrap()]);
         assert!(outcome.history().has_one_total());
     }
+    read_with("shop,week,spend,sales\nX,1,1,2\nY,1,3,4", "by=shop").gives("X,1,,2,1\nY,1,,4,3");
     read(sheet("Ash,Revenue", "bR")).asks_for("channel");
     read(sheet("Spend,Ash,Revenue", "bdR")).asks_for("channel");
 }

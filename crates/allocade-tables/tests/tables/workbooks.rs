@@ -80,6 +80,22 @@ fn a_sheet_for_each_unit() {
 }
 
 #[test]
+fn a_sheet_of_spend_is_joined_with_one_of_sales() {
+    let sheets =
+        || [sheet("TV", "week,spend\n1,1\n2,3"), sheet("Shop", "week,sales\n1,20\n2,40"), sheet("Notes", "hello")];
+    read(book(sheets())).gives("1,,1,20,1\n2,,3,40,3").without_warning();
+    let [tv, shop, _] = sheets();
+    let more = book([tv, sheet("Radio", "week,spend\n1,5\n2,6"), shop]);
+    read(&more).asks_for("sheet");
+    read_with(&more, "sheet=*").gives("1,,6,20,5,1\n2,,9,40,6,3");
+}
+
+#[test]
+fn a_summary_with_one_total_does_not_compete_with_the_history() {
+    read(book([sheet("Summary", "week,spend,sales\n1,9,9"), history("Data", "1,A,1,2")])).gives("1,A,1,2");
+}
+
+#[test]
 fn the_declared_size_is_not_trusted() {
     let plain = book([history("Data", "1,A,1,2\n2,A,3,4")]);
     for size in ["A1", "A1:XFD1048576"] {

@@ -59,15 +59,20 @@ pub(in crate::history) fn merge(
         tables.iter().filter(|table| groups.values().any(|g| g.tables.contains(&table.index))),
     ))?;
     let calendar = Calendar::new(entries.iter(), tables, options.every, remarks)?;
-    let mut dated = false;
+    let (mut dated, mut unknown) = (false, BTreeSet::new());
     for group in groups.values_mut().filter(|group| !group.entries.is_empty()) {
         dated = combine::combine(&mut group.entries, tables, shared, options, remarks)?;
+        let is_skipped = |entry: &&Entry| tables[usize::from(entry.table)].missing == Some(Missing::Skip);
+        let blank = group.entries.iter().filter(|entry| blank_amounts::is_blank(entry)).filter(is_skipped);
+        unknown.extend(blank.map(|entry| (entry.portfolio, calendar.period(entry.table, entry.position()))));
         blank_amounts::settle(&mut group.entries, tables, &shared.units, dated, remarks)?;
     }
     let groups = groups.into_values().filter(|group| !group.entries.is_empty());
     let (mut sales, spend): (Vec<_>, Vec<_>) = groups.partition(|group| group.member.side == Part::Sales);
     let Some(sales) = sales.pop().filter(|_| !spend.is_empty()) else {
-        return Err(Error::input("the spend and the sales cannot be joined, as one of them has no figures"));
+        let empty = tables.iter().find(|table| entries.iter().all(|entry| entry.table != table.index));
+        let error = Error::input("it has no figures to join with the other files").advise("Export it again.");
+        return Err(empty.unwrap_or(&tables[0]).error(error));
     };
     let mut join = Join { shared, remarks, tables, dated, sales, spend };
     join.describe();
@@ -75,6 +80,8 @@ pub(in crate::history) fn merge(
     join.match_periods(&calendar, options.missing)?;
     join.warn_of_copies();
     *entries = join.into_rows()?;
+    // A period's spend is not known if a part of it is skipped.
+    entries.retain(|entry| !unknown.contains(&(entry.portfolio, entry.position())));
     // Campaigns and their days are no part of the joined history.
     (0..tables.len()).for_each(|table| shared.sightings.set(table, None));
     shared.cut_ends.clear();

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::{Candidate, PeriodColumns};
 use crate::cell::{Row, cell_at, joined_name};
+use crate::container::Dialect;
 use crate::currency::Currency;
 use crate::header::Label;
 use crate::options::Decimal;
@@ -41,8 +42,10 @@ impl Numbers {
         };
         let written = Vec::from_iter(rows.iter().map(number));
         let numbers = || written.iter().flatten();
-        let has_commas = numbers().find_map(|number| number.evidence()).or(candidate.context.options.decimal)
-            == Some(Decimal::Comma);
+        // Where no cell settles `1.234`, semicolons between the cells speak for decimal commas.
+        let mark = numbers().find_map(|number| number.evidence()).or(candidate.context.options.decimal);
+        let has_commas =
+            mark.map_or(candidate.sheet.dialect == Dialect::Delimited(b';'), |mark| mark == Decimal::Comma);
         let value = |point: Option<f64>, comma: Option<f64>| if has_commas { comma.or(point) } else { point.or(comma) };
         Self {
             values: written
@@ -87,15 +90,10 @@ impl Numbers {
         below.min(above) as f64 > MOST_CREDITS * (below + above) as f64
     }
 
-    /// Whether it rises by one step from row to row, and may start again.
+    /// Whether it rises by 1 from row to row, and may start again.
     pub fn counts_rows(&self) -> bool {
-        let mut steps = self
-            .values
-            .windows(2)
-            .filter(|pair| pair[1] != self.values[0] || pair[1] == pair[0])
-            .map(|pair| pair[1] - pair[0]);
-        self.values.len() >= LEAST_MOVES
-            && steps.next().is_some_and(|first| first > 0.0 && steps.all(|step| step == first))
+        let is_next = |pair: &[f64]| pair[1] == pair[0] + 1.0 || pair[1] == self.values[0] && pair[1] < pair[0];
+        self.values.len() >= LEAST_MOVES && self.values.windows(2).all(is_next)
     }
 
     /// Whether it is above zero wherever the other is.
@@ -204,11 +202,12 @@ impl Figures {
         };
         let rows = Vec::from_iter(rows.iter().filter(is_observation));
         let names = |columns: &[usize]| Vec::from_iter(rows.iter().map(|row| joined_name(&row.cells, columns)));
-        let units = names(unit);
+        let (units, by) = (names(unit), candidate.by().unwrap_or_default());
         Self {
             columns: columns.map(|column| (column, Numbers::of(candidate, &rows, column))).collect(),
             moves: successive(&units),
-            neighbours: period.map_or(Vec::new(), |period| successive(&names(&Vec::from_iter(period.columns())))),
+            neighbours: period
+                .map_or(Vec::new(), |period| successive(&names(&Vec::from_iter(period.columns().chain(by))))),
             units,
         }
     }
@@ -232,7 +231,12 @@ impl Figures {
 
     /// The correlation of two columns' changes, if there are periods enough to tell.
     pub fn correlation(&self, a: usize, b: usize) -> Option<f64> {
-        let product = |a: usize, b: usize| self.changes(a).zip(self.changes(b)).map(|(a, b)| a * b).sum::<f64>();
+        // Two columns that only both rise do not move together.
+        let swings = |column: usize| {
+            let trend = self.changes(column).sum::<f64>() / self.moves.len() as f64;
+            self.changes(column).map(move |change| change - trend)
+        };
+        let product = |a: usize, b: usize| swings(a).zip(swings(b)).map(|(a, b)| a * b).sum::<f64>();
         (self.moves.len() >= LEAST_MOVES).then(|| product(a, b) / (product(a, a) * product(b, b)).sqrt())
     }
 

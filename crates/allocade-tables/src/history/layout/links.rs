@@ -1,5 +1,7 @@
 //! Columns that restate others: sums, exposures, and one amount on every unit's row.
 
+use std::collections::BTreeSet;
+
 use super::figures::LEAST_ROWS;
 use super::roles::{Kind, Roles, Verdict};
 use crate::header::{Role, listed, means};
@@ -60,8 +62,15 @@ impl Roles<'_> {
                 if smaller.iter().filter(|other| is_channel(other)).count() > 1 {
                     let evidence = "it may be a total of the other columns and of spend that they lack";
                     self.verdicts[column].settle(Kind::MaybeSpend, evidence);
+                    self.verdicts[column].linked = smaller.to_vec();
                 }
             }
+        }
+        // A total of subtotals holds their parts too.
+        for &column in open.iter().rev() {
+            let inner = self.verdicts[column].linked.iter().flat_map(|&part| self.verdicts[part].linked.clone());
+            let parts = BTreeSet::from_iter(inner.chain(self.verdicts[column].linked.clone()));
+            self.verdicts[column].linked = Vec::from_iter(parts);
         }
     }
 
@@ -99,18 +108,18 @@ impl Roles<'_> {
         let is_only_spend = thirds().next().is_none() && !one.words.names_medium && !one.words.rest.unknown;
         let has_stem = stem().next().is_some() && stem().all(|word| one.words.all.contains(word));
         let is_named = stem().any(is_theirs) || has_stem || is_only_spend;
-        let correlation = self.scales.figures.correlation(one.column, channel.column);
+        let correlation = || self.scales.figures.correlation(one.column, channel.column);
         let is_larger = self.numbers(one.column).size() > LEAST_PER_MONEY * self.numbers(channel.column).size();
         let is_no_rival =
             is_larger || channel.kind == Kind::Spend && (channel.words.rest.cost || one.kind != Kind::Spend);
         let least = match (one.kind == Kind::Exposure || is_named && self.is_marked_as_exposure(one), is_named) {
-            (true, true) if correlation.is_none() => return Some(1.0),
+            (true, true) if correlation().is_none() => return Some(1.0),
             (true, true) => LEAST_CORRELATIONS[0],
             (false, true) if is_no_rival => LEAST_CORRELATIONS[1],
             (true, false) => LEAST_CORRELATIONS[2],
             (false, _) => return None,
         };
-        correlation.filter(|&r| r >= least).map(|r| r + f64::from(is_named))
+        correlation().filter(|&r| r >= least).map(|r| r + f64::from(is_named))
     }
 
     /// Whether it shares a word with an exposure that this does not have from its channel.

@@ -59,7 +59,7 @@ impl Candidate<'_> {
         for one in used.iter().filter(|_| is_mix || used.len() > 1) {
             let (name, why) = (names(&[one]), &one.evidence);
             match one.kind {
-                Kind::Sum if one.linked.iter().any(|part| spend.contains(part)) => remarks
+                Kind::Sum | Kind::MaybeSpend if one.linked.iter().any(|part| spend.contains(part)) => remarks
                     .warn("spend_counted_twice", format!("{name} counts the same spend again, as {why}; leave it out")),
                 Kind::Rival | Kind::Event => remarks.warn(
                     "not_own_spend",

@@ -36,7 +36,7 @@ impl PlanTable {
         let amounts: Amounts =
             rows.map(|(period, row)| ((period, row.unit.as_str(), row.channel.as_deref()), row.spend)).collect();
         let is_known = |unit: &str, channel: Option<&str>| {
-            history.unit(unit).is_some()
+            (history.unit(unit).is_some() || unit.is_empty() && channel.is_some_and(|name| is_national(history, name)))
                 && channel
                     .map_or(history.channels().is_empty(), |name| history.channels().iter().any(|known| known == name))
         };
@@ -61,26 +61,35 @@ impl PlanTable {
     }
 }
 
+fn is_national(history: &History, channel: &str) -> bool {
+    history.national().iter().any(|own| own == channel)
+}
+
 fn with_planned(history: &History, amounts: &Amounts) -> Result<History, allocade::Error> {
     let mut builder = History::builder();
     builder.channels(history.channels());
     builder.controls(history.controls().iter().cloned());
+    builder.exposures(history.exposures().iter().cloned());
+    builder.national(history.national());
     let channels = history.channels();
     for series in history.units() {
         let key = builder.unit(series.name());
         for (row, seen) in series.observations().iter().enumerate() {
             let period = history.periods()[seen.period];
             let recorded = |channel: usize| {
-                amounts.get(&(period, series.name(), channels.get(channel).map(String::as_str))).copied()
+                let channel = channels.get(channel).map(String::as_str);
+                let unit = if channel.is_some_and(|name| is_national(history, name)) { "" } else { series.name() };
+                amounts.get(&(period, unit, channel)).copied()
             };
             let planned = Vec::from_iter(
                 (0..channels.len().max(1)).map(|channel| series.planned(row, channel).or_else(|| recorded(channel))),
             );
             let controls = Vec::from_iter((0..history.controls().len()).map(|control| series.control(row, control)));
-            let spends = Vec::from_iter((0..channels.len()).map(|channel| series.channel_spend(row, channel)));
+            let spends = Vec::from_iter((0..channels.len()).map(|channel| history.given_spend(series, row, channel)));
+            let exposures = Vec::from_iter((0..history.exposures().len()).map(|index| series.exposure(row, index)));
             let details =
                 Details::new().planned(&planned).controls(&controls).channels(&spends).price(series.price(row));
-            builder.add_with(key, period, seen.spend, seen.sales, &details)?;
+            builder.add_with(key, period, seen.spend, seen.sales, &details.exposures(&exposures))?;
         }
         series.ended().into_iter().for_each(|status| builder.end(key, status));
     }

@@ -164,7 +164,11 @@ fn read_lines(
         };
         let amount = line.cells[planned].number();
         line.cells[period] = key.period.into();
-        let lacks_unit = |history: &&History| !history.periods().is_empty() && history.unit(&key.unit).is_none();
+        let lacks_unit = |history: &&History| {
+            let is_national =
+                key.unit.is_empty() && key.channel.as_ref().is_some_and(|name| history.national().contains(name));
+            !history.periods().is_empty() && history.unit(&key.unit).is_none() && !is_national
+        };
         line.is_foreign = portfolios.get(&key.portfolio).is_some_and(lacks_unit);
         match (seen.get(&key), amount) {
             (Some(&(first, other)), Some(amount)) if other != amount => {

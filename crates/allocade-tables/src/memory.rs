@@ -1,5 +1,7 @@
 //! Asks for memory before it is needed, since running out of it would abort the program.
 
+use std::path::{Path, PathBuf};
+
 use crate::error::{Error, Result};
 
 /// Smaller amounts are not worth asking about.
@@ -10,20 +12,36 @@ const SLACK: usize = 200 << 20;
 /// What a cell of a workbook, a JSON or a Parquet file takes once it is stored.
 pub(crate) const BYTES_A_CELL: usize = 64;
 
-/// Where Linux states a container's limit: under the second version of its control groups, and under the first.
-const CONTAINER_LIMITS: [&str; 2] = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+/// The files in which Linux states the limits on this process: those of its control group and of every group above it.
+/// `membership` is the text of `/proc/self/cgroup`, with a line `number:controllers:path` for each hierarchy.
+fn limit_files(membership: &str) -> Vec<PathBuf> {
+    let of_line = |line: &str| {
+        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+        let (root, file) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                ("/sys/fs/cgroup/memory", "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        let groups = Path::new(path.trim_start_matches('/')).ancestors();
+        Some(Vec::from_iter(groups.map(|group| Path::new(root).join(group).join(file))))
+    };
+    membership.lines().filter_map(of_line).flatten().collect()
+}
 
 /// Whether the system would grant this many more bytes. Other programs may still take them first.
 pub fn has_memory_for(bytes: usize) -> bool {
     if bytes < LEAST_ASKED {
         return true;
     }
-    let limit = |file: &&str| std::fs::read_to_string(file).ok()?.trim().parse::<usize>().ok();
+    let limit = |file: &PathBuf| std::fs::read_to_string(file).ok()?.trim().parse::<usize>().ok();
     // Memory that is only reserved is never touched, so asking costs nothing.
     let mut reserved = Vec::<u8>::new();
     let is_granted = reserved.try_reserve_exact(bytes.saturating_add(SLACK)).is_ok();
     std::hint::black_box(&reserved);
-    is_granted && CONTAINER_LIMITS.iter().filter_map(limit).all(|limit| bytes <= limit)
+    let files = limit_files(&std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default());
+    is_granted && files.iter().filter_map(limit).all(|limit| bytes <= limit)
 }
 
 /// Refuses to read on without room for this many more things of this size.
@@ -46,6 +64,14 @@ pub(crate) fn require_growth(count: usize, added: usize, bytes_each: usize) -> R
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_limits_of_a_nested_control_group_and_of_those_above_it_count() {
+        let expected = ["jobs/7/memory.max", "jobs/memory.max", "memory.max"];
+        assert_eq!(limit_files("0::/jobs/7\n"), expected.map(|file| Path::new("/sys/fs/cgroup").join(file)));
+        let expected = ["memory/a/memory.limit_in_bytes", "memory/memory.limit_in_bytes"];
+        assert_eq!(limit_files("5:cpu:/b\n4:memory:/a\n"), expected.map(|file| Path::new("/sys/fs/cgroup").join(file)));
+    }
 
     #[test]
     fn more_than_any_machine_has_is_refused_with_a_remedy() {

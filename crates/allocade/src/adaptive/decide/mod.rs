@@ -38,7 +38,7 @@ pub(crate) use schedule::schedule;
 use table::Table;
 
 /// Later periods teach something even without tests, so a test earns only this share of its worth in each.
-const SHARE_OF_WORTH: f64 = 0.7;
+const SHARE_OF_WORTH: f64 = 0.5;
 
 /// Where levers strengthen each other, each is valued anew this often, with the others at their latest best.
 const SYNERGY_ROUNDS: usize = 2;

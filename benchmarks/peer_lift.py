@@ -8,6 +8,7 @@ import argparse
 import importlib.util
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def augsynth(trial: trials.Trial) -> tuple[float, bool]:
     import polars
     from augsynth_py import AugSynth, conformal_pvalue
 
+    warnings.filterwarnings("ignore", "CV-selected lambda")
     periods, units = np.indices(trial.sales.shape).reshape(2, -1)
+    # Its solver is given sales near 1. Its penalties scale with the data.
     scale = trial.sales.mean()
     frame = polars.DataFrame({"period": periods, "unit": units.astype(str), "sales": trial.sales.ravel() / scale})
     treated, start = [str(unit) for unit in np.flatnonzero(trial.test)], len(trial.sales) - trial.during

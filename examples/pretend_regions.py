@@ -32,7 +32,7 @@ def revenue(region: str, week: int, spend: float) -> float:
     drift = sum(0.85**back * random.Random(f"drift {region} {week - back}").gauss(0, 0.012) for back in range(30))
     luck = random.Random(f"luck {region} {week}").gauss(0, 0.025)
     usual = usual_spend(region)
-    return usual * (BASE * math.exp(season + drift + luck) + RETURN * strength * (spend / usual) ** 0.6)
+    return usual * (BASE * math.exp(season + drift + luck) + RETURN * strength * math.pow(spend / usual, 0.6))
 
 
 def row(region: str, week: int, spend: float) -> str:

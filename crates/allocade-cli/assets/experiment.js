@@ -11,13 +11,13 @@ const LEARNT_FROM = { options: ["lag", "outcome", "elasticity", "return"], table
 
 const designFile = () => tablesInput().find(([option]) => option === "design")?.[1];
 
-/** A list has one name a line. */
+/** A list has one name a line. Where another form has an option's name already, its control has `data-option`. */
 const typedIn = (form) =>
-  [...byId(form).querySelectorAll("[data-option]")].flatMap((control) =>
+  [...byId(form).querySelectorAll("[name], [data-option]")].flatMap((control) =>
     control.value
       .split("\n")
       .filter((value) => value.trim())
-      .map((value) => [control.dataset.option, value.trim()]),
+      .map((value) => [control.dataset.option ?? control.name, value.trim()]),
   );
 
 async function input(form, tables) {

@@ -68,6 +68,16 @@ fn a_design_needs_no_spend_and_is_read_back_as_it_was_written() {
 }
 
 #[test]
+fn spend_that_was_not_named_is_not_passed_over_in_silence() {
+    let all = rows(0.0)
+        .enumerate()
+        .map(|(row, (week, region, spend, sales))| format!("{week},{region},{spend},{},{sales:.2}\n", 100 + row % 37));
+    let shell = with_test(0.0)
+        .with("two.csv", &format!("week,region,tv_spend,radio_spend,revenue\n{}", String::from_iter(all)));
+    assert_mentions(&shell.run("lift two.csv --design design.csv").err, &["warning", "--channel"]);
+}
+
+#[test]
 fn a_design_may_be_written_by_hand() {
     let shell = with_test(0.0).with(
         "own.csv",

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use allocade::Level;
+use allocade::{Level, Remark};
 
 use crate::cell::Cell;
 use crate::container::{self, Dialect, Sheet};
@@ -18,27 +18,29 @@ use crate::source::Source;
 /// # Errors
 /// As [`read_history`].
 pub fn read_sales(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
-    let refusal = match read_history(sources, options) {
-        Err(refusal) if options.spend.is_empty() && options.channel.is_empty() => refusal,
-        result => return result,
-    };
-    // Beside a table that has spend, one without it is a fault.
-    let Some(completed) = sources.iter().map(|source| with_no_spend(source, options)).collect::<Option<Vec<_>>>()
-    else {
-        return Err(refusal);
+    // Beside a table that has spend, one without it is a fault or the other side of a join.
+    let is_unnamed = options.spend.is_empty() && options.channel.is_empty();
+    let completed = sources.iter().map(|source| is_unnamed.then(|| with_no_spend(source, options))?);
+    let Some((completed, doubts)) = completed.collect::<Option<(Vec<_>, Vec<_>)>>() else {
+        return read_history(sources, options);
     };
     let mut histories = read_history(&completed, options)?;
-    histories.remarks.retain(|remark| !remark.text.contains("\"spend\" has only zeros"));
     for remark in &mut histories.remarks {
         remark.text = remark.text.replace("spend from \"spend\"", "no spend");
+    }
+    // The user's table has no such column.
+    histories.remarks.retain(|remark| !remark.text.contains("\"spend\""));
+    if doubts.contains(&true) {
+        let text = "no column was taken as the spend; for the cost and the return, name it with --spend, or each with --channel";
+        histories.remarks.push(Remark::warning("spend_not_named", text));
     }
     [histories.notes, histories.warnings] = [Level::Note, Level::Warning].map(|level| texts(&histories.remarks, level));
     histories.headers.spend.clear();
     Ok(histories)
 }
 
-/// The source's table with a column `spend` of zeros, if it has no spend.
-fn with_no_spend(source: &Source, options: &ReadOptions) -> Option<Source> {
+/// The source's table with a column `spend` of zeros, if it has no spend; and whether some column may be spend.
+fn with_no_spend(source: &Source, options: &ReadOptions) -> Option<(Source, bool)> {
     let preview =
         inspect(source, options).ok().filter(|preview| preview.spend.is_empty() && !preview.sales.is_empty())?;
     let sheets = container::open(source, &source.options.over(options)).ok()?;
@@ -53,7 +55,8 @@ fn with_no_spend(source: &Source, options: &ReadOptions) -> Option<Source> {
         decimal: if has_numbers { Some(Decimal::Point) } else { source.options.decimal },
         ..source.options.clone()
     };
-    Some(Source::bytes(source.name(), text(sheet, header, char::from(separator)).ok()?).with_options(own))
+    let completed = Source::bytes(source.name(), text(sheet, header, char::from(separator)).ok()?).with_options(own);
+    Some((completed, preview.settings.iter().any(|(flag, _)| ["spend", "channel"].contains(flag))))
 }
 
 /// Each row stays on its line, so that messages name the right one.

@@ -66,7 +66,7 @@ class Table:
         return polars.DataFrame(self.to_dict(), strict=False).cast({polars.Null: polars.Float64})
 
     def _columns_in(self, schema: Schema) -> dict[str, list[Any]]:
-        columns = self.to_dict()
+        columns = _schema.renamed_for(schema, self.to_dict())
         found, rows = _schema.inferred(columns), len(next(iter(columns.values()), []))
         for header in schema.keys() & found.keys():
             if found[header] != schema[header] and any(value is not None for value in columns[header]):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 Type = Literal["string", "double", "bigint", "date", "boolean"]
 PeriodType = Literal["date", "bigint"]
@@ -50,6 +51,9 @@ TYPE_OF_VALUE: dict[type, Type] = {str: "string", bool: "boolean", int: "bigint"
 class Schema(Mapping[str, Type]):
     """Each column's type, in the columns' order. `str(schema)` is the same as Spark SQL writes it."""
 
+    # The `by` that it was declared with. Its first column then names the portfolio.
+    _by: str | None = None
+
     def __init__(self, types: Mapping[str, Type]) -> None:
         self._types = dict(types)
 
@@ -76,7 +80,21 @@ def declared(headers: str, by: str | None, period: PeriodType) -> Schema:
         header: period if header in PERIODS else TYPE_OF_HEADER.get(header, "double") for header in headers.split()
     }
     first: dict[str, Type] = {} if by is None else {"portfolio" if by in types else by: "string"}
-    return Schema(first | types)
+    schema = Schema(first | types)
+    schema._by = by
+    return schema
+
+
+def folded(header: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+
+
+def renamed_for(schema: Schema, columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """A result spells the portfolio's header as the history does, and `by` finds it in any case or spacing."""
+    own = next(iter(columns), "")
+    if schema._by is None or folded(own) not in (folded(schema._by), "portfolio"):
+        return columns
+    return {next(iter(schema)) if header == own else header: cells for header, cells in columns.items()}
 
 
 def inferred(columns: Mapping[str, Sequence[object]]) -> Schema:

@@ -238,7 +238,8 @@ def test_every_option_has_a_control(page: Page) -> None:
     upload(page, {"wide.csv": "period,unit,spend,sales,other\n1,a,5,9,1\n"})
     expect(page.get_by_text("Read 1 unit")).to_be_visible()
     # These are the downloads, the drop zone, the tables of limits, and a choice that only a workbook has.
-    elsewhere = {"verbose", "format", "history", "units", "groups", "limits", "sheet"}
+    # Exposures and national channels come with channels, which test_roles.py has.
+    elsewhere = {"verbose", "format", "history", "units", "groups", "limits", "sheet", "exposure", "national"}
     for option in page.evaluate("fetch('/api/choices').then(answer => answer.json())")["options"]:
         name = option["name"]
         if option["kind"] != "file" and option["commands"] != ["optimize"] and name not in elsewhere:

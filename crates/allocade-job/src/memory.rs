@@ -2,7 +2,7 @@
 //!
 //! The sizes in bytes are a little above those that `benchmarks/memory.py` measures.
 
-use allocade::{Backtest, History, Model, Request};
+use allocade::{Backtest, History, Model, Request, Schedule};
 use allocade_tables::{Histories, has_memory_for};
 
 use crate::error::Error;
@@ -10,8 +10,6 @@ use crate::options::apply;
 
 /// A row of a result, with its text or its file.
 const OF_A_RESULT: usize = 1800;
-/// A schedule keeps a table of each lever's worth in each period.
-const OF_A_SCHEDULED_AMOUNT: usize = 5000;
 
 /// What is asked of each portfolio.
 #[derive(Clone, Copy)]
@@ -35,10 +33,7 @@ fn needs(history: &History, request: &Request, work: Work) -> (usize, usize) {
         Work::Rule => (0, levers * OF_A_RESULT),
         Work::Model => (model, levers * OF_A_RESULT),
         Work::Review => (2 * model, levers * OF_A_RESULT),
-        Work::Schedule(coming) => {
-            let amounts = levers.saturating_mul(coming).min(150_000);
-            (model + amounts * OF_A_SCHEDULED_AMOUNT, amounts * OF_A_RESULT)
-        }
+        Work::Schedule(coming) => (Schedule::memory(history, request, coming), levers * OF_A_RESULT),
         Work::Backtest(last) => {
             (apply(Backtest::new(), last, Backtest::last).memory(history, request), history.units().len() * OF_A_RESULT)
         }

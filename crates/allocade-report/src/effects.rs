@@ -67,7 +67,7 @@ pub fn spend_listing(effects: &Effects, rows: &[&Effect], terms: &Terms) -> List
         .total(estimate(total.contribution.mean))
         .numbers("90% interval", rows().map(|row| range(row)))
         .total(range(total))
-        .numbers(terms.measure(), rows().map(|row| rate(row.return_on_spend)))
+        .numbers(&format!("incremental {}", terms.measure()), rows().map(|row| rate(row.return_on_spend)))
         .total(rate(total.return_on_spend))
         .numbers(&terms.marginal_measure(), rows().map(|row| rate(row.marginal_return)))
         .total(rate(total.marginal_return))

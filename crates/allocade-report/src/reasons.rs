@@ -92,6 +92,6 @@ impl Terms {
             ..10.0 => format!("about {}", self.gained(format!("{cost:.1}"), has_margins)),
             _ => format!("about {}", self.gained(about_whole(cost), has_margins)),
         };
-        format!("{question} It runs until {until}, and should cost {cost}")
+        format!("{question} It runs at least until {until}, and should cost {cost}")
     }
 }

@@ -26,7 +26,8 @@ fn total(plan: &Plan, of: impl Fn(&UnitPlan) -> Option<f64>) -> Option<f64> {
 
 /// The only row of a plan for one total, whose figures of sales hold for all.
 pub fn one_total(plan: &Plan) -> Option<&UnitPlan> {
-    plan.units.first().filter(|row| row.unit.is_empty() && row.channel.is_some())
+    // National channels have no unit either, but the units' rows follow them.
+    plan.units.first().filter(|row| row.channel.is_some() && plan.units.iter().all(|row| row.unit.is_empty()))
 }
 
 /// The outcome for each 1 spent: what a channel causes, or all that a unit sells, as its platform would report it.

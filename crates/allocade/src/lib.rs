@@ -20,8 +20,28 @@
 //! # Ok::<(), allocade::Error>(())
 //! ```
 //!
-//! [`Policy`] lists the ways to decide, and [`optimize`] splits a budget over [`Curve`]s that are known.
-//! [`experiment`] designs and measures tests on units.
+//! # Five names come first
+//!
+//! | name | what it is |
+//! |---|---|
+//! | [`History`] | What each unit spent and sold, period by period. |
+//! | [`Request`] | The budget, and everything else that you know or ask. |
+//! | [`Limits`] | What a plan must keep. |
+//! | [`next_plan`] | The function from a history and a request to a plan. |
+//! | [`Plan`] | Each unit's amount and reason, and the expected gain. |
+//!
+//! # The rest, by question
+//!
+//! | question | start at |
+//! |---|---|
+//! | What did spend cause? | [`effects`](fn@effects) |
+//! | What would another budget bring? | [`Model`], then [`WhatIf`] |
+//! | How should one total be spread over several periods? | [`schedule`](fn@schedule) |
+//! | How good are the forecasts? | [`Backtest`] |
+//! | Which units should be tested, and what did the test show? | [`experiment`] |
+//! | What is the best split of curves that are known? | [`optimize`](fn@optimize) |
+//! | How do I give channels, promotions, lift tests or links? | [`HistoryBuilder`], [`Future`], [`LiftTest`], [`Link`] |
+//! | Which other ways to decide are there? | [`Policy`] |
 
 mod account;
 mod adaptive;

@@ -196,6 +196,18 @@ impl Model {
         )
     }
 
+    /// What was believed before the period of this index, with the tests that had ended by then, and what is believed now.
+    /// Each is `None` where nothing had been sold, and the first also where the request did not fit the history then.
+    ///
+    /// # Errors
+    /// As [`Model::learn`].
+    pub fn before_and_now(history: &History, request: &Request, period: usize) -> Result<[Option<Self>; 2]> {
+        let (past, mut earlier) = (history.first_periods(period), request.clone());
+        earlier.tests.retain(|test| test.end < past.next_period());
+        let before = Self::learn(&past, &earlier).ok();
+        Ok([before, Some(Self::learn(history, request)?)].map(|model| model.filter(|model| !model.is_blank())))
+    }
+
     /// As [`Model::learn`], for any period after the history's last.
     ///
     /// # Errors

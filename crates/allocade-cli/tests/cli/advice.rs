@@ -47,7 +47,7 @@ fn a_test_says_what_it_asks_what_it_costs_and_when_it_ends() {
         let sundays =
             [("10-18", "18 October"), ("10-25", "25 October"), ("11-01", "1 November"), ("11-08", "8 November")];
         let (_, day) = sundays.iter().find(|(date, _)| test["test_until"] == format!("2026-{date}")).unwrap();
-        let ending = format!("? It runs until {day}, and should cost ");
+        let ending = format!("? It runs at least until {day}, and should cost ");
         assert_mentions(test["reason"].as_str().unwrap(), &["than the best guess of $", &ending]);
         assert!(test["test_cost"].as_f64().unwrap() >= 0.0);
     }

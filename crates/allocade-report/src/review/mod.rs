@@ -111,11 +111,7 @@ impl Review {
             None => None,
         };
 
-        let mut earlier_request = request.clone();
-        earlier_request.tests.retain(|test| test.end < latest);
-        let known = |model: Model| Some(model).filter(|model| !model.is_blank());
-        let before = Model::learn(&history.first_periods(last_place), &earlier_request).ok().and_then(known);
-        let now = known(Model::learn(history, request)?);
+        let [before, now] = Model::before_and_now(history, request, last_place)?;
         let beliefs = Beliefs { before: before.as_ref(), now: now.as_ref() };
 
         let tests =
@@ -161,12 +157,14 @@ fn outturn(history: &History, place: usize, plan: &UnitPlan) -> Outturn {
         Some(name) => history.channels().binary_search(name).ok(),
         None => history.channels().is_empty().then_some(0),
     };
-    let found = history.unit(&plan.unit).zip(channel).and_then(|(series, channel)| {
+    let nation = history.nation().filter(|_| plan.unit.is_empty());
+    let found = nation.or(history.unit(&plan.unit)).zip(channel).and_then(|(series, channel)| {
         let row = series.observations().binary_search_by_key(&place, |row| row.period).ok()?;
         Some((series.channel_spend(row, channel), series.observations()[row].sales))
     });
     let (spend, sales) = found.unzip();
-    Outturn { period: history.periods()[place], plan: plan.clone(), spend, sales }
+    // A national channel has no sales of its own.
+    Outturn { period: history.periods()[place], plan: plan.clone(), spend, sales: sales.filter(|_| nation.is_none()) }
 }
 
 /// The model before the last plan's period, and now.
@@ -234,7 +232,7 @@ fn causes(old: &UnitPlan, new: &UnitPlan, beliefs: Option<Beliefs>) -> Vec<Cause
     });
     let test = match (old.basis, new.basis) {
         (_, Basis::Test) => Some("it is being tested"),
-        (Basis::Test, _) => Some("its test is over"),
+        (Basis::Test, _) => Some("what its test has shown so far"),
         _ => None,
     };
     let was_held =

@@ -146,3 +146,13 @@ impl Frame<'_> {
         })
     }
 }
+
+impl Schedule {
+    /// About the most that making one for this many periods takes of memory, in bytes, its result included.
+    pub fn memory(history: &History, request: &Request, periods: usize) -> usize {
+        /// A table of each lever's worth in each period, and the amount with its text.
+        const OF_AN_AMOUNT: usize = 6800;
+        let amounts = (history.units().len() * history.channels().len().max(1)).saturating_mul(periods);
+        crate::Model::memory(history, request) + amounts.min(MOST_AMOUNTS) * OF_AN_AMOUNT
+    }
+}

@@ -1,9 +1,9 @@
 //! Spend that does nothing, and what users state about returns.
 
-use allocade::{Adaptive, Basis, History, Limits, Request, UnitLimits, effects, next_plan};
+use allocade::{Adaptive, Basis, History, Limits, Period, Request, UnitLimits, effects, next_plan};
 
 use crate::simulation::{Luck, Row, row, simulate, units};
-use crate::support::{assert_holds, named, spends};
+use crate::support::{assert_holds, assert_near, named, spends};
 
 /// Search causes 900 at a spend of 100, television 450, and print nothing.
 fn caused(spend: &[f64]) -> f64 {
@@ -82,4 +82,47 @@ fn clear_data_overrule_a_stated_return() {
     let history = total(&year(&mut Luck::new(7), 0.6));
     let found = effects(&history, &Request::new().policy(Adaptive::new().returns(0.5, 1.5))).unwrap();
     assert!(found.rows[1].return_on_spend > Some(4.0), "{:?}", found.rows[1]);
+}
+
+#[test]
+fn spend_that_tracked_demand_down_to_closed_days_proves_no_return() {
+    let mut luck = Luck::new(4);
+    let day = |day: usize| {
+        let demand = luck.factor(0.08) * if day % 23 == 11 { 0.15 } else { 1.0 };
+        let spend = vec![20.0 * luck.factor(0.3), 20.0 * demand * luck.factor(0.1), 20.0 * demand * luck.factor(0.1)];
+        Row { sales: 4000.0 * demand + spend.iter().sum::<f64>(), spend, ..Row::default() }
+    };
+    let found = effects(&total(&Vec::from_iter((0..300).map(day))), &Request::new().sales_are_money(true)).unwrap();
+    found.rows.iter().for_each(|row| assert_holds(row.contribution, row.spend));
+}
+
+#[test]
+fn straight_returns_in_many_units_are_not_taken_for_demand() {
+    let (mut rows, mut luck) = (History::builder(), Luck::new(6));
+    for (period, unit) in (0..300).flat_map(|period| (0..100).map(move |unit| (period, unit))) {
+        let spend = 50.0 * luck.factor(0.3);
+        rows.record(Period::Number(period), &format!("u{unit}"), spend, 1000.0 * luck.factor(0.04) + 3.0 * spend)
+            .unwrap();
+    }
+    let found = effects(&rows.build().unwrap(), &Request::new().sales_are_money(true)).unwrap();
+    assert_near(&[found.total.marginal_return.unwrap(), found.total.return_on_spend.unwrap()], &[3.0, 3.0], 0.6);
+    assert_eq!(named(&found.remarks, "spend_follows_demand"), None);
+}
+
+#[test]
+fn links_under_a_fixed_total_cause_no_more_than_all_sales() {
+    let mut luck = Luck::new(2);
+    let history = simulate(&[], 45, |_| {
+        let wishes = Vec::from_iter((1..=8).map(|size| f64::from(size * size) * luck.factor(0.25)));
+        let spends = Vec::from_iter(wishes.iter().map(|wish| 800.0 * wish / wishes.iter().sum::<f64>()));
+        let fed = |unit: usize| if unit >= 6 { (spends[unit - 6] / 10.0).powf(0.3) } else { 1.0 };
+        Vec::from_iter(
+            (0..8).map(|unit| row(spends[unit], 100.0 * spends[unit].powf(0.3) * fed(unit) * luck.factor(0.08))),
+        )
+    });
+    let found = effects(&history, &Request::new().spillover(true)).unwrap();
+    let sales: f64 = found.periods.iter().map(|causes| causes.sales).sum();
+    let caused = found.total.contribution;
+    assert!(0.0 < caused.low && caused.high < 1.1 * sales, "{caused:?} of {sales}");
+    assert!(found.links.iter().any(|link| (link.from.as_str(), link.to.as_str()) == ("a", "g")), "{:?}", found.links);
 }

@@ -37,19 +37,16 @@ fn truths(is_shared: bool, rng: &mut Rng) -> Vec<(f64, Curve, Adstock)> {
     let level = pick(&LevelPrior::new(Some(SPEND / SALES), 1).parts, rng);
     let (level, spread) = (level.mean + level.variance.sqrt() * normal(rng), pick(&SPREADS, rng));
     let idle = if rng.random_bool(NOTHING_WORKS) { 1.0 } else { IDLE_CHANCE };
-    let (families, wait) = (pick(&FAMILIES, rng), pick(&MEAN_WAITS, rng));
-    let weight = |curve: &Curve| {
-        let peers = LIBRARY.curves.iter().filter(|other| other.family == curve.family);
-        families[curve.family as usize] * curve_weight(curve, false)
-            / peers.map(|other| curve_weight(other, false)).sum::<f64>()
-    };
+    let (kind, wait) = (pick(&CURVE_KINDS, rng), pick(&MEAN_WAITS, rng));
+    let weights = if is_shared { Curves::of_channels() } else { kind }.weights(&LIBRARY.curves, false);
+    let curves = Vec::from_iter(LIBRARY.curves.iter().zip(weights).map(|(&value, chance)| Choice { chance, value }));
     let chances = match is_shared {
         true => adstock_chances::<ADSTOCKS>(wait, std::array::from_fn(Adstock::at), UNLIKE_CHANNELS).to_vec(),
         false => adstock_chances::<{ CARRIES.len() }>(wait, std::array::from_fn(Adstock::at), UNLIKE_UNITS).to_vec(),
     };
     let adstocks = Vec::from_iter((0..).zip(chances).map(|(at, chance)| Choice { chance, value: Adstock::at(at) }));
     let truths = NAMES.map(|_| {
-        let curve = *LIBRARY.curves.choose_weighted(rng, weight).unwrap();
+        let curve = pick(&curves, rng);
         let deviation = if rng.random_bool(TAIL.chance) { spread.hypot(TAIL.value) } else { spread };
         let share = (level + deviation * normal(rng)).exp() / nominal_elasticity(&curve);
         (if rng.random_bool(idle) { 0.0 } else { share }, curve, pick(&adstocks, rng))

@@ -4,9 +4,7 @@ use std::sync::LazyLock;
 
 use crate::adaptive::adstock::{ADSTOCKS, Adstock};
 use crate::adaptive::curves::{Family, LIBRARY, Subset};
-use crate::adaptive::learn::priors::{
-    FAMILIES, MEAN_WAITS, UNLIKE_CHANNELS, adstock_chances, curve_weight, nominal_elasticity,
-};
+use crate::adaptive::learn::priors::{Curves, MEAN_WAITS, UNLIKE_CHANNELS, adstock_chances, nominal_elasticity};
 
 /// A block has this many columns: one for each adstock, or for half of the curves.
 pub(super) const SLOTS: usize = ADSTOCKS;
@@ -55,17 +53,12 @@ pub(super) static CANDIDATES: LazyLock<Candidates> = LazyLock::new(|| {
             std::array::from_fn(|slot| (0..CURVES).find(|&curve| place(way, curve) == (half, slot)).unwrap_or(0));
         Half { members, curves: LIBRARY.subset(members.map(|curve| indices[curve])) }
     };
-    // Channels are few, so their families are drawn one by one, from the prior's average.
-    let weights = curves.map(|curve| {
-        let peers = curves.iter().filter(|other| other.family == curve.family);
-        let family: f64 = FAMILIES.iter().map(|choice| choice.chance * choice.value[curve.family as usize]).sum();
-        family * curve_weight(&curve, false) / peers.map(|other| curve_weight(other, false)).sum::<f64>()
-    });
+    let weights = Curves::of_channels().weights(&curves, false);
     Candidates {
         curves: LIBRARY.subset(indices),
         indices,
         halves: [0, 1].map(|way| [half(way, 0), half(way, 1)]),
-        curve_chances: weights.map(|weight| weight / weights.iter().sum::<f64>()),
+        curve_chances: std::array::from_fn(|curve| weights[curve] / weights.iter().sum::<f64>()),
         log_elasticities: curves.map(|curve| nominal_elasticity(&curve).ln()),
         adstock_chances: MEAN_WAITS
             .map(|wait| adstock_chances(wait.value, std::array::from_fn(Adstock::at), UNLIKE_CHANNELS)),

@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 use super::shapes::{IDLE, PerShape, PerShare, SHAPES, SHARES, Shares};
 use crate::adaptive::curves::{CURVES, LIBRARY, PerCurve};
 use crate::adaptive::learn::priors::{
-    FAMILIES, GRID_DRAWS, IDLE_CHANCE, LevelPrior, NOTHING_WORKS, POWERS, SPREADS, TAIL, chance_of_credited,
-    curve_weight, nominal_elasticity, stated_idle_chance, with_tail,
+    CURVE_KINDS, GRID_DRAWS, IDLE_CHANCE, LevelPrior, NOTHING_WORKS, POWERS, SPREADS, TAIL, chance_of_credited,
+    nominal_elasticity, stated_idle_chance, with_tail,
 };
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{dot, each, exp, ln, sum, vectorised};
@@ -21,7 +21,7 @@ type PerBin = [f32; BINS];
 
 /// Sales may come without spend in any measure; or few of them do; or none.
 const ORGANICS: usize = 3;
-const RECIPES: usize = ORGANICS * FAMILIES.len();
+const RECIPES: usize = ORGANICS * CURVE_KINDS.len();
 const KERNELS: usize = SPREADS.len() * POWERS.len();
 /// The levels come last, and after all of them the kind in which nothing works.
 pub(super) const KINDS: usize = RECIPES * KERNELS * BINS + 1;
@@ -114,20 +114,15 @@ pub(super) struct Grid {
 }
 
 fn recipe(shares: &Shares, index: usize) -> (PerShare, PerCurve) {
-    let (organic, families) = (index / FAMILIES.len(), FAMILIES[index % FAMILIES.len()].value);
+    let (organic, kind) = (index / CURVE_KINDS.len(), CURVE_KINDS[index % CURVE_KINDS.len()].value);
     let of_share = |index: usize| {
         let (share, width) = (shares.values[index], Shares::log_width(&shares.values, index.min(IDLE - 1)));
         // Any account may hold a unit whose sales would come anyway, such as search ads on the firm's own name.
         let credited = [1.0, share.powi(3), f64::from(index == 0)][organic] + 0.001;
         f64::from(index != IDLE) * width * credited
     };
-    let mut peers = [0.0; 6];
-    LIBRARY.curves.iter().for_each(|curve| peers[curve.family as usize] += curve_weight(curve, organic > 0));
-    let of_curve = |index: usize| {
-        let (curve, family) = (&LIBRARY.curves[index], LIBRARY.curves[index].family as usize);
-        (families[family] * curve_weight(curve, organic > 0) / peers[family]) as f32
-    };
-    (std::array::from_fn(of_share), each(of_curve))
+    let of_curves = kind.weights(&LIBRARY.curves, organic > 0);
+    (std::array::from_fn(of_share), each(|curve| of_curves[curve] as f32))
 }
 
 impl Grid {
@@ -168,10 +163,10 @@ impl Grid {
         let total: f64 = densities.iter().sum();
         let chance = |kind: Kind| {
             let (organic, credited) =
-                (kind.recipe() / FAMILIES.len(), if is_all_stated { 0.0 } else { credited[kind.level()] });
+                (kind.recipe() / CURVE_KINDS.len(), if is_all_stated { 0.0 } else { credited[kind.level()] });
             (1.0 - NOTHING_WORKS) * densities[kind.level()] / total
                 * if organic == 0 { 1.0 - credited } else { 0.5 * credited }
-                * FAMILIES[kind.recipe() % FAMILIES.len()].chance
+                * CURVE_KINDS[kind.recipe() % CURVE_KINDS.len()].chance
                 * SPREADS[kind.kernel() / POWERS.len()].chance
                 * prior.powers(organic > 0)[kind.kernel() % POWERS.len()]
         };

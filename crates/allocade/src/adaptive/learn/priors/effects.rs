@@ -5,7 +5,7 @@
 //! of the lever's spend per sales against the account's.
 
 use crate::adaptive::adstock::Adstock;
-use crate::adaptive::curves::{Curve, Family};
+use crate::adaptive::curves::Curve;
 use crate::adaptive::interval::Z_95;
 use crate::adaptive::learn::regression::Normal;
 
@@ -94,23 +94,49 @@ pub fn chance_of_credited(level: f64) -> f64 {
 
 // Curves.
 
-/// The weights of the power, hyperbolic, exponential, S-shaped, capped and peaked families: returns that diminish
-/// from the start, as most studies find, or thresholds, or anything.
-pub const FAMILIES: [Choice<[f64; 6]>; 3] = [
-    choice(0.8, [0.32, 0.32, 0.32, 0.02, 0.01, 0.01]),
-    choice(0.07, [0.02, 0.02, 0.02, 0.92, 0.01, 0.01]),
-    choice(0.13, [0.15, 0.15, 0.15, 0.15, 0.25, 0.15]),
+/// The curves that an account's levers have.
+#[derive(Debug, Clone, Copy)]
+pub struct Curves {
+    /// The weights of the power, hyperbolic, exponential, S-shaped, capped and peaked families.
+    pub families: [f64; 6],
+    /// A concave one's elasticity is Beta(α, β).
+    pub alpha: f64,
+    pub beta: f64,
+}
+
+/// Returns that diminish from the start, as most studies find: about like a square root, which is near Meridian's default.
+pub const USUAL_CURVES: Curves = Curves { families: [0.32, 0.32, 0.32, 0.02, 0.01, 0.01], alpha: 4.0, beta: 3.5 };
+
+/// Or they hardly diminish, or do so quickly; or there are thresholds; or anything. Without the first two, many units that
+/// all bend a little less than usual would be taken for spend that followed demand.
+pub const CURVE_KINDS: [Choice<Curves>; 5] = [
+    choice(0.68, USUAL_CURVES),
+    choice(0.08, Curves { alpha: 12.0, beta: 1.0, ..USUAL_CURVES }),
+    choice(0.04, Curves { alpha: 3.0, beta: 8.0, ..USUAL_CURVES }),
+    choice(0.07, Curves { families: [0.02, 0.02, 0.02, 0.92, 0.01, 0.01], ..USUAL_CURVES }),
+    choice(0.13, Curves { families: [0.15, 0.15, 0.15, 0.15, 0.25, 0.15], ..USUAL_CURVES }),
 ];
 
-/// A curve's weight within its family. A concave one is about a square root: its elasticity is Beta(4, 3.5), which is
-/// near Meridian's default. Under credited sales the curve's is the lever's own, so the account's level decides.
-pub fn curve_weight(curve: &Curve, is_credited: bool) -> f64 {
-    let elasticity = curve.steepness;
-    match curve.family {
-        Family::SShaped | Family::Capped | Family::Peaked => 1.0,
-        _ if is_credited => elasticity.sqrt() * (1.0 - elasticity),
-        // The grid is even in the square root, which half a power more makes up for.
-        _ => elasticity.powf(3.5) * (1.0 - elasticity).powf(2.5),
+impl Curves {
+    /// Channels are few, so their families are drawn one by one, from the average of all kinds.
+    pub fn of_channels() -> Self {
+        let weight = |family: usize| CURVE_KINDS.iter().map(|kind| kind.chance * kind.value.families[family]).sum();
+        Self { families: std::array::from_fn(weight), ..USUAL_CURVES }
+    }
+
+    /// The weight of each of these curves. Under credited sales a curve's elasticity is the lever's own, so the account's
+    /// level decides it.
+    pub fn weights(&self, curves: &[Curve], is_credited: bool) -> Vec<f64> {
+        let weight = |curve: &Curve| match (curve.is_concave(), curve.steepness) {
+            (false, _) => 1.0,
+            (true, elasticity) if is_credited => elasticity.sqrt() * (1.0 - elasticity),
+            // The grid is even in the square root, which half a power more makes up for.
+            (true, elasticity) => elasticity.powf(self.alpha - 0.5) * (1.0 - elasticity).powf(self.beta - 1.0),
+        };
+        let (weights, mut peers) = (Vec::from_iter(curves.iter().map(weight)), [0.0; 6]);
+        let families = || curves.iter().map(|curve| curve.family as usize).zip(&weights);
+        families().for_each(|(family, weight)| peers[family] += weight);
+        families().map(|(family, weight)| self.families[family] * weight / peers[family]).collect()
     }
 }
 

@@ -153,7 +153,8 @@ impl Outlooks {
 
     pub(crate) fn table_within(&self, width: Option<usize>) -> String {
         let texts = self.portfolios.iter().map(|one| {
-            (one.name.as_deref(), text::Writer::new(&self.terms, terminal_text, width).outlook(&one.outlook))
+            let terms = self.terms.for_rows_of(&one.history);
+            (one.name.as_deref(), text::Writer::new(&terms, terminal_text, width).outlook(&one.outlook))
         });
         sections(self.by.as_deref(), texts)
     }

@@ -111,7 +111,8 @@ impl Terms {
     }
 
     /// With channels, a row of a plan is no longer a unit.
-    pub(crate) fn for_rows_of(&self, history: &History) -> Self {
+    #[must_use]
+    pub fn for_rows_of(&self, history: &History) -> Self {
         let (unit, units) = match history.channels() {
             [] => (self.unit, self.units),
             _ if history.has_one_total() => ("channel", "channels"),

@@ -143,8 +143,9 @@ fn a_lift_test_is_evidence_and_a_disagreement_is_said() {
     assert!(with.mean < 6000.0 && without.mean > 10_000.0, "{with:?} {without:?}");
     assert!(without.high < 23_000.0, "far more than all sales: {without:?}");
 
-    let clear = units(40, |period, _, luck| {
-        let spend = if period % 3 == 0 { 0.0 } else { 100.0 };
+    // Units that all paused together could not be told from shared demand, so they take turns.
+    let clear = units(40, |period, unit, luck| {
+        let spend = if (period + unit) % 3 == 0 { 0.0 } else { 100.0 };
         row(spend, (200.0 + 8.0 * spend) * luck.factor(0.04))
     });
     let disagrees = |lift| {

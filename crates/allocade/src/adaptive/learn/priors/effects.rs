@@ -23,10 +23,10 @@ pub(super) const fn choice<T>(chance: f64, value: T) -> Choice<T> {
 // The account.
 
 /// The chance that none of an account's spend does anything, as with eBay's search ads (Blake, Nosko and Tadelis 2015).
-/// It is about half of the share of brands in the next source whose effect could not be told from none.
+/// It is about half of the share of 288 brands whose television had no measurable effect (Shapiro, Hitsch and Tuchman 2021).
 pub const NOTHING_WORKS: f64 = 0.3;
-/// Otherwise, the chance that a lever does nothing. Learning it for each account changed no result.
-pub const IDLE_CHANCE: f64 = 0.1;
+/// Otherwise, the chance that a lever does nothing: half of that again.
+pub const IDLE_CHANCE: f64 = 0.15;
 /// How far its levers differ: by a sixth, as after careful tuning, up to a factor of two or three.
 pub const SPREADS: [Choice<f64>; 3] = [choice(0.2, 0.15), choice(0.35, 0.45), choice(0.45, 0.8)];
 /// With a power of 1 the levers' returns are alike, and with 0 their elasticities.

@@ -117,6 +117,10 @@ pub(super) struct Place {
 }
 
 impl Place {
+    pub fn spend(self) -> f64 {
+        OFFSET * ((self.row as f64 + f64::from(self.along)) * f64::from(SPACING)).exp_m1()
+    }
+
     #[inline(always)]
     pub fn of(spend: f64) -> Self {
         let spend = spend.clamp(0.0, 1e4);

@@ -36,7 +36,7 @@ fn pick<T: Copy>(choices: &[Choice<T>], rng: &mut Rng) -> T {
 fn truths(is_shared: bool, rng: &mut Rng) -> Vec<(f64, Curve, Adstock)> {
     let level = pick(&LevelPrior::new(Some(SPEND / SALES), 1).parts, rng);
     let (level, spread) = (level.mean + level.variance.sqrt() * normal(rng), pick(&SPREADS, rng));
-    let idle = if rng.random_bool(NOTHING_WORKS) { 1.0 } else { IDLE_CHANCE };
+    let idle = if rng.random_bool(NOTHING_WORKS) { 1.0 } else { pick(&IDLE_SHARES, rng) };
     let (kind, wait) = (pick(&CURVE_KINDS, rng), pick(&MEAN_WAITS, rng));
     let weights = if is_shared { Curves::of_channels() } else { kind }.weights(&LIBRARY.curves, false);
     let curves = Vec::from_iter(LIBRARY.curves.iter().zip(weights).map(|(&value, chance)| Choice { chance, value }));

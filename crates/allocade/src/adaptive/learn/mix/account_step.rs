@@ -12,7 +12,9 @@ use super::design::{Design, Kind};
 use super::draw::{self, Rng};
 use super::residuals::Residuals;
 use super::state::{Account, EffectState, State};
-use crate::adaptive::learn::priors::{FORMS, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS, NAMED_LINKS, POWERS, SPREADS};
+use crate::adaptive::learn::priors::{
+    FORMS, IDLE_SHARES, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS, NAMED_LINKS, POWERS, SPREADS,
+};
 use crate::adaptive::learn::regression::Normal;
 
 /// A symmetric proposal.
@@ -36,6 +38,7 @@ const REGIONS: Move = |account, rng| match rng.random_bool(0.7) {
     true => step(&mut account.region_spread, 0.4, rng),
     false => another(&mut account.region_power, POWERS.len(), rng),
 };
+const IDLE: Move = |account, rng| another(&mut account.idle, IDLE_SHARES.len(), rng);
 const WAIT: Move = |account, rng| another(&mut account.wait, MEAN_WAITS.len(), rng);
 const LINK_MEAN: Move = |account, rng| step(&mut account.link_mean, 0.15, rng);
 const LINK_SPREAD: Move = |account, rng| {
@@ -86,7 +89,7 @@ impl Chain<'_> {
         let (has_links, mut prior) = (design.effects.len() > design.levers, self.state.log_prior(design));
         let (regions, links) =
             (design.has_regions().then_some(REGIONS), [LINK_MEAN, LINK_SPREAD].into_iter().filter(|_| has_links));
-        for change in [LEVEL, SPREAD, WAIT].into_iter().chain(regions).chain(links) {
+        for change in [LEVEL, SPREAD, IDLE, WAIT].into_iter().chain(regions).chain(links) {
             let before = self.state.account;
             change(&mut self.state.account, &mut self.rng);
             let proposed = self.state.log_prior(design);

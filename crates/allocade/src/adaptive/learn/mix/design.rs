@@ -67,6 +67,15 @@ pub(super) struct Term {
     pub lifts: Vec<(usize, Box<[[PerCurve; SLOTS]; 2]>)>,
 }
 
+/// What a short first run has shown.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Corrections {
+    /// What to add to the logarithm of each outcome's baseline. The first fit has only stand-ins for the curves.
+    pub levels: Vec<f64>,
+    /// For each series, regressors with standard normal coefficients: the bends that no candidate may have exactly.
+    pub bends: Vec<Vec<Vec<f64>>>,
+}
+
 pub(super) struct Design<'a> {
     pub outcomes: Vec<Outcome<'a>>,
     /// One for each outcome, and if there are several, one more for their mean.
@@ -109,13 +118,18 @@ impl<'a> Design<'a> {
         unit_fits: &'a [UnitFit],
         pairs: &[Pair],
         lifts: &[Lift],
+        corrections: &Corrections,
     ) -> Self {
         let mut ranked = Vec::from_iter(unit_fits);
         ranked.sort_by_key(|unit| panel.members[unit.track.index].rank);
-        let (outcomes, periods) = (Outcome::all(panel, &ranked), panel.timeline.times.len());
+        let (outcomes, periods) = (Outcome::all(panel, &ranked, &corrections.levels), panel.timeline.times.len());
         let mut series: Vec<Series> = outcomes.iter().map(|outcome| outcome.series(panel, conditions)).collect();
         let (shared, demand) = (outcomes.len() > 1).then(|| outcome::shared(panel, conditions, &outcomes)).unzip();
         series.extend(shared);
+        for (series, bends) in series.iter_mut().zip(&corrections.bends) {
+            series.columns.extend(bends.iter().cloned());
+            series.variances.resize(series.columns.len(), 1.0);
+        }
         let shifts = shifts(periods);
         let shift_row =
             |row: usize| each(|slot| shifts[slot].factor(row) - 1.0 - shifts[slot].earlier_share(periods) as f32);

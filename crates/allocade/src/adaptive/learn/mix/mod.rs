@@ -9,6 +9,7 @@ mod diagnostics;
 mod draw;
 mod outcome;
 mod pairs;
+mod pilot;
 mod residuals;
 mod shape_step;
 mod size_step;
@@ -17,7 +18,7 @@ mod summary;
 
 use candidates::CANDIDATES;
 use chain::{Chain, Draw};
-use design::Design;
+use design::{Corrections, Design};
 use diagnostics::{Diagnosis, diagnose};
 use rayon::prelude::*;
 
@@ -135,7 +136,9 @@ pub(super) fn learn(
     if !has_channels && pairs.is_empty() {
         return Ok(None);
     }
-    let design = Design::new(panel, conditions, unit_fits, &pairs, &lifts.tests);
+    let design =
+        |corrections: &Corrections| Design::new(panel, conditions, unit_fits, &pairs, &lifts.tests, corrections);
+    let design = design(&pilot::corrections(&design(&Default::default()), panel.inputs.account.progress)?);
     let (draws, diagnoses) = sample(&design, panel.inputs.account.progress)?;
     let is_found = |link: usize| {
         summary::chance(&draws, |state| state.account.works && state.effects[link].size != 0.0) > FAINT_LINK

@@ -46,7 +46,7 @@ pub(super) fn by_period(panel: &Panel, unit: &UnitFit, value: impl Fn(usize) -> 
 }
 
 impl<'a> Outcome<'a> {
-    fn new(panel: &Panel, unit: &'a UnitFit) -> Self {
+    fn new(panel: &Panel, unit: &'a UnitFit, correction: f64) -> Self {
         let (points, steps, regressor) =
             (&unit.track.points, unit.eventful_steps(&unit.noise, 0.0), |at: usize| panel.regressors[at]);
         let own = |row: usize| unit.levels[row] - unit.level();
@@ -65,7 +65,7 @@ impl<'a> Outcome<'a> {
             factors: Default::default(),
             weights: Vec::new(),
             weight: 1.0,
-            log_level: unit.level().clamp(-9.0, 9.0),
+            log_level: (unit.level() + correction).clamp(-9.0, 9.0),
             log_factors: [(0..points.len()).map(of_price).collect(), (0..points.len()).map(whole).collect()],
             noise: by_period(panel, unit, |row| steps[row].noise / unit.fitted[row].powi(2)),
         };
@@ -88,8 +88,13 @@ impl<'a> Outcome<'a> {
         outcome
     }
 
-    pub fn all(panel: &Panel, unit_fits: &[&'a UnitFit]) -> Vec<Self> {
-        let mut outcomes = Vec::from_iter(unit_fits.iter().map(|unit| Self::new(panel, unit)));
+    /// `corrections` has what to add to the logarithm of each one's baseline, or nothing.
+    pub fn all(panel: &Panel, unit_fits: &[&'a UnitFit], corrections: &[f64]) -> Vec<Self> {
+        let mut outcomes: Vec<Self> = unit_fits
+            .iter()
+            .zip(corrections.iter().chain(std::iter::repeat(&0.0)))
+            .map(|(unit, &by)| Self::new(panel, unit, by))
+            .collect();
         let totals = precisions(&outcomes);
         for outcome in &mut outcomes {
             outcome.weights =
@@ -119,6 +124,10 @@ impl<'a> Outcome<'a> {
     pub fn typical_sales(&self) -> f64 {
         let factor = mean(self.log_factors[1].iter().map(|log| log.exp())).unwrap_or(1.0);
         self.unit.track.scale * self.whole_effect(1.0) * factor
+    }
+
+    pub fn precisions(&self) -> impl Iterator<Item = f64> {
+        self.noise.iter().map(|noise| noise.recip())
     }
 
     /// The variance of a usual row's noise, as the first fit has it.

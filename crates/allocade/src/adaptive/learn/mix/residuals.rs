@@ -3,13 +3,15 @@
 use super::baseline::{Baseline, Whitened};
 use super::candidates::{Block, CANDIDATES, PerCurve, SLOTS, Slots};
 use super::design::Design;
+use super::outcome::Outcome;
 use super::state::{ADDS, SYNERGY, State};
 use crate::adaptive::beliefs::combined::part;
 use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::adaptive::simd::{each, vectorised};
+use crate::statistics::weighted_mean;
 
 /// Up to this many outcomes, a change in one is followed through all. With more, [`Residuals::pull`] stands for the others.
-const FEW_OUTCOMES: usize = 4;
+pub(super) const FEW_OUTCOMES: usize = 4;
 
 /// For each term and row, its curve's height less 1, times the factor of its shift.
 pub(super) type Paths = Vec<Vec<f32>>;
@@ -116,6 +118,13 @@ impl Residuals {
             .zip(&paths[term])
             .map(|((factor, all), path)| works * factor * all / part(size / state.account.synergy as f32 * path))
             .collect()
+    }
+
+    /// For each outcome, the share by which its sales exceed the model's on average.
+    pub fn means(&self, design: &Design) -> impl Iterator<Item = f64> {
+        let of_outcome =
+            |(own, outcome): (&Vec<f64>, &Outcome)| weighted_mean(own.iter().copied().zip(outcome.precisions()));
+        self.own.iter().zip(&design.outcomes).map(of_outcome).map(|mean| mean.unwrap_or(0.0))
     }
 
     /// The values that a series of the baseline has to explain.

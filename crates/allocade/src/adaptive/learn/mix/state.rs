@@ -6,7 +6,7 @@ use super::candidates::{CANDIDATES, CURVES, PerCurve};
 use super::design::{Design, Effect, Kind, Stated};
 use super::draw::{self, Rng};
 use crate::adaptive::learn::priors::{
-    Choice, DISCREPANCY, FORMS, IDLE_CHANCE, LEAST_SYNERGY, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS,
+    Choice, DISCREPANCY, FORMS, IDLE_SHARES, LEAST_SYNERGY, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS,
     NAMED_LINKS, NOTHING_WORKS, POWERS, REGION_SPREAD, SPREADS, TAIL, with_tail,
 };
 use crate::adaptive::learn::regression::Normal;
@@ -27,6 +27,7 @@ pub(super) struct Account {
     pub level: f64,
     pub spread: usize,
     pub power: usize,
+    pub idle: usize,
     pub wait: usize,
     /// The logarithm of the spread of a channel's regions, and the power of their spend that they follow.
     pub region_spread: f64,
@@ -89,6 +90,10 @@ impl Account {
         }
     }
 
+    fn idle_chance(&self, effect: &Effect) -> f64 {
+        effect.stated.map_or(IDLE_SHARES[self.idle].value, |stated| stated.idle_chance)
+    }
+
     /// The prior of a lever's size under each curve. No lever causes more than all of the sales.
     pub fn size_prior(&self, effect: &Effect, is_confounded: bool) -> SizePrior {
         let confounded = Stated { prior: effect.confounding.value, is_share: false, idle_chance: 1e-9 };
@@ -100,7 +105,7 @@ impl Account {
         let (near, far) = vectorised!((below(centres, deviation), below(centres, deviation.hypot(TAIL.value))));
         let kept = |curve: usize| near[curve] + TAIL.chance as f32 * (far[curve] - near[curve]);
         SizePrior {
-            idle_chance: stated.map_or(IDLE_CHANCE, |stated| stated.idle_chance),
+            idle_chance: stated.map_or(IDLE_SHARES[self.idle].value, |stated| stated.idle_chance),
             centres,
             deviation,
             kept: f64::from(sum(&each::<CURVES>(|curve| chances[curve] as f32 * kept(curve)))),
@@ -110,7 +115,7 @@ impl Account {
     /// The logarithm of the prior's density of one effect, as far as the account and confounding change it.
     pub fn log_prior_of(&self, effect: &Effect, own: &EffectState) -> f64 {
         let density = match effect.kind {
-            Kind::Lever if own.size == 0.0 => 1.0,
+            Kind::Lever if own.size == 0.0 => self.idle_chance(effect),
             Kind::Lever => {
                 let prior = self.size_prior(effect, own.is_confounded);
                 (1.0 - prior.idle_chance) / prior.kept
@@ -167,6 +172,7 @@ impl Account {
             level: level.unwrap_or(0.0),
             spread: draw::choose(&SPREADS, rng),
             power: power(rng),
+            idle: draw::choose(&IDLE_SHARES, rng),
             wait: draw::choose(&MEAN_WAITS, rng),
             region_spread: draw::normal(REGION_SPREAD, rng),
             region_power: power(rng),
@@ -277,7 +283,7 @@ impl State {
             design.forms()[account.form],
             design.prior.density(account.level),
             SPREADS[account.spread].chance * powers[account.power] * powers[account.region_power],
-            MEAN_WAITS[account.wait].chance,
+            IDLE_SHARES[account.idle].chance * MEAN_WAITS[account.wait].chance,
         ];
         let mut log = chances.iter().product::<f64>().ln()
             + REGION_SPREAD.log_density(account.region_spread)

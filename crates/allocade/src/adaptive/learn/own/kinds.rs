@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::shapes::{IDLE, PerShape, PerShare, SHAPES, SHARES, Shares};
 use crate::adaptive::curves::{CURVES, LIBRARY, PerCurve};
 use crate::adaptive::learn::priors::{
-    CURVE_KINDS, GRID_DRAWS, IDLE_CHANCE, LevelPrior, NOTHING_WORKS, POWERS, SPREADS, TAIL, chance_of_credited,
+    CURVE_KINDS, GRID_DRAWS, IDLE_SHARES, LevelPrior, NOTHING_WORKS, POWERS, SPREADS, TAIL, chance_of_credited,
     nominal_elasticity, stated_idle_chance, with_tail,
 };
 use crate::adaptive::learn::regression::Normal;
@@ -24,7 +24,7 @@ const ORGANICS: usize = 3;
 const RECIPES: usize = ORGANICS * CURVE_KINDS.len();
 const KERNELS: usize = SPREADS.len() * POWERS.len();
 /// The levels come last, and after all of them the kind in which nothing works.
-pub(super) const KINDS: usize = RECIPES * KERNELS * BINS + 1;
+pub(super) const KINDS: usize = RECIPES * KERNELS * IDLE_SHARES.len() * BINS + 1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Kind(pub usize);
@@ -38,12 +38,16 @@ impl Kind {
         self.0 % BINS
     }
 
+    fn idle(self) -> usize {
+        self.0 / BINS % IDLE_SHARES.len()
+    }
+
     fn kernel(self) -> usize {
-        self.0 / BINS % KERNELS
+        self.0 / BINS / IDLE_SHARES.len() % KERNELS
     }
 
     fn recipe(self) -> usize {
-        self.0 / BINS / KERNELS % RECIPES
+        self.0 / BINS / IDLE_SHARES.len() / KERNELS % RECIPES
     }
 }
 
@@ -169,6 +173,7 @@ impl Grid {
                 * CURVE_KINDS[kind.recipe() % CURVE_KINDS.len()].chance
                 * SPREADS[kind.kernel() / POWERS.len()].chance
                 * prior.powers(organic > 0)[kind.kernel() % POWERS.len()]
+                * IDLE_SHARES[kind.idle()].chance
         };
         let chances = (0..KINDS - 1).map(Kind).map(chance).chain([if is_all_stated { 0.0 } else { NOTHING_WORKS }]);
         grid.log_priors = chances.map(|chance| ln((chance as f32).max(1e-30))).collect();
@@ -238,11 +243,13 @@ impl Grid {
         for (likelihoods, logs) in likelihoods.iter().zip(logs) {
             let (idle, mut rows) = (of_share(likelihoods, 0, IDLE), logs.as_chunks_mut::<BINS>().0.iter_mut());
             for (bins, scales) in self.binned(likelihoods).iter().zip(&scales) {
-                for ((kernel, scales), row) in kernels.iter().zip(scales).zip(&mut rows) {
-                    let (fits, chance) = (kernel.apply(bins), IDLE_CHANCE as f32);
-                    *row = each(|level| {
-                        row[level] + ln((1.0 - chance) * fits[level] * scales[level] + chance * idle + 1e-30)
-                    });
+                for (kernel, scales) in kernels.iter().zip(scales) {
+                    let fits = kernel.apply(bins);
+                    for (share, row) in IDLE_SHARES.iter().map(|share| share.value as f32).zip(&mut rows) {
+                        *row = each(|level| {
+                            row[level] + ln((1.0 - share) * fits[level] * scales[level] + share * idle + 1e-30)
+                        });
+                    }
                 }
             }
             logs[KINDS - 1] += ln(idle + 1e-30);
@@ -259,7 +266,7 @@ impl Grid {
                     (stated_shares(share, range, is_shared.then_some(kind.level())), [of_curves; BINS])
                 }
                 Standing::Pooled { intensity } => {
-                    let idle = if kind.works() { IDLE_CHANCE } else { 1.0 };
+                    let idle = if kind.works() { IDLE_SHARES[kind.idle()].value } else { 1.0 };
                     let kernel = self.kernel(kind.kernel(), intensity);
                     let kernel: PerBin = each(|bin| kernel.at(kind.level(), bin));
                     let scale = (1.0 - idle) / f64::from(dot(&kernel, bins));

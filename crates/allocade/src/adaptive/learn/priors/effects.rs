@@ -25,8 +25,8 @@ pub(super) const fn choice<T>(chance: f64, value: T) -> Choice<T> {
 /// The chance that none of an account's spend does anything, as with eBay's search ads (Blake, Nosko and Tadelis 2015).
 /// It is about half of the share of 288 brands whose television had no measurable effect (Shapiro, Hitsch and Tuchman 2021).
 pub const NOTHING_WORKS: f64 = 0.3;
-/// Otherwise, the chance that a lever does nothing: half of that again.
-pub const IDLE_CHANCE: f64 = 0.15;
+/// Otherwise, the share of its levers that do nothing: hardly any, or many.
+pub const IDLE_SHARES: [Choice<f64>; 2] = [choice(0.5, 0.02), choice(0.5, 0.25)];
 /// How far its levers differ: by a sixth, as after careful tuning, up to a factor of two or three.
 pub const SPREADS: [Choice<f64>; 3] = [choice(0.2, 0.15), choice(0.35, 0.45), choice(0.45, 0.8)];
 /// With a power of 1 the levers' returns are alike, and with 0 their elasticities.
@@ -145,6 +145,10 @@ impl Curves {
 pub fn nominal_elasticity(curve: &Curve) -> f64 {
     if curve.is_concave() { curve.steepness } else { curve.elasticity().max(0.3) }
 }
+
+/// No true curve is one of the candidates. It may bend away from the nearest by this share of its elasticity, times the
+/// squared logarithm of spend. That is about the gap between two candidates of one family.
+pub const CURVE_MISFIT: f64 = 0.08;
 
 /// A channel that no lift test has measured causes what shows in sales times a factor with this spread: the discrepancy of
 /// any model (Kennedy and O'Hagan 2001). Neighbouring candidates that fit alike differ this much in what they cause.

@@ -6,6 +6,7 @@ use super::panel::Panel;
 use super::priors::PASSING_KEEP;
 use super::regressors::Regressor;
 use super::small_matrix::add_to;
+use crate::statistics::mean;
 
 pub(super) struct Frame {
     /// The level is zero in the planned period, so a curve's size is the one that holds there.
@@ -27,6 +28,19 @@ pub(super) fn log_factors(panel: &Panel, unit: &UnitFit) -> Vec<f64> {
     (0..unit.levels.len()).map(|row| log(row).clamp(-12.0, 12.0)).collect()
 }
 
+/// For each point, the logarithm of the effect that the stand-ins found beyond what the other units suggest.
+///
+/// Small counts must not take their noise from it: rows that were low by chance would count for more, and so confirm it.
+fn own_effects(panel: &Panel, unit: &UnitFit) -> Vec<f64> {
+    let mut logs = vec![0.0; unit.fitted.len()];
+    for index in (0..panel.regressors.len()).filter(|&index| panel.regressors[index].is_stand_in()) {
+        let (found, prior) = (unit.coefficients[index], unit.priors[index]);
+        add_to(&mut logs, found.mean - prior.mean, &unit.track.columns[index].past);
+    }
+    let centre = mean(logs.iter().copied()).unwrap_or(0.0);
+    logs.iter().map(|log| (log - centre).clamp(-1.0, 1.0)).collect()
+}
+
 impl Frame {
     pub fn new(panel: &Panel, unit: &UnitFit) -> Self {
         let points = &unit.track.points;
@@ -40,6 +54,12 @@ impl Frame {
         }
         // What is left in the planned period of the latest passing demand belongs to the level there.
         let mut steps = unit.eventful_steps(&unit.noise, 0.0);
+        if panel.has_counts {
+            let scatter = unit.noise.scatter();
+            for ((step, fitted), own) in steps.iter_mut().zip(&unit.fitted).zip(own_effects(panel, unit)) {
+                step.noise *= scatter.variance(fitted * (-own).exp()) / scatter.variance(*fitted);
+            }
+        }
         if let Some(first) = steps.first_mut().filter(|first| first.shock[1] > 0.0) {
             variances.push(std::mem::take(&mut first.shock[1]));
             let (ahead, mut left) = (PASSING_KEEP.powf(points[0].gap.min(60.0)), 1.0);

@@ -110,9 +110,9 @@ pub const USUAL_CURVES: Curves = Curves { families: [0.32, 0.32, 0.32, 0.02, 0.0
 /// Or they hardly diminish, or do so quickly; or there are thresholds; or anything. Without the first two, many units that
 /// all bend a little less than usual would be taken for spend that followed demand.
 pub const CURVE_KINDS: [Choice<Curves>; 5] = [
-    choice(0.68, USUAL_CURVES),
-    choice(0.08, Curves { alpha: 12.0, beta: 1.0, ..USUAL_CURVES }),
-    choice(0.04, Curves { alpha: 3.0, beta: 8.0, ..USUAL_CURVES }),
+    choice(0.7, USUAL_CURVES),
+    choice(0.05, Curves { alpha: 12.0, beta: 1.0, ..USUAL_CURVES }),
+    choice(0.05, Curves { alpha: 3.0, beta: 8.0, ..USUAL_CURVES }),
     choice(0.07, Curves { families: [0.02, 0.02, 0.02, 0.92, 0.01, 0.01], ..USUAL_CURVES }),
     choice(0.13, Curves { families: [0.15, 0.15, 0.15, 0.15, 0.25, 0.15], ..USUAL_CURVES }),
 ];

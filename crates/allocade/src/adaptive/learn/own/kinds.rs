@@ -291,7 +291,7 @@ impl Grid {
         };
         *self.marginals[place as usize].get_or_init(|| {
             let (mut chances, standing) = ([0.0; SHARES], Standing::Pooled { intensity: 0.5 * place - 4.0 });
-            for (_, kind) in stratified(&[&self.log_priors]) {
+            for (_, kind) in stratified(&[&self.log_priors], GRID_DRAWS) {
                 let prior = self.shape_prior(kind, standing);
                 chances
                     .iter_mut()
@@ -304,7 +304,7 @@ impl Grid {
 }
 
 /// Equally likely draws of a table and a kind, by the tables' log weights. Each has its own slice of the levels.
-pub(super) fn stratified(tables: &[&[f32]]) -> Vec<(usize, Kind)> {
+pub(super) fn stratified(tables: &[&[f32]], count: usize) -> Vec<(usize, Kind)> {
     let greatest = tables.iter().copied().flatten().copied().fold(f32::MIN, f32::max);
     let (rows, mut weights) = (KINDS / BINS, vec![0.0; tables.len() * KINDS]);
     let (idle, working) = weights.split_at_mut(tables.len());
@@ -320,7 +320,7 @@ pub(super) fn stratified(tables: &[&[f32]]) -> Vec<(usize, Kind)> {
         None => (index, Kind(KINDS - 1)),
         Some(index) => (index / rows % tables.len(), Kind(index % rows * BINS + index / rows / tables.len())),
     };
-    let mut draws: Vec<(usize, Kind)> = spread_over(&weights, GRID_DRAWS).into_iter().map(draw).collect();
+    let mut draws: Vec<(usize, Kind)> = spread_over(&weights, count).into_iter().map(draw).collect();
     draws.sort_by_key(|&(table, kind)| (table, kind.0));
     draws
 }

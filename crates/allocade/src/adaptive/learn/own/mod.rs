@@ -21,7 +21,7 @@ use super::endogeneity;
 use super::frame::log_factors;
 use super::lifts::Lifts;
 use super::panel::Panel;
-use super::priors::{ADSTOCK_HINT, GRID_DRAWS, LIKELY, LevelPrior, UNHINTED_ADSTOCK};
+use super::priors::{ADSTOCK_HINT, LIKELY, LevelPrior, UNHINTED_ADSTOCK};
 use super::regressors::Regressor;
 use crate::adaptive::beliefs::Beliefs;
 use crate::adaptive::simd::vectorised;
@@ -57,7 +57,7 @@ pub(super) fn learn(panel: &Panel, conditions: &Conditions, unit_fits: &[UnitFit
     let cases: Vec<Case> = unit_fits.par_iter().map(|unit| case(unit, None)).collect();
     let portfolio = Portfolio::learn(grid, &cases, &endogeneity::prior(panel, unit_fits, 0));
 
-    let conclusion = Conclusion::new(panel, conditions, unit_fits, GRID_DRAWS, portfolio.chance_of_endogeneity());
+    let conclusion = Conclusion::new(panel, conditions, unit_fits, portfolio.draws, portfolio.chance_of_endogeneity());
     let conclude = |unit: &UnitFit, case: &Case| {
         let Posterior { term, levels, misfit, from_data } =
             vectorised!(posterior(case, &portfolio, unit.track.index, panel.members[unit.track.index].rank));

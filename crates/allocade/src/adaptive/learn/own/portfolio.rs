@@ -6,7 +6,9 @@ use super::case::{Case, PerCarry, collapsed};
 use super::kinds::{Grid, KINDS, Kind, stratified};
 use super::shapes::PerShape;
 use crate::adaptive::adstock::Adstock;
-use crate::adaptive::learn::priors::{Choice, GRID_DRAWS, HOPELESS, MEAN_WAITS, UNLIKE_UNITS, adstock_chances};
+use crate::adaptive::learn::priors::{
+    Choice, DRAWS_FOR_FEW, FEW_UNITS, GRID_DRAWS, HOPELESS, MEAN_WAITS, UNLIKE_UNITS, adstock_chances,
+};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{exp, vectorised};
 
@@ -21,6 +23,7 @@ pub(super) struct Portfolio {
     pub grid: Grid,
     /// In the order of their biases.
     pub groups: Vec<Group>,
+    pub draws: usize,
 }
 
 /// For each mean wait, all units' log likelihood of every kind; and a term that is left out of them all.
@@ -71,17 +74,18 @@ impl Portfolio {
                 break;
             }
         }
-        let draws = stratified(&Vec::from_iter(tables.iter().map(Vec::as_slice)));
+        let count = if cases.len() <= FEW_UNITS { DRAWS_FOR_FEW } else { GRID_DRAWS };
+        let draws = stratified(&Vec::from_iter(tables.iter().map(Vec::as_slice)), count);
         let group = |draws: &[(usize, Kind)]| Group {
             bias: biases[draws[0].0 / carries.len()].value,
             carries: carries[draws[0].0 % carries.len()],
             kinds: draws.iter().map(|draw| draw.1).collect(),
         };
-        Self { grid, groups: draws.chunk_by(|a, b| a.0 == b.0).map(group).collect() }
+        Self { grid, draws: count, groups: draws.chunk_by(|a, b| a.0 == b.0).map(group).collect() }
     }
 
     pub fn chance_of_endogeneity(&self) -> f64 {
         let biased = self.groups.iter().filter(|group| group.bias.mean > 0.0);
-        biased.map(|group| group.kinds.len()).sum::<usize>() as f64 / GRID_DRAWS as f64
+        biased.map(|group| group.kinds.len()).sum::<usize>() as f64 / self.draws as f64
     }
 }

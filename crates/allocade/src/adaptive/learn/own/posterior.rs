@@ -13,7 +13,7 @@ use crate::adaptive::adstock::{Adstock, CARRIES};
 use crate::adaptive::beliefs::{Response, Term};
 use crate::adaptive::curves::{Blend, CURVES, PerCurve};
 use crate::adaptive::learn::from_data::from_data;
-use crate::adaptive::learn::priors::{GRID_DRAWS, NEGLIGIBLE};
+use crate::adaptive::learn::priors::NEGLIGIBLE;
 use crate::adaptive::simd::{dot, each, sum};
 
 pub(super) struct Posterior {
@@ -28,12 +28,11 @@ pub(super) struct Posterior {
 /// `seed` must differ between units, or their errors would go together.
 #[inline(always)]
 pub(super) fn posterior(case: &Case, portfolio: &Portfolio, lever: usize, seed: usize) -> Posterior {
-    let mut rng = ChaCha8Rng::seed_from_u64(seed as u64);
+    let (mut rng, count) = (ChaCha8Rng::seed_from_u64(seed as u64), portfolio.draws);
     // Each draw has its own slice of the posterior, in an order that no other unit shares.
-    let mut strata = Vec::from_iter(0..GRID_DRAWS);
+    let mut strata = Vec::from_iter(0..count);
     strata.shuffle(&mut rng);
-    let (mut draws, mut levels, mut mean) =
-        (Vec::with_capacity(GRID_DRAWS), Vec::with_capacity(GRID_DRAWS), Blend::ZERO);
+    let (mut draws, mut levels, mut mean) = (Vec::with_capacity(count), Vec::with_capacity(count), Blend::ZERO);
     let (mut mean_level, mut counted, mut misfit, mut normals, mut shares) = (0.0, 0.0, 0.0, [0.0; 2], [0.0; SHARES]);
     for groups in portfolio.groups.chunk_by(|a, b| a.bias == b.bias) {
         let (layers, _) = case.layers(groups[0].bias, |_| true);
@@ -45,20 +44,20 @@ pub(super) fn posterior(case: &Case, portfolio: &Portfolio, lever: usize, seed: 
             for run in group.kinds.chunk_by(|a, b| a == b) {
                 let prior = portfolio.grid.shape_prior(run[0], case.standing);
                 let scale = 1.0 / dot(&prior, &likelihoods).max(1e-36);
-                priors = each(|shape| priors[shape] + prior[shape] * scale * (run.len() as f32 / GRID_DRAWS as f32));
+                priors = each(|shape| priors[shape] + prior[shape] * scale * (run.len() as f32 / count as f32));
                 let ladder =
                     Ladder::new(&each(|shape| prior[shape] * scale * likelihoods[shape]), &portfolio.grid.order);
                 for _ in run {
                     let is_first = levels.len() % 2 == 0;
                     normals = normals.map(|normal: f64| if is_first { rng.sample(StandardNormal) } else { -normal });
-                    let shape = ladder.shape_at((strata[levels.len()] as f32 + 0.5) / GRID_DRAWS as f32);
+                    let shape = ladder.shape_at((strata[levels.len()] as f32 + 0.5) / count as f32);
                     let place = rng.random::<f64>() * f64::from(likelihoods[shape]);
                     let (layer, share, curve) =
                         (layer_at(&layers, &group.carries, shape, place), shape / CURVES, shape % CURVES);
                     let candidate = layer.sheet.candidate(share, curve);
                     let [level, size] = layer.sheet.realise(share, candidate, Some(normals));
                     draws.push(Response::new(curve, Adstock::decaying(layer.carry), size as f32));
-                    misfit += candidate.noise / GRID_DRAWS as f64;
+                    misfit += candidate.noise / count as f64;
                     levels.push(level as f32);
                 }
             }
@@ -79,7 +78,7 @@ pub(super) fn posterior(case: &Case, portfolio: &Portfolio, lever: usize, seed: 
     }
     let counted = counted.max(1e-9);
     let mean = Blend { sizes: mean.sizes.map(|size| size / counted) };
-    let error = mean_level / counted / (levels.iter().sum::<f32>() / GRID_DRAWS as f32);
+    let error = mean_level / counted / (levels.iter().sum::<f32>() / count as f32);
     Posterior {
         term: Term { lever, draws, mean, shifts: Vec::new(), is_named: true },
         levels: levels.iter().map(|level| level * error).collect(),

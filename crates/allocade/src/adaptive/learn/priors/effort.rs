@@ -21,6 +21,9 @@ pub const CEILINGS_KEPT: usize = 32;
 
 /// The beliefs have this many draws, each from its own slice of the posterior.
 pub const GRID_DRAWS: usize = 64;
+/// An interval's end then rests on three draws. A portfolio of up to this many units can afford more.
+pub const FEW_UNITS: usize = 50;
+pub const DRAWS_FOR_FEW: usize = 128;
 /// An endogeneity whose log odds have fallen this far ends the search for stronger ones.
 pub const HOPELESS: f64 = 6.0;
 /// A share, an adstock or an endogeneity with a lower chance than this is left out.

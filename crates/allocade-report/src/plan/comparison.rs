@@ -8,7 +8,7 @@ use crate::number::{fixed, percent};
 use crate::rows;
 use crate::words::capitalised;
 
-const MOST_UNITS: usize = 14;
+const MOST_UNITS: usize = 12;
 /// The upper ends of the classes of change, as a factor on last spend, with their names.
 const CLASSES: [(f64, &str); 7] = [
     (0.5, "-50% or more"),

@@ -41,8 +41,9 @@ fn needs(history: &History, request: &Request, work: Work) -> (usize, usize) {
 }
 
 /// Refuses work that would not fit. Otherwise says whether there is room to do portfolios side by side.
-pub fn check(histories: &Histories, request: &Request, work: Work) -> Result<bool, Error> {
-    let all: Vec<_> = histories.portfolios.iter().map(|one| needs(&one.history, request, work)).collect();
+pub fn check(histories: &Histories, request_for: impl Fn(Option<&str>) -> Request, work: Work) -> Result<bool, Error> {
+    let all: Vec<_> =
+        histories.portfolios.iter().map(|one| needs(&one.history, &request_for(one.name.as_deref()), work)).collect();
     let results: usize = all.iter().map(|needs| needs.1).sum();
     // A portfolio's model is gone before its result is written out.
     let alone = all.iter().map(|&(working, own)| working.saturating_sub(own)).max().unwrap_or(0);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use allocade::{History, Limits, Plan, Proposal, Remark, Request};
-use allocade_report::Terms;
+use allocade_report::{CHARTED_PORTFOLIOS, Terms};
 use allocade_tables::{Download, Headers, Histories, PlanTable, Portfolio, ReadOptions, Source, Units, read_plans};
 use rayon::prelude::*;
 
@@ -19,8 +19,6 @@ use crate::upload::Wishes;
 
 const NOTHING_TO_PLAN: &str = "there is nothing to plan: give a history with rows of period, unit, spend and sales, \
     or start a new market with --units FILE (a column `unit` with the names) and --budget N";
-
-const FEW: usize = 8;
 
 /// One portfolio, ready for the engine.
 pub struct Task {
@@ -96,15 +94,14 @@ impl Job {
             self.options.outcome.map_or_else(|| of_headers.takes_for_money(history), |kind| kind == Outcome::Money)
         };
         let terms = of_headers.clone().sales_are_money(histories.portfolios.iter().all(|one| is_money(&one.history)));
-        let mut sample = request.clone();
-        sample.spillover |= self.options.links.is_some();
+        let request_for = |name: Option<&str>| account.add_to(request.clone(), name);
         let count = histories.portfolios.len();
-        let in_turn = if memory::check(&histories, &sample, kind)? { 1 } else { count };
+        let in_turn = if memory::check(&histories, request_for, kind)? { 1 } else { count };
         self.progress.begin("going through the portfolios", count);
         let all = std::mem::take(&mut histories.portfolios);
         let attempt = |Portfolio { name, mut history, .. }| {
             self.check_stop()?;
-            let mut request = account.add_to(request.clone(), name.as_deref());
+            let mut request = request_for(name.as_deref());
             request.progress = if count > 1 { self.progress.within() } else { self.progress.clone() };
             request.sales_are_money = is_money(&history);
             let mut remarks = files.add_to(&mut request.limits, name.as_deref(), &history);
@@ -120,7 +117,16 @@ impl Job {
                     remarks.extend(learn_from_design(&mut history, &mut request)?);
                 }
                 let download = histories.download(name.as_deref());
-                work(Task { name, history, request, download, recorded, proposed, remarks, is_among_few: count <= FEW })
+                work(Task {
+                    name,
+                    history,
+                    request,
+                    download,
+                    recorded,
+                    proposed,
+                    remarks,
+                    is_among_few: count <= CHARTED_PORTFOLIOS,
+                })
             });
             self.progress.advance();
             outcome.map_err(|cause| Error::Engine { portfolio, cause })

@@ -21,7 +21,7 @@ mod what_if;
 mod words;
 
 pub use changes::{BudgetChange, BudgetChanges};
-pub use page::Report;
+pub use page::{CHARTED_PORTFOLIOS, Report};
 pub use plan::PlanInput;
 pub use review::{Outturn, Review};
 pub use terms::Terms;

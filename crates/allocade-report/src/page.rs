@@ -7,7 +7,7 @@ use crate::changes::BudgetChanges;
 use crate::chart::Chart;
 
 /// With several portfolios, this many get charts. The others get their figures only.
-pub(crate) const CHARTED_PORTFOLIOS: usize = 8;
+pub const CHARTED_PORTFOLIOS: usize = 8;
 
 /// Marks the place in a part, below its verdict, where warnings about the input go. Without it they come first.
 pub(crate) const AFTER_VERDICT: &str = "<!--verdict-->";

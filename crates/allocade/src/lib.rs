@@ -45,6 +45,7 @@
 
 mod account;
 mod adaptive;
+mod algebra;
 mod backtest;
 mod basis;
 mod binding;

@@ -53,10 +53,12 @@ pub(crate) fn normalise_logs(weights: &mut [f64]) -> f64 {
 
 /// The indices at `count` evenly spaced quantiles of these weights.
 pub(crate) fn spread_over(weights: &[f64], count: usize) -> Vec<usize> {
-    let (mut chosen, mut passed, total) = (Vec::with_capacity(count), 0.0, weights.iter().sum::<f64>());
+    let (mut chosen, mut passed, slice) = (Vec::with_capacity(count), 0.0, weights.iter().sum::<f64>() / count as f64);
     for (index, weight) in weights.iter().enumerate() {
-        passed += weight / total;
-        chosen.resize(((passed * count as f64).round() as usize).clamp(chosen.len(), count), index);
+        passed += weight;
+        while chosen.len() < count && passed >= (chosen.len() as f64 + 0.5) * slice {
+            chosen.push(index);
+        }
     }
     chosen.resize(count, chosen.last().copied().unwrap_or(0));
     chosen

@@ -2,14 +2,17 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use allocade::Policy;
+use allocade_study::Progress;
 use allocade_study::{NamedDesign, Outcome};
 use allocade_tables::terminal_text;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint, value_parser};
-use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::progress::{with_line, words};
 use crate::{Error, StudyJob, StudyOptions, terminal};
 
 const EXAMPLES: &str = "\
@@ -75,17 +78,11 @@ impl Study {
 }
 
 fn simulate(job: &StudyJob) -> Result<Outcome, Error> {
-    // The bar draws itself on a terminal only.
-    let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} runs, {elapsed}");
-    let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    let outcome = job.run(|progress| {
-        if progress.done == 0 {
-            bar.set_length(progress.total as u64);
-        } else {
-            bar.inc(1);
-        }
+    let (done, total) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let observer = |progress: Progress| {
+        done.fetch_max(progress.done, Relaxed);
+        total.store(progress.total, Relaxed);
         ControlFlow::Continue(())
-    });
-    bar.finish_and_clear();
-    outcome
+    };
+    with_line(|| words("playing the markets", done.load(Relaxed), total.load(Relaxed)), || job.run(observer))
 }

@@ -251,7 +251,7 @@ fn forecast_period(history: &History, request: &Request, units: &[&Series], peri
     // A lever's spend in the period, and the exposure that it bought.
     let came = |lever: &Unit<'_>| {
         let channel = lever.channel.map_or(0, |(index, _)| index);
-        let series = history.nation_of(channel).or_else(|| history.unit(lever.name))?;
+        let series = history.spender(lever.name, channel)?;
         let row = row_in(series)?;
         Some((
             series.channel_spend(row, channel),

@@ -46,6 +46,11 @@ impl History {
         self.nation().filter(|_| self.channels.get(channel).is_some_and(|name| self.national.contains(name)))
     }
 
+    /// The rows that hold a unit's spend in a channel: its own, or the nation's.
+    pub(crate) fn spender(&self, unit: &str, channel: usize) -> Option<&Series> {
+        self.nation_of(channel).or_else(|| self.unit(unit))
+    }
+
     /// A channel's index in [`History::exposures`].
     pub(crate) fn exposure_of(&self, channel: usize) -> Option<usize> {
         self.exposures.iter().position(|(name, _)| Some(name) == self.channels.get(channel))

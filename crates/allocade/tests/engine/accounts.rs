@@ -5,7 +5,7 @@ use allocade::{
     next_plan,
 };
 
-use crate::simulation::{Luck, NAMES, Row, curve, row, units, varied};
+use crate::simulation::{Luck, NAMES, Row, curve, row, simulate, units, varied};
 use crate::support::{assert_holds, assert_near, named, spends};
 
 const MEAN_ELASTICITY: f64 = 0.325;
@@ -26,18 +26,34 @@ fn true_gain(plan: &Plan) -> f64 {
     plan.units.iter().enumerate().map(|(unit, row)| curve(unit, row.spend) - curve(unit, scale * last(row))).sum()
 }
 
-#[test]
-fn spend_that_followed_demand_is_not_credited_with_it() {
-    // A plain regression finds an elasticity above 1 here.
-    let history = units(52, |_, unit, luck| {
+/// A plain regression finds an elasticity above 1 here.
+fn following_demand(seed: u64) -> History {
+    let mut luck = Luck::new(seed);
+    let mut of_unit = |unit: usize| {
         let demand = luck.factor(0.15);
         let spend = 100.0 * demand * luck.factor(0.04);
         row(spend, curve(unit, spend) * demand * luck.factor(0.06))
-    });
+    };
+    simulate(&[], 52, |_| (0..8).map(&mut of_unit).collect())
+}
+
+#[test]
+fn nine_gains_in_ten_lie_in_their_intervals_where_spend_followed_demand() {
+    let holds = |&seed: &u64| {
+        let plan = next_plan(&following_demand(seed), &Request::new()).unwrap();
+        plan.gain.is_some_and(|gain| (gain.low..=gain.high).contains(&true_gain(&plan)))
+    };
+    // Two standard errors below 90 of 100.
+    let held = (0..100).filter(holds).count();
+    assert!(held >= 84, "{held}");
+}
+
+#[test]
+fn spend_that_followed_demand_is_not_credited_with_it() {
+    let history = following_demand(11);
     assert!(mean_elasticity(&history, &Request::new()) < 0.65);
     let plan = next_plan(&history, &Request::new()).unwrap();
     assert!(named(&plan.remarks, "spend_follows_demand").is_some(), "{:?}", plan.remarks);
-    assert_holds(plan.gain.unwrap(), true_gain(&plan));
     let guess = next_plan(&history, &best_guess()).unwrap();
     assert!(guess.gain.unwrap().low < true_gain(&guess), "{:?} against {}", guess.gain, true_gain(&guess));
 }

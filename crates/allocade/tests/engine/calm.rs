@@ -2,7 +2,7 @@
 
 use allocade::{History, Limits, Period, Request, next_plan};
 
-use crate::simulation::Luck;
+use crate::simulation::{Luck, Row, row, simulate};
 use crate::support::spends;
 
 const UNITS: usize = 24;
@@ -42,4 +42,17 @@ fn few_units_move_far_at_once_and_hardly_any_is_turned_straight_back() {
     assert!(most > 0 && most <= UNITS / 2 && most_if_free > UNITS / 2, "{most} against {most_if_free}");
     // What looks like a sudden change in a unit's sales ends its hold.
     assert!(10 * back < back_if_free, "{back} against {back_if_free}");
+}
+
+#[test]
+fn a_test_that_is_running_is_not_pushed_further() {
+    let (mut luck, mut weeks) = (Luck::new(2), Vec::<Vec<Row>>::new());
+    let (mut split, mut least) = (vec![100.0; 8], f64::MAX);
+    for _ in 0..6 {
+        weeks.push(split.iter().map(|&spend: &f64| row(spend, 150.0 * spend.powf(0.3) * luck.factor(0.15))).collect());
+        split = spends(&next_plan(&simulate(&[], weeks.len(), |week| weeks[week].clone()), &Request::new()).unwrap());
+        least = split.iter().copied().fold(least, f64::min);
+    }
+    // The units are alike, so all that a move can be is a test. Two halvings in a row would reach 25.
+    assert!((30.0..80.0).contains(&least), "{least}");
 }

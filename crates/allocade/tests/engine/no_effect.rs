@@ -97,6 +97,17 @@ fn spend_that_tracked_demand_down_to_closed_days_proves_no_return() {
 }
 
 #[test]
+fn a_budget_that_followed_the_season_is_not_credited_in_the_units_that_feel_it_most() {
+    let history = units(78, |week, unit, luck| {
+        let season = 0.3 * (week as f64 / 6.0).sin();
+        let sales = 500.0 * ((0.2 + 0.2 * unit as f64) * season).exp() * luck.factor(0.05);
+        row(100.0 * (0.8 * season).exp() * luck.factor(0.06), sales)
+    });
+    let found = effects(&history, &Request::new().sales_are_money(true)).unwrap();
+    assert!(found.rows.iter().all(|unit| unit.contribution.low < 0.2 * unit.spend), "{:?}", found.rows);
+}
+
+#[test]
 fn straight_returns_in_many_units_are_not_taken_for_demand() {
     let (mut rows, mut luck) = (History::builder(), Luck::new(6));
     for (period, unit) in (0..300).flat_map(|period| (0..100).map(move |unit| (period, unit))) {

@@ -211,6 +211,16 @@ impl Beliefs {
         self.outcomes.iter().any(|outcome| outcome.terms.len() > 1)
     }
 
+    /// In each draw, the share of a lever's effect on its own outcome that comes in later periods.
+    pub fn later_shares(&self, lever: usize) -> impl Iterator<Item = f64> {
+        let own = self.outcomes[self.levers[lever].outcome].terms.iter().filter(move |term| term.lever == lever);
+        own.flat_map(|term| &term.draws).map(|draw| 1.0 - draw.adstock.prompt())
+    }
+
+    pub fn carry_over(&self, lever: usize) -> f64 {
+        mean(self.later_shares(lever)).unwrap_or(0.0)
+    }
+
     pub fn expected_spend(&self, lever: usize, amount: f64) -> f64 {
         let Lever { usual_spend, delivery, .. } = &self.levers[lever];
         delivery.as_ref().map_or(amount, |delivery| usual_spend * delivery.expected(amount / usual_spend))

@@ -6,7 +6,6 @@
 use super::market::Market;
 use super::table::Table;
 use crate::adaptive::beliefs::Beliefs;
-use crate::adaptive::model::Model;
 use crate::problem::Problem;
 use crate::region::{Bounds, Region};
 use crate::solve::Response;
@@ -14,8 +13,9 @@ use crate::statistics::median;
 
 /// A move by more than this factor is large. It is a little under the 15% that people notice.
 const LARGE: f64 = 1.14;
-/// A large move stands for this many periods, and longer by a share of its effect's mean wait, up to the second.
-const SHORTEST_HOLD: f64 = 2.0;
+/// A large move stands for this many periods, and longer by a share of its effect's mean wait, up to the second. A
+/// test is valued as if it were observed that often.
+pub(super) const SHORTEST_HOLD: u8 = 2;
 const LONGEST_HOLD: f64 = 6.0;
 /// The whole wait cost a third more regret where effects are slow, as a wrong move then stands for long.
 const SHARE_OF_WAIT: f64 = 0.5;
@@ -34,23 +34,20 @@ pub(super) struct Hold {
 }
 
 /// The periods for which a lever's large move stands.
-pub(super) fn hold_length(model: &Model, lever: usize) -> usize {
-    let later = model.units()[lever].carry_over().min(0.9);
-    (SHORTEST_HOLD + SHARE_OF_WAIT * later / (1.0 - later)).min(LONGEST_HOLD).floor() as usize
+pub(super) fn hold_length(beliefs: &Beliefs, lever: usize) -> u8 {
+    let later = beliefs.carry_over(lever).min(0.9);
+    (f64::from(SHORTEST_HOLD) + SHARE_OF_WAIT * later / (1.0 - later)).min(LONGEST_HOLD) as u8
 }
 
 pub(super) fn is_large(from: f64, to: f64) -> bool {
     to > LARGE * from || from > LARGE * to
 }
 
-fn hold(model: &Model, beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64], lever: usize) -> Option<Hold> {
+fn hold(beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64], lever: usize) -> Option<Hold> {
     let (unit, outcome) = (&problem.units[lever], &beliefs.outcomes[beliefs.levers[lever].outcome]);
     let channel = beliefs.levers[lever].channel;
-    let (series, rows, length) = (
-        problem.history.nation_of(channel).or(problem.history.unit(unit.name))?,
-        unit.observations,
-        hold_length(model, lever),
-    );
+    let (series, rows) = (problem.history.spender(unit.name, channel)?, unit.observations);
+    let length = usize::from(hold_length(beliefs, lever));
     let is_recent = |period| problem.history.periods().iter().rev().take(length).any(|own| *own == period);
     // An event, or a sudden change in sales, is a reason to move and to move back.
     if unit.last_spend.is_none()
@@ -77,10 +74,10 @@ fn hold(model: &Model, beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64],
     Some(Hold { is_rise: change(row).0 > 0.0 })
 }
 
-pub(super) fn holds(model: &Model, beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<Option<Hold>> {
+pub(super) fn holds(beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<Option<Hold>> {
     let mut totals = vec![0.0; problem.history.periods().len()];
     problem.units.iter().flat_map(|unit| unit.observations).for_each(|row| totals[row.period] += row.spend);
-    (0..problem.units.len()).map(|lever| hold(model, beliefs, problem, &totals, lever)).collect()
+    (0..problem.units.len()).map(|lever| hold(beliefs, problem, &totals, lever)).collect()
 }
 
 /// The amounts that are no large move from this one. One step is always allowed.

@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
+use super::calm::SHORTEST_HOLD;
 use super::market::Market;
 use super::objective::Objective;
-use super::probe::{REPEATS, TEST_LENGTH};
 use super::table::Table;
 use crate::adaptive::beliefs::{Kept, Outcome};
 use crate::adaptive::simd::{dot_slices, vectorised};
@@ -107,7 +107,7 @@ pub(super) fn with_tests(objective: &Objective<'_>, bounds: &[Bounds], markets: 
     let (beliefs, problem, tables) = (objective.beliefs, objective.problem, objective.tables(bounds));
     let step = problem.step;
     let best: Vec<f64> = markets.iter().map(|market| market.best).collect();
-    let (amount, kept) = (|lever: usize| best.get(lever).copied().unwrap_or(0.0), Kept::For(TEST_LENGTH));
+    let (amount, kept) = (|lever: usize| best.get(lever).copied().unwrap_or(0.0), Kept::For(SHORTEST_HOLD));
     let questions = questions(objective, markets, &best);
     let money_price = markets.iter().map(|market| market.price.abs()).fold(0.0, f64::max);
     let weight = weight * money_price * problem.budget() / (objective.worths.len() as f64).powf(OVERLAP);
@@ -121,7 +121,7 @@ pub(super) fn with_tests(objective: &Objective<'_>, bounds: &[Bounds], markets: 
         let sales: Vec<f64> = beliefs.sales(outcome, amount, kept).iter().map(|sales| sales / outcome.scale).collect();
         // One outcome alone cannot tell a test from a shock to all demand.
         let shared = beliefs.demand_variance / objective.worths.len() as f64;
-        (signal(&sales), (outcome.scatter.variance(sales[0]) + shared) / REPEATS)
+        (signal(&sales), (outcome.scatter.variance(sales[0]) + shared) / f64::from(SHORTEST_HOLD))
     };
     let outcomes = beliefs.outcomes[..objective.worths.len()].par_iter().map(observed).collect();
     let mut search = Search { draws: beliefs.draws, outcomes };

@@ -109,7 +109,15 @@ impl AdaptiveDecision {
         self.worths.get(outcome).copied().unwrap_or(0.0)
     }
 
-    fn describe(&self, beliefs: &Beliefs, problem: &Problem<'_>, lever: usize, kept: &[f64], planned: f64) -> Move {
+    /// `last` is the lever's latest amount, if the budget has changed since.
+    fn describe(
+        &self,
+        beliefs: &Beliefs,
+        problem: &Problem<'_>,
+        lever: usize,
+        kept: &[f64],
+        (last, planned): (Option<f64>, f64),
+    ) -> Move {
         let (unit, best) = (
             &self.model.units()[lever],
             if self.tests[lever] { problem.step.amount(self.best[lever]) } else { planned },
@@ -124,10 +132,7 @@ impl AdaptiveDecision {
         let is_clear = gain.mean - self.money_price * (best - from) > CONVINCING * gain.variance.sqrt()
             && (best > from) == (best > kept[lever]);
         Move {
-            last: problem.units[lever]
-                .last_amount()
-                .filter(|_| differs(problem.last_total(), problem.budget()))
-                .unwrap_or(planned),
+            last: last.unwrap_or(planned),
             kept: kept[lever],
             best,
             planned,
@@ -219,8 +224,10 @@ impl Decision for AdaptiveDecision {
         let is_of_prices = problem.is_of_prices();
         let has_figures =
             problem.history.units().iter().flat_map(|unit| unit.observations()).any(|o| o.spend > 0.0) || is_of_prices;
+        let is_other_budget = differs(problem.last_total(), problem.budget());
         let explain = |(lever, row): (usize, &mut UnitPlan)| {
-            let step = self.describe(beliefs, problem, lever, &starts, row.spend);
+            let last = problem.units[lever].last_amount().filter(|_| is_other_budget);
+            let step = self.describe(beliefs, problem, lever, &starts, (last, row.spend));
             let (mut basis, mut detail) = step.reason();
             let outcome = beliefs.levers[lever].outcome;
             let has_price = !beliefs.levers[lever].is_national;

@@ -47,11 +47,11 @@ impl AdaptiveDecision {
         [best_guess, planned]: [f64; 2],
     ) -> PlannedTest {
         // A small test is decided anew each period.
-        let periods = if is_large(kept[lever], planned) { hold_length(&self.model, lever) } else { 1 };
+        let periods = if is_large(kept[lever], planned) { hold_length(beliefs, lever) } else { 1 };
         let cadence = problem.history.cadence();
         let last = (1..periods).fold(problem.history.next_period(), |period, _| cadence.after(period));
         let change = self.expected_change(beliefs, lever, [best_guess, planned], kept);
-        let cost = (self.money_price * (planned - best_guess) - change).max(0.0) * periods as f64;
+        let cost = (self.money_price * (planned - best_guess) - change).max(0.0) * f64::from(periods);
         PlannedTest { best_guess, cost, until: cadence.last_day(last) }
     }
 }

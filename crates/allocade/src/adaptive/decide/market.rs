@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::calm::Hold;
 use super::objective::Objective;
 use crate::region::{Bounds, Group, Region};
 
@@ -16,10 +17,17 @@ pub(super) struct Market {
     pub stiffness: f64,
     /// The amounts that the limits allow.
     pub allowed: (f64, f64),
+    /// The unit's latest large move, if it is still being given time.
+    pub hold: Option<Hold>,
 }
 
 /// The price of money in the best guess, and what each unit faces there.
-pub(super) fn markets(objective: &Objective<'_>, region: &Region, best: &[i64]) -> (f64, Vec<Market>) {
+pub(super) fn markets(
+    objective: &Objective<'_>,
+    region: &Region,
+    best: &[i64],
+    holds: &[Option<Hold>],
+) -> (f64, Vec<Market>) {
     let problem = objective.problem;
     let amount = |steps| problem.step.amount(steps);
     let is_free = |unit: usize| region.units[unit].low < best[unit] && best[unit] < region.units[unit].high;
@@ -54,6 +62,7 @@ pub(super) fn markets(objective: &Objective<'_>, region: &Region, best: &[i64]) 
         Market {
             best: amount(best[unit]),
             price,
+            hold: holds.get(unit).copied().flatten(),
             // The others' marginal returns fall by about 0.75% when their spend grows by 1%.
             stiffness: 0.75 * price.abs() / others,
             allowed: (amount(stated.low), amount(stated.high.min(problem.region.budget))),

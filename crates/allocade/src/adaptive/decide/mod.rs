@@ -29,16 +29,16 @@ use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::region::{Bounds, Region};
 use crate::solve::{Effort, maximise_globally, proportional, total_value};
-use calm::Hold;
+use calm::{Hold, SHORTEST_HOLD};
 use market::{Market, markets};
 use objective::{Objective, kept_split};
 use price::Prices;
-use probe::{REPEATS, worth_of_tests};
+use probe::worth_of_tests;
 pub(crate) use schedule::schedule;
 use table::Table;
 
 /// Later periods teach something even without tests, so a test earns only this share of its worth in each.
-const SHARE_OF_WORTH: f64 = 0.5;
+const SHARE_OF_WORTH: f64 = 0.45;
 
 /// Where levers strengthen each other, each is valued anew this often, with the others at their latest best.
 const SYNERGY_ROUNDS: usize = 2;
@@ -74,7 +74,7 @@ fn best_guess<'a>(
 
 /// The number of later periods' gains that a test may count.
 fn test_weight(settings: &Adaptive) -> f64 {
-    settings.explore * SHARE_OF_WORTH * (settings.horizon - 1) as f64 / REPEATS
+    settings.explore * SHARE_OF_WORTH * (settings.horizon - 1) as f64 / f64::from(SHORTEST_HOLD)
 }
 
 /// The objective's tables within these bounds, each with what its amounts would teach.
@@ -151,11 +151,11 @@ pub(crate) fn decide(settings: &Adaptive, problem: &Problem<'_>, account: Accoun
     let (levers, is_calm) =
         (problem.units.len(), weight > 0.0 && !problem.limits.unrestrained && problem.last_total() > 0.0);
     let kept = Vec::from_iter(kept_split(problem).into_iter().map(|amount| problem.step.count(amount)));
-    let holds = if is_calm { calm::holds(&model, beliefs, problem) } else { vec![None; levers] };
+    let holds = if is_calm { calm::holds(beliefs, problem) } else { vec![None; levers] };
     let holding = calm::holding(region, &kept, &holds);
     let region = holding.as_ref().unwrap_or(region);
     let (objective, best) = best_guess(&model, beliefs, problem, &worths, region);
-    let (money_price, markets) = markets(&objective, region, &best);
+    let (money_price, markets) = markets(&objective, region, &best, &holds);
     let (mut split, mut tests) = (best.clone(), vec![true; levers]);
     if weight > 0.0 {
         let mut tables = with_tests(&objective, &region.units, &markets, weight, account.progress)?;

@@ -1,5 +1,6 @@
 //! Sets each unit's price. It multiplies all of a unit's sales, so the best one hardly depends on the split.
 
+use super::calm::SHORTEST_HOLD;
 use super::objective::kept_split;
 use crate::adaptive::beliefs::{Beliefs, Outcome, PriceList};
 use crate::error::{Error, Result};
@@ -128,7 +129,7 @@ fn choose(
         let usual = pricing.last * pricing.usual.exp();
         let signal =
             variance(draws.clone().map(|draw| pricing.log_factor(draw, price) - pricing.log_factor(draw, usual)));
-        signal / (signal + outcome.scatter.variance(1.0) / super::probe::REPEATS)
+        signal / (signal + outcome.scatter.variance(1.0) / f64::from(SHORTEST_HOLD))
     };
     let best_by = |merit: &dyn Fn(f64) -> f64| {
         let merits = grid(1.0 - reach, 1.0 + reach).map(|price| (price, merit(price)));

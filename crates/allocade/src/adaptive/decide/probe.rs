@@ -3,18 +3,16 @@
 //! This is the knowledge gradient (Frazier, Powell and Dayanik 2009): the next observation will move the expected
 //! curve, and with it the best amount. The gain from that move is the worth of the observation.
 
+use super::calm::{Hold, SHORTEST_HOLD, hold_length};
 use super::market::Market;
 use super::objective::{Curve, Objective};
 use crate::adaptive::adstock::Adstock;
 use crate::adaptive::beliefs::{Beliefs, Kept, Term};
 use crate::adaptive::simd::{each, vectorised};
 
-/// A test is valued as if it were repeated this often. One noisy observation alone rarely changes a decision, so
-/// looking only one ahead would favour a few wild tests over several mild ones.
-pub(super) const REPEATS: f64 = 3.0;
-
-/// Under carry-over, a test shows what it would after this many periods.
-pub(super) const TEST_LENGTH: u8 = 2;
+/// A test teaches no more for lying further than this factor from the best guess, in the spend that is in effect. The way
+/// back would take several periods, which no one period's cost shows.
+const FURTHEST_TEST: f64 = 1.8;
 
 const POINTS: usize = 32;
 type PerPoint = [f32; POINTS];
@@ -28,10 +26,13 @@ const NODES: [(f32, f32); 3] =
 pub(super) struct Worth {
     spends: [f64; POINTS],
     gains: [f64; POINTS],
+    /// The amounts beyond which it grows no further.
+    ends: [f64; 2],
 }
 
 impl Worth {
     pub fn at(&self, spend: f64) -> f64 {
+        let spend = spend.max(self.ends[0]).min(self.ends[1]);
         let above = self.spends.partition_point(|&point| point < spend).clamp(1, POINTS - 1);
         let along = ((spend - self.spends[above - 1]) / (self.spends[above] - self.spends[above - 1])).clamp(0.0, 1.0);
         self.gains[above - 1] + along * (self.gains[above] - self.gains[above - 1])
@@ -68,11 +69,29 @@ pub(super) fn worth_of_tests(objective: &Objective<'_>, lever: usize, market: &M
     let ratio = ((most + offset) / (least + offset)).powf(1.0 / (POINTS - 1) as f64);
     let spends: [f64; POINTS] =
         std::array::from_fn(|point| ((least + offset) * ratio.powi(point as i32) - offset).max(0.0));
-    Some(Worth { spends, gains: vectorised!(gains(objective, lever, market, &spends)) })
+    let periods = hold_length(objective.beliefs, lever);
+    let shown = 1.0 - objective.beliefs.carry_over(lever).min(0.9).powi(periods.into());
+    let factor = FURTHEST_TEST.powf(shown.recip());
+    // An idle unit may be tried at any amount.
+    let [low, high] =
+        [market.best / factor, if market.best > 0.2 * own.usual_spend { market.best * factor } else { most }];
+    // A test that is running stays where it is, or it would go further in every period. One of a slow effect has to.
+    let ends = match market.hold.filter(|_| periods == SHORTEST_HOLD) {
+        Some(Hold { is_rise: true }) => [low, high.min(reach.kept.max(market.best))],
+        Some(_) => [low.max(reach.kept.min(market.best)), high],
+        None => [low, high],
+    };
+    Some(Worth { spends, ends, gains: vectorised!(gains(objective, lever, market, &spends, periods)) })
 }
 
 #[inline(always)]
-fn gains(objective: &Objective<'_>, lever: usize, market: &Market, spends: &[f64; POINTS]) -> [f64; POINTS] {
+fn gains(
+    objective: &Objective<'_>,
+    lever: usize,
+    market: &Market,
+    spends: &[f64; POINTS],
+    periods: u8,
+) -> [f64; POINTS] {
     let (beliefs, index) = (objective.beliefs, objective.beliefs.levers[lever].outcome);
     let (outcome, curve) = (&beliefs.outcomes[index], Curve::new(beliefs, lever, objective.worths, &[]));
     let (term, size) = (&outcome.terms[0], objective.worths[index] * outcome.scale);
@@ -82,13 +101,13 @@ fn gains(objective: &Objective<'_>, lever: usize, market: &Market, spends: &[f64
     });
     let mut departures = excesses(beliefs, term, spends, Kept::Up);
     let has_adstock = term.draws.iter().any(|draw| draw.adstock != Adstock::default());
-    let mut sales =
-        if has_adstock { excesses(beliefs, term, spends, Kept::For(TEST_LENGTH)) } else { departures.clone() };
+    let mut sales = if has_adstock { excesses(beliefs, term, spends, Kept::For(periods)) } else { departures.clone() };
     for (sales, level) in sales.iter_mut().zip(&outcome.levels) {
         *sales = each(|point| sales[point] + level);
     }
     let (_, expected) = (centre(&mut departures), centre(&mut sales));
-    let mut variances: PerPoint = each(|point| (outcome.scatter.variance(f64::from(expected[point])) / REPEATS) as f32);
+    let mut variances: PerPoint =
+        each(|point| (outcome.scatter.variance(f64::from(expected[point])) / f64::from(SHORTEST_HOLD)) as f32);
     for sales in &sales {
         variances = each(|point| variances[point] + sales[point] * sales[point]);
     }

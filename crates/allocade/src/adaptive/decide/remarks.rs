@@ -89,8 +89,8 @@ impl AdaptiveDecision {
         ];
         let last = [
             // Where spend does nothing, any carry-over fits.
-            about(Finding::CarryOver, &|_, unit, row| {
-                let is_sure = mean(unit.later_shares().map(|share| f64::from(share > 0.2))) > Some(0.9);
+            about(Finding::CarryOver, &|lever, unit, row| {
+                let is_sure = mean(beliefs.later_shares(lever).map(|share| f64::from(share > 0.2))) > Some(0.9);
                 unit.is_informed() && row.elasticity > Some(0.03) && unit.carry_over() > 0.3 && is_sure
             }),
             about(Finding::AtCeiling, &|lever, _, row| is_full(beliefs, lever, row.spend.max(kept[lever]))),

@@ -81,7 +81,7 @@ pub(crate) fn schedule(
         // Later tests are left to later plans, which will know what this one taught.
         let tested = if place == 0 && test_weight(settings) > 0.0 {
             let best = best_guess(&model, beliefs, problem, &worths, &problem.region).1;
-            let markets = markets(&objective, &problem.region, &best).1;
+            let markets = markets(&objective, &problem.region, &best, &[]).1;
             Some(with_tests(&objective, &whole, &markets, test_weight(settings), account.progress)?)
         } else {
             None

@@ -14,7 +14,7 @@ use super::priors::{
 };
 use super::regression::Normal;
 use super::regressors::Regressor;
-use super::small_matrix::dot;
+use crate::algebra::dot;
 use crate::statistics::{canonical, mean, weighted_mean};
 
 /// The grid of `t` runs up from the first by steps of the second. Each bias is normal, and reaches to its neighbours.

@@ -5,6 +5,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use super::priors::{PASSING_KEEP, TREND_KEEP};
 use crate::adaptive::simd::vectorised;
 
 pub(super) const STATES: usize = 3;
@@ -28,6 +29,20 @@ pub(super) struct Step {
 }
 
 impl Step {
+    /// For a level, its damped trend and shocks that pass, `gap` periods on. The variances are those that the level gains
+    /// in all, that the trend gains in a period, and of the passing part.
+    pub fn with_trend(gap: i32, [level, turning, passing]: Vector, noise: f64) -> Self {
+        let keep =
+            if gap == 1 { [TREND_KEEP, PASSING_KEEP] } else { [TREND_KEEP.powi(gap), PASSING_KEEP.powi(gap.min(60))] };
+        let reach = (1.0 - keep[0]) * (1.0 - TREND_KEEP).recip();
+        let shock = [
+            level + turning * reach * reach * f64::from(gap - 1) * (1.0 / 3.0),
+            turning * (1.0 - keep[0] * keep[0]) * (1.0 - TREND_KEEP * TREND_KEEP).recip(),
+            passing * (1.0 - keep[1] * keep[1]),
+        ];
+        Self { reach, keep, shock, load: [1.0, 0.0, 1.0], noise }
+    }
+
     #[inline(always)]
     fn forward(&self, [a, b, c]: Vector) -> Vector {
         [a + self.reach * b, self.keep[0] * b, self.keep[1] * c]

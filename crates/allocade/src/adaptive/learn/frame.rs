@@ -5,7 +5,7 @@ use super::filter::Step;
 use super::panel::Panel;
 use super::priors::PASSING_KEEP;
 use super::regressors::Regressor;
-use super::small_matrix::add_to;
+use crate::algebra::add_to;
 use crate::statistics::mean;
 
 pub(super) struct Frame {

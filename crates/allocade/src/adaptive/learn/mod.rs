@@ -25,7 +25,6 @@ mod priors;
 mod regression;
 mod regressors;
 mod series;
-mod small_matrix;
 mod timeline;
 
 use conditions::Conditions;

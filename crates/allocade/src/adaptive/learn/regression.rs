@@ -1,8 +1,8 @@
 //! A linear regression whose errors follow the filter's model, with normal priors on its coefficients.
 
 use super::filter::{Disturbances, Filter, Scores};
-use super::small_matrix::{Root, add_to, dot};
 use crate::adaptive::simd::vectorised;
+use crate::algebra::{Cholesky, add_to, dot};
 
 /// A normal distribution.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -25,7 +25,7 @@ pub(super) struct Regression {
     pub columns: Vec<Vec<f64>>,
     /// The lower triangle of their products.
     products: Vec<f64>,
-    root: Root,
+    root: Cholesky,
 }
 
 /// A response fitted by a regression. Its coefficients have a prior mean of zero.
@@ -52,7 +52,7 @@ impl Regression {
             }
         });
         let entry = |i: usize, j: usize| products[i * (i + 1) / 2 + j] + if i == j { 1.0 / variances[i] } else { 0.0 };
-        Self { root: Root::of(columns.len(), entry), filter, columns, products }
+        Self { root: Cholesky::of(columns.len(), entry), filter, columns, products }
     }
 
     /// The regression, and its fit of the response.
@@ -79,8 +79,9 @@ impl Regression {
     }
 
     /// Under other prior variances: the factor of the coefficients' precision, and a whitened response's products.
-    fn under(&self, white: &[f64], variances: &[f64]) -> (Root, Vec<f64>) {
-        let root = Root::of(variances.len(), |i, j| self.product(i, j) + if i == j { 1.0 / variances[i] } else { 0.0 });
+    fn under(&self, white: &[f64], variances: &[f64]) -> (Cholesky, Vec<f64>) {
+        let root =
+            Cholesky::of(variances.len(), |i, j| self.product(i, j) + if i == j { 1.0 / variances[i] } else { 0.0 });
         (root, self.columns.iter().map(|column| dot(column, white)).collect())
     }
 
@@ -193,7 +194,7 @@ mod tests {
             };
             let sources = Vec::from_iter(seen.iter().map(sources));
             let noise = |i: usize, j: usize| if i == j { steps[seen[i]].noise } else { 0.0 };
-            let covariance = Root::of(seen.len(), |i, j| dot(&sources[i], &sources[j]) + noise(i, j));
+            let covariance = Cholesky::of(seen.len(), |i, j| dot(&sources[i], &sources[j]) + noise(i, j));
             let values = Vec::from_iter(seen.iter().map(|&row| response[row]));
             let (weighted, precision) = (covariance.solve(values.clone()), covariance.inverse());
             let source = |k: usize| Vec::from_iter(sources.iter().map(|row| row[k]));

@@ -8,10 +8,11 @@ use super::events::{Event, Rates, fit_with_events};
 use super::filter::{Filter, Row, Step};
 use super::priors::{
     AFTER_EVENT, CYCLE_DRIFT, CYCLE_SIZES, CYCLES_A_STRETCH, EVENT_VARIANCE, HARMONICS, LARGEST_EXCESS, MOST_STRETCHES,
-    NEW_WEEKDAY, PASSING_KEEP, SHARED_JUMP_RATE, SHARED_OUTLIER_RATE, SHARED_SIZES, TREND_KEEP, UNREAD_DEMAND, VAGUE,
+    NEW_WEEKDAY, SHARED_JUMP_RATE, SHARED_OUTLIER_RATE, SHARED_SIZES, UNREAD_DEMAND, VAGUE,
 };
 use super::regression::{Normal, Regression};
 use super::timeline::Timeline;
+use crate::algebra::blend;
 use crate::history::Cadence;
 use crate::statistics::{canonical, mean, median, variance_from_changes};
 
@@ -81,26 +82,9 @@ impl Problem<'_> {
         let [white, passing, wandering, turning] = [0, 1, 2, 3].map(|part| SHARED_SIZES[part][sizes[part]].powi(2));
         let step = |row: usize| {
             let gap = if row == 0 { 1000 } else { (self.times[row] - self.times[row - 1]).min(1000) as i32 };
-            let keep = if gap == 1 {
-                [TREND_KEEP, PASSING_KEEP]
-            } else {
-                [TREND_KEEP.powi(gap), PASSING_KEEP.powi(gap.min(60))]
-            };
-            let reach = (1.0 - keep[0]) / (1.0 - TREND_KEEP);
-            let level = if row == 0 {
-                VAGUE
-            } else {
-                wandering * f64::from(gap) + turning * reach * reach * f64::from(gap - 1) / 3.0
-            };
-            let trend = turning * (1.0 - keep[0] * keep[0]) / (1.0 - TREND_KEEP * TREND_KEEP);
+            let level = if row == 0 { VAGUE } else { wandering * f64::from(gap) };
             let noise = self.readings[row].map_or(f64::INFINITY, |reading| reading.variance + white);
-            Step {
-                reach,
-                keep,
-                shock: [level, trend, passing * (1.0 - keep[1] * keep[1])],
-                load: [1.0, 0.0, 1.0],
-                noise,
-            }
+            Step::with_trend(gap, [level, turning, passing], noise)
         };
         let mut steps: Vec<Step> = (0..self.times.len()).map(step).collect();
         events.iter().for_each(|event| event.apply(&mut steps));
@@ -228,12 +212,7 @@ impl Series {
             columns.push(price_levels);
             variances.push(25.0 * VAGUE);
         }
-        let seasonal_of = |coefficients: &[f64]| {
-            Vec::from_iter(
-                (0..values.len())
-                    .map(|row| columns.iter().zip(coefficients).map(|(column, c)| c * column[row]).sum::<f64>()),
-            )
-        };
+        let seasonal_of = |coefficients: &[f64]| blend(coefficients, &columns, values.len());
         let rates =
             Rates { outlier: SHARED_OUTLIER_RATE, jump: SHARED_JUMP_RATE, freedom: readings.len() as f64 + 4.0 };
         let fit = |sizes: Sizes| {

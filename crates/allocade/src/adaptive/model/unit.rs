@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Known;
-use crate::adaptive::beliefs::{Beliefs, Change, Kept, Outcome, Term};
+use crate::adaptive::beliefs::{Beliefs, Change, Kept, Outcome};
 use crate::adaptive::interval::{Moments, Z_95, positive, summary, within_draws};
 use crate::estimate::Estimate;
 use crate::history::Period;
@@ -177,15 +177,7 @@ impl UnitModel {
 
     /// The expected share of the effect of spend that comes in later periods.
     pub fn carry_over(&self) -> f64 {
-        mean(self.later_shares()).unwrap_or(0.0)
-    }
-
-    /// The same in each draw.
-    pub(in crate::adaptive) fn later_shares(&self) -> impl Iterator<Item = f64> {
-        let terms =
-            self.known.iter().flat_map(|known| &known.beliefs.outcomes[known.beliefs.levers[self.lever].outcome].terms);
-        let own = terms.filter(|term: &&Term| term.lever == self.lever);
-        own.flat_map(|term| &term.draws).map(|draw| 1.0 - draw.adstock.prompt())
+        self.known.as_ref().map_or(0.0, |known| known.beliefs.carry_over(self.lever))
     }
 
     /// The sales of each of the unit's observations, with season, controls, drift and sudden changes taken out.

@@ -1,7 +1,7 @@
 //! A group set against its blend of controls, and how far the two would drift apart by chance.
 
-use super::algebra::{blend, dot};
 use super::fit::Fit;
+use crate::algebra::{blend, dot};
 
 /// No period is taken to decide more of its own fit than this.
 const MOST_LEVERAGE: f64 = 0.9;

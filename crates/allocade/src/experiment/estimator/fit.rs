@@ -1,8 +1,8 @@
 //! What the periods before a test show of how the units move together.
 
-use super::algebra::{Matrix, dot};
 use super::persistence::{Cycles, Filter};
 use super::weights::Ridge;
+use crate::algebra::{Matrix, dot};
 use crate::statistics::{mean, median};
 
 /// A period with less than this share of the usual sales, as when all shops close, is scaled as if it had that much.

@@ -3,13 +3,12 @@
 //! It is a synthetic control with weights on both units and periods (Arkhangelsky and others 2021), with a ridge
 //! penalty (Ben-Michael, Feller and Rothstein 2021), and an interval from placebos over both units and time.
 
-mod algebra;
 mod contrast;
 mod fit;
 mod persistence;
 mod weights;
 
-use algebra::{blend, dot};
+use crate::algebra::{blend, dot};
 use contrast::Contrast;
 pub(super) use fit::Fit;
 pub(super) use persistence::Cycles;

@@ -4,7 +4,7 @@
 
 use std::f64::consts::PI;
 
-use super::algebra::{Matrix, blend, dot, solve_transposed};
+use crate::algebra::{Matrix, blend, dot, solve_transposed};
 
 /// The periods in which a departure fades to a third: quickly, over a usual test, and hardly at all.
 const FADING: [f64; 3] = [2.0, 8.0, 64.0];
@@ -137,8 +137,8 @@ impl Filter {
 
 #[cfg(test)]
 mod tests {
-    use super::super::algebra::Cholesky;
     use super::*;
+    use crate::algebra::Cholesky;
 
     #[test]
     fn the_recursions_agree_with_dense_algebra() {

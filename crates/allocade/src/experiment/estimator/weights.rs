@@ -1,6 +1,6 @@
 //! The blend of controls that best follows a group: a ridge regression on surprises, with weights that add up to 1.
 
-use super::algebra::{Cholesky, Matrix, blend, dot};
+use crate::algebra::{Cholesky, Matrix, blend, dot};
 use crate::statistics::median;
 
 /// The ridge penalties tried, in periods' worth of a control's own variance for each control. A high one leaves a
@@ -73,13 +73,13 @@ impl Ridge {
         let distrust =
             |own: usize| if limit > 0.0 { (squares[own] / limit - 1.0).max(0.0) / precision(own) } else { 0.0 };
         let system = Cholesky::of(errors.len(), |a, b| self.system[a][b] + if a == b { distrust(a) } else { 0.0 });
-        let weights = system.solve(&Vec::from_iter(products.iter().map(|product| product + self.constraint)));
+        let weights = system.solve(Vec::from_iter(products.iter().map(|product| product + self.constraint)));
         let total: f64 = weights.iter().sum();
         weights.into_iter().map(|weight| weight / total).collect()
     }
 
     fn pulls(&self, members: &[usize], shares: &[f64]) -> Vec<f64> {
-        Cholesky::of(members.len(), |a, b| self.inverse[members[a]][members[b]]).solve(shares)
+        Cholesky::of(members.len(), |a, b| self.inverse[members[a]][members[b]]).solve(shares.to_vec())
     }
 
     /// Some of the controls against the rest: each member's share, and minus each other one's weight.

@@ -3,7 +3,7 @@
 use crate::adaptive::learn::panel::Panel;
 use crate::adaptive::learn::priors::{SPREAD_WORTH, coefficient_prior};
 use crate::adaptive::learn::regression::Normal;
-use crate::adaptive::learn::small_matrix::{Root, add_to, dot};
+use crate::algebra::{Cholesky, add_to, dot};
 
 /// A normal likelihood of the coefficients: its precision, and that times its mean.
 #[derive(Debug, Clone, Default)]
@@ -15,7 +15,7 @@ pub(super) struct Site {
 impl Site {
     /// The covariance of a unit's own coefficients, given the shared mean.
     fn given_mean(&self, spreads: &[f64]) -> Vec<Vec<f64>> {
-        Root::of(spreads.len(), |i, j| self.precision[i][j] + if i == j { 1.0 / spreads[i] } else { 0.0 }).inverse()
+        Cholesky::of(spreads.len(), |i, j| self.precision[i][j] + if i == j { 1.0 / spreads[i] } else { 0.0 }).inverse()
     }
 
     /// What it says about the shared mean.
@@ -34,7 +34,7 @@ impl Site {
     }
 
     fn normals(&self) -> Vec<Normal> {
-        let covariance = Root::of(self.gradient.len(), |i, j| self.precision[i][j]).inverse();
+        let covariance = Cholesky::of(self.gradient.len(), |i, j| self.precision[i][j]).inverse();
         covariance
             .iter()
             .enumerate()

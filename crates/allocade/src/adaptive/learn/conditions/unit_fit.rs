@@ -15,7 +15,7 @@ use crate::adaptive::learn::priors::{
 use crate::adaptive::learn::regression::{Fit, Normal, Regression};
 use crate::adaptive::learn::regressors::Regressor;
 use crate::adaptive::learn::series::Reading;
-use crate::adaptive::learn::small_matrix::{add_to, dot};
+use crate::algebra::{add_to, dot};
 use crate::statistics::{mean, normalise_logs, variance};
 
 /// What the other units say about this one.
@@ -54,6 +54,8 @@ pub(in crate::adaptive::learn) struct UnitFit {
     pub noise: Noise,
     /// The covariance of the price's coefficient with that of its bend.
     pub price_covariance: f64,
+    /// The variance of the demand that unplanned spend shows. Where spend was planned, that demand goes on unseen.
+    hidden_demand: f64,
 }
 
 impl UnitFit {
@@ -78,6 +80,7 @@ impl UnitFit {
             events: Vec::new(),
             noise,
             price_covariance: 0.0,
+            hidden_demand: 0.0,
         }
     }
 
@@ -107,6 +110,10 @@ impl UnitFit {
         if let Some(index) = panel.find(Regressor::Season) {
             self.track.columns[index] = self.demand.clone();
         }
+        if let Some(index) = panel.find(Regressor::Unplanned) {
+            let shown = self.track.columns[index].past.iter().copied().filter(|&value| value != 0.0);
+            self.hidden_demand = self.coefficients[index].mean.max(0.0).powi(2) * variance(shown);
+        }
         let lag = panel.find(Regressor::Lag);
         if let Some((index, stated)) = lag.zip(panel.lag) {
             let mean = stated * self.coefficients[index].mean.clamp(-2.0, 2.0).exp();
@@ -133,6 +140,8 @@ impl UnitFit {
             let (fitted, reported) = (self.fitted[row], self.reported[row]);
             let keep = if point.gap == 1.0 { PASSING_KEEP } else { PASSING_KEEP.powf(point.gap.min(60.0)) };
             let keep = if row == 0 { 0.0 } else { keep };
+            let is_planned = self.track.levers[0].unplanned.values.get(row) == Some(&0.0);
+            let passing = passing + if is_planned { self.hidden_demand } else { 0.0 };
             // The form of the wait is assumed, so a period counts for less the more of it is missing.
             let variance = scatter.variance(fitted / reported) * reported * reported.sqrt()
                 + (LAG_MISFIT * (1.0 - reported) * fitted).powi(2);

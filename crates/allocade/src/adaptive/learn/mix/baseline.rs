@@ -7,12 +7,10 @@ use rand_distr::{ChiSquared, Distribution};
 use super::candidates::{Block, SLOTS, Slots};
 use super::draw::{self, Rng};
 use crate::adaptive::learn::filter::{Filter, Means, Step};
-use crate::adaptive::learn::priors::{
-    LEAST_NOISE, NOISE_FREEDOM, PASSING_KEEP, SEASON_SCALES, SHOCK_FREEDOM, TREND_KEEP, VAGUE,
-};
+use crate::adaptive::learn::priors::{LEAST_NOISE, NOISE_FREEDOM, SEASON_SCALES, SHOCK_FREEDOM, VAGUE};
 use crate::adaptive::learn::regression::{Normal, Regression};
-use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::adaptive::simd::{each, vectorised};
+use crate::algebra::{add_to, dot};
 
 /// The noise, the level's drift, the turns of the trend, and the shocks that pass.
 pub(super) const PARTS: usize = 4;
@@ -53,20 +51,9 @@ impl Series {
     fn filter(&self, logs: [f64; PARTS], tails: &[Tails]) -> Filter {
         let [white, drift, turning, passing] = logs.map(|log| (2.0 * log).exp());
         let step = |(row, &gap): (usize, &i32)| {
-            let keep = if gap == 1 {
-                [TREND_KEEP, PASSING_KEEP]
-            } else {
-                [TREND_KEEP.powi(gap), PASSING_KEEP.powi(gap.min(60))]
-            };
-            let level = if row == 0 { VAGUE } else { drift * f64::from(gap) * tails[row].level + self.jumps[row] };
-            let trend = turning * (1.0 - keep[0] * keep[0]) * (1.0 - TREND_KEEP * TREND_KEEP).recip();
-            Step {
-                reach: (1.0 - keep[0]) * (1.0 - TREND_KEEP).recip(),
-                keep,
-                shock: [level, trend, passing * (1.0 - keep[1] * keep[1]) * tails[row].passing],
-                load: [1.0, 0.0, 1.0],
-                noise: white * self.shapes[row] * tails[row].noise,
-            }
+            let Tails { noise, level, passing: shock } = tails[row];
+            let level = if row == 0 { VAGUE } else { drift * f64::from(gap) * level + self.jumps[row] };
+            Step::with_trend(gap, [level, turning, passing * shock], white * self.shapes[row] * noise)
         };
         Filter::new(self.gaps.iter().enumerate().map(step))
     }

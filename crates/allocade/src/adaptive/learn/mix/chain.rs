@@ -33,9 +33,7 @@ impl<'a> Chain<'a> {
     /// Starts from a draw of the prior.
     pub fn new(design: &'a Design<'a>, seed: u64) -> Self {
         let mut rng = Rng::seed_from_u64(seed);
-        let mut state = State::drawn(design, &mut rng);
-        let most = (0..design.outcomes.len()).map(|outcome| state.caused(design, outcome, None)).fold(0.9, f64::max);
-        state.effects.iter_mut().for_each(|effect| effect.size *= 0.9 / most);
+        let mut state = State::drawn(design, &mut rng).capped(design, 0.9);
         // Effects that are switched off learn nothing, and would be slow to come back.
         state.account.works = true;
         let paths = (0..design.terms.len()).map(|term| path(design, &state, term)).collect();

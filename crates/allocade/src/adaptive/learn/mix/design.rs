@@ -271,12 +271,9 @@ impl<'a> Design<'a> {
         let mut pairs = Vec::from_iter(pairs.iter().map(|pair| (panel.members[pair.outcome].rank, pair)));
         pairs.sort_by_cached_key(|(outcome, pair)| (*outcome, place(pair.lever)));
         for (outcome, &Pair { lever, is_named, .. }) in pairs {
-            // A unit that feeds others unnoticed may sell little itself, so its spend is the better guide.
-            let size = |outcome: &Outcome| match is_named {
-                true => outcome.typical_sales(),
-                false => outcome.unit.track.levers.iter().map(|lever| lever.usual).sum(),
-            };
-            let ratio = canonical(size(&self.outcomes[self.home(panel, lever)]) / size(&self.outcomes[outcome]));
+            let ratio = self.outcomes[self.home(panel, lever)].typical_sales() / self.outcomes[outcome].typical_sales();
+            // A unit that feeds others unnoticed may be small itself, so only a named link goes by the units' sizes.
+            let ratio = if is_named { canonical(ratio) } else { 1.0 };
             // However large the other unit is, it causes only a part of this one's sales.
             let intensity = (1.3 * ratio / (1.0 + 0.3 * ratio)).max(1e-3).ln();
             self.add_term(panel, (lever, outcome), 0.0, Vec::new());

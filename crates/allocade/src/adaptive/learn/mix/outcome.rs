@@ -10,7 +10,7 @@ use crate::adaptive::learn::panel::Panel;
 use crate::adaptive::learn::priors::{EVENT_VARIANCE, PART_SIZES, POOLED_PARTS, coefficient_prior};
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::learn::regressors::Regressor;
-use crate::adaptive::learn::small_matrix::add_to;
+use crate::algebra::add_to;
 use crate::statistics::{canonical, mean, median};
 
 /// Its lists have a row for each period and one for the planned period, with zeros where it was not observed.

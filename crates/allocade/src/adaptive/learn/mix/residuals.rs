@@ -6,8 +6,8 @@ use super::design::Design;
 use super::outcome::Outcome;
 use super::state::{ADDS, SYNERGY, State};
 use crate::adaptive::beliefs::combined::part;
-use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::adaptive::simd::{each, vectorised};
+use crate::algebra::{add_to, dot};
 use crate::statistics::weighted_mean;
 
 /// Up to this many outcomes, a change in one is followed through all. With more, [`Residuals::pull`] stands for the others.

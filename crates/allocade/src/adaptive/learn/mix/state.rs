@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::candidates::{CANDIDATES, CURVES, PerCurve};
-use super::design::{Design, Effect, Kind, Stated};
+use super::design::{Design, Effect, Kind};
 use super::draw::{self, Rng};
 use crate::adaptive::learn::priors::{
     Choice, DISCREPANCY, FORMS, IDLE_SHARES, LEAST_SYNERGY, LINK_MEAN, LINK_SPREADS, LINKS_A_UNIT, MEAN_WAITS,
@@ -14,6 +14,7 @@ use crate::adaptive::simd::{each, exp, sum, vectorised};
 
 /// The indices in [`FORMS`].
 pub(super) const ADDS: usize = 0;
+pub(super) const SUMS: usize = 1;
 pub(super) const SYNERGY: usize = 2;
 
 /// What the effects have in common. Whole numbers are indices in the prior's lists.
@@ -96,16 +97,18 @@ impl Account {
 
     /// The prior of a lever's size under each curve. No lever causes more than all of the sales.
     pub fn size_prior(&self, effect: &Effect, is_confounded: bool) -> SizePrior {
-        let confounded = Stated { prior: effect.confounding.value, is_share: false, idle_chance: 1e-9 };
-        let stated = if is_confounded { Some(confounded) } else { effect.stated };
-        let prior = stated.map_or_else(|| self.of_lever(effect), |stated| stated.prior);
-        let of_curve = f64::from(!stated.is_some_and(|stated| stated.is_share));
+        let (prior, is_share) = match effect.stated {
+            _ if is_confounded => (effect.confounding.value, false),
+            Some(stated) => (stated.prior, stated.is_share),
+            None => (self.of_lever(effect), false),
+        };
+        let of_curve = f64::from(!is_share);
         let centres: PerCurve = each(|curve| (prior.mean - of_curve * CANDIDATES.log_elasticities[curve]) as f32);
         let (deviation, chances) = (prior.variance.sqrt(), &CANDIDATES.curve_chances);
         let (near, far) = vectorised!((below(centres, deviation), below(centres, deviation.hypot(TAIL.value))));
         let kept = |curve: usize| near[curve] + TAIL.chance as f32 * (far[curve] - near[curve]);
         SizePrior {
-            idle_chance: stated.map_or(IDLE_SHARES[self.idle].value, |stated| stated.idle_chance),
+            idle_chance: if is_confounded { 1e-9 } else { self.idle_chance(effect) },
             centres,
             deviation,
             kept: f64::from(sum(&each::<CURVES>(|curve| chances[curve] as f32 * kept(curve)))),
@@ -190,9 +193,11 @@ impl Design<'_> {
         self.effects.iter().all(|effect| effect.stated.is_none())
     }
 
-    /// A unit's own spend multiplies its demand, as it does in the other learner.
+    /// A unit's own spend multiplies its demand, as it does in the other learner. So does a unit that feeds it unnoticed.
     pub fn forms(&self) -> [f64; FORMS.len()] {
-        [f64::from(self.has_channels) * FORMS[0], FORMS[1], FORMS[2]]
+        let may_sum =
+            self.has_channels || self.effects.iter().any(|effect| effect.kind == Kind::Link { is_named: true });
+        [f64::from(self.has_channels) * FORMS[0], f64::from(may_sum) * FORMS[1], FORMS[2]]
     }
 
     pub fn has_regions(&self) -> bool {
@@ -226,9 +231,14 @@ impl State {
                 own.size *= (DISCREPANCY * (draw::standard(rng) - 0.5 * DISCREPANCY)).exp();
             }
         }
-        let most = (0..design.outcomes.len()).map(|outcome| state.caused(design, outcome, None)).fold(1.0, f64::max);
-        state.effects.iter_mut().for_each(|effect| effect.size /= most);
-        state
+        state.capped(design, 1.0)
+    }
+
+    /// With all sizes scaled down until no outcome has more than this share caused.
+    pub fn capped(mut self, design: &Design, share: f64) -> Self {
+        let most = (0..design.outcomes.len()).map(|outcome| self.caused(design, outcome, None)).fold(share, f64::max);
+        self.effects.iter_mut().for_each(|effect| effect.size *= share / most);
+        self
     }
 
     /// Whether an effect shows in sales.

@@ -7,7 +7,7 @@ use super::chain::Draw;
 use super::design::{Design, Kind};
 use super::diagnostics::Diagnosis;
 use super::draw::Rng;
-use super::state::{ADDS, SYNERGY, State};
+use super::state::{ADDS, SUMS, SYNERGY, State};
 use crate::adaptive::adstock::Adstock;
 use crate::adaptive::beliefs::{Beliefs, Response, Scatter, Shift, Term};
 use crate::adaptive::curves::Blend;
@@ -16,7 +16,7 @@ use crate::adaptive::learn::from_data::from_data;
 use crate::adaptive::learn::panel::Panel;
 use crate::adaptive::learn::priors::{LIKELY, SAMPLED_DRAWS, TOGETHER, UNSETTLED_GAP, UNSETTLED_R_HAT};
 use crate::adaptive::learn::regressors::log_spend;
-use crate::adaptive::learn::small_matrix::dot;
+use crate::algebra::dot;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::remark::Remark;
@@ -149,7 +149,8 @@ fn remarks(panel: &Panel, design: &Design, draws: &[Draw], diagnoses: &[Diagnosi
         }),
         about(Finding::SpendFollowsDemand, &|effect| is_likely(&|state| state.effects[effect].bias_choice > 0)),
         about(Finding::EffectShifted, &|effect| is_likely(&|state| state.effects[effect].change != 0.0)),
-        is_likely(&|state| state.account.form == SYNERGY).then(|| Finding::Synergy.remark()),
+        (design.forms()[SUMS] > 0.0 && is_likely(&|state| state.account.form == SYNERGY))
+            .then(|| Finding::Synergy.remark()),
         Finding::MovedTogether.about(moved_together(design, channels.len()).map(|channel| channels[channel].clone())),
     ];
     remarks.into_iter().flatten().collect()

@@ -8,8 +8,8 @@ use super::shapes::{PerShape, SHAPES, Shares};
 use crate::adaptive::curves::CURVES;
 use crate::adaptive::learn::priors::SHAPE_NOISE_WORTH;
 use crate::adaptive::learn::regression::Normal;
-use crate::adaptive::learn::small_matrix::add_to;
 use crate::adaptive::simd::{exp, ln};
+use crate::algebra::add_to;
 
 /// What is expected of a unit's level.
 #[derive(Debug, Clone, Copy)]

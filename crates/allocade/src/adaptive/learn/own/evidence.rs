@@ -12,8 +12,8 @@ use crate::adaptive::learn::frame::Frame;
 use crate::adaptive::learn::lifts::Lift;
 use crate::adaptive::learn::panel::Panel;
 use crate::adaptive::learn::regression::Regression;
-use crate::adaptive::learn::small_matrix::{add_to, dot};
 use crate::adaptive::simd::{each, vectorised};
+use crate::algebra::{add_to, dot};
 use crate::statistics::mean;
 
 /// The columns that are the same for all candidates.

@@ -113,6 +113,10 @@ pub(super) struct Grid {
     bin_of: [u8; SHAPES],
     /// Each recipe's weights of the shares above zero and of the curves, and of the bins that they make.
     recipes: Vec<(PerShare, PerCurve, PerBin)>,
+    /// The same weights shape by shape, with the recipes side by side.
+    weights: Vec<[f32; RECIPES + 1]>,
+    /// Equally likely kinds, before any data.
+    typical_kinds: Vec<(usize, Kind)>,
     /// The prior of the shares before anything is known of the account, by intensity in halves from −4 on.
     marginals: [OnceLock<PerShare>; 17],
 }
@@ -153,8 +157,13 @@ impl Grid {
                 .map(|index| recipe(&shares, index))
                 .map(|(shares, curves)| (shares, curves, [0.0; BINS]))
                 .collect(),
+            weights: Vec::new(),
+            typical_kinds: Vec::new(),
             marginals: Default::default(),
         };
+        let weight = |shape: usize, own: &(PerShare, PerCurve, _)| own.0[shape / CURVES] as f32 * own.1[shape % CURVES];
+        let weights = |shape| each(|recipe| grid.recipes.get(recipe).map_or(0.0, |own| weight(shape, own)));
+        grid.weights = (0..IDLE * CURVES).map(weights).collect();
         let bins = grid.binned(&[1.0; SHAPES]);
         grid.recipes.iter_mut().zip(bins).for_each(|(recipe, bins)| recipe.2 = bins);
 
@@ -177,21 +186,19 @@ impl Grid {
         };
         let chances = (0..KINDS - 1).map(Kind).map(chance).chain([if is_all_stated { 0.0 } else { NOTHING_WORKS }]);
         grid.log_priors = chances.map(|chance| ln((chance as f32).max(1e-30))).collect();
+        grid.typical_kinds = stratified(&[&grid.log_priors], GRID_DRAWS);
         grid
     }
 
     /// For each recipe, the weighted sum of the likelihoods in each bin.
     #[inline(always)]
     fn binned(&self, likelihoods: &PerShape) -> [PerBin; RECIPES] {
-        let mut bins = [[0.0; BINS]; RECIPES];
-        for ((shares, curves, _), bins) in self.recipes.iter().zip(&mut bins) {
-            let rows = likelihoods.as_chunks::<CURVES>().0.iter().zip(self.bin_of.as_chunks::<CURVES>().0);
-            for ((likelihoods, bin_of), &share) in rows.zip(&shares[..IDLE]) {
-                let weights: PerCurve = each(|curve| share as f32 * curves[curve] * likelihoods[curve]);
-                weights.iter().zip(bin_of).for_each(|(weight, &bin)| bins[usize::from(bin) % BINS] += weight);
-            }
+        let mut sums = [[0.0; RECIPES + 1]; BINS];
+        for ((weights, likelihood), &bin) in self.weights.iter().zip(likelihoods).zip(&self.bin_of) {
+            let sums = &mut sums[usize::from(bin) % BINS];
+            *sums = each(|recipe| sums[recipe] + likelihood * weights[recipe]);
         }
-        bins
+        std::array::from_fn(|recipe| each(|bin| sums[bin][recipe]))
     }
 
     #[inline(always)]
@@ -291,7 +298,7 @@ impl Grid {
         };
         *self.marginals[place as usize].get_or_init(|| {
             let (mut chances, standing) = ([0.0; SHARES], Standing::Pooled { intensity: 0.5 * place - 4.0 });
-            for (_, kind) in stratified(&[&self.log_priors], GRID_DRAWS) {
+            for &(_, kind) in &self.typical_kinds {
                 let prior = self.shape_prior(kind, standing);
                 chances
                     .iter_mut()

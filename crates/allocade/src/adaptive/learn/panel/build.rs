@@ -151,7 +151,7 @@ impl<'a> Panel<'a> {
             expected_level: canonical((expected / scale).clamp(1e-3, 1e3)),
             has_spend: member.usual.spend.is_some(),
             has_sales: member.usual.sales.is_some(),
-            last_price: points.iter().find_map(|point| member.series?.price(point.row)),
+            last_price: member.series.and_then(Series::last_price),
             points,
             levers,
             columns: Vec::new(),

@@ -6,8 +6,8 @@ use crate::adaptive::learn::peaks;
 use crate::adaptive::learn::priors::{CONTROL_RIDGE, USUAL_ELASTICITY, lag_variance};
 use crate::adaptive::learn::regressors::log_spend;
 use crate::adaptive::learn::series::{Known, Reading, Series};
-use crate::adaptive::learn::small_matrix::{Root, add_to, dot};
 use crate::adaptive::learn::timeline::Timeline;
+use crate::algebra::{Cholesky, add_to, dot};
 use crate::history::Observation;
 use crate::statistics::{canonical, median, variance};
 
@@ -30,7 +30,7 @@ fn control_effects(sketches: &[Sketch], count: usize) -> Vec<f64> {
     let sales = changes(&|sketch| sketch.logs.clone());
     let gradients = Vec::from_iter(columns.iter().map(|column| dot(column, &sales)));
     let covariance =
-        Root::of(count, |i, j| dot(&columns[i], &columns[j]) + CONTROL_RIDGE * f64::from(i == j)).inverse();
+        Cholesky::of(count, |i, j| dot(&columns[i], &columns[j]) + CONTROL_RIDGE * f64::from(i == j)).inverse();
     covariance.iter().map(|row| dot(row, &gradients)).collect()
 }
 

@@ -44,22 +44,18 @@ impl<'a> Member<'a> {
         self.series.map_or(&[], Series::observations)
     }
 
-    fn prices(&self) -> impl Iterator<Item = Option<f64>> {
-        (0..self.observations().len()).rev().map(|row| self.series?.price(row))
-    }
-
     /// The logarithm of each row's price against the latest, latest first. A blank is as the next later one.
     fn log_prices(&self) -> Vec<f64> {
-        let (last, mut log) = (self.prices().flatten().next().unwrap_or(1.0), 0.0);
+        let (last, mut log) = (self.series.and_then(Series::last_price).unwrap_or(1.0), 0.0);
         let fill = |price: Option<f64>| {
             log = price.map_or(log, |price| canonical(price / last).clamp(0.01, 100.0).ln());
             log
         };
-        self.prices().map(fill).collect()
+        (0..self.observations().len()).rev().map(|row| self.series?.price(row)).map(fill).collect()
     }
 
     fn revenue(&self) -> f64 {
-        self.usual.sales.zip(self.prices().flatten().next()).map_or(0.0, |(sales, price)| sales * price)
+        self.usual.sales.zip(self.series.and_then(Series::last_price)).map_or(0.0, |(sales, price)| sales * price)
     }
 }
 
@@ -191,7 +187,7 @@ impl<'a> Panel<'a> {
         let optional = [
             (Regressor::Off, is_ever_off && !has_channels),
             (Regressor::Budget, self.budget.is_some()),
-            (Regressor::Spike, has_spikes && !has_channels),
+            (Regressor::Spike, has_spikes),
             (Regressor::Season, !is_alone),
             (Regressor::Pacing, self.platform.is_some()),
             (Regressor::Echo, self.platform.is_some()),
@@ -221,10 +217,11 @@ impl<'a> Panel<'a> {
 
     /// The logarithm of that level in each period, against the latest. Empty unless several units have prices.
     pub fn price_levels(&self) -> Vec<f64> {
-        let mut levels =
-            vec![0.0; if self.revenue > 0.0 && self.members.len() > 1 { self.timeline.times.len() } else { 0 }];
-        for (index, member) in self.members.iter().enumerate().filter(|_| self.revenue > 0.0 && self.members.len() > 1)
-        {
+        if self.revenue == 0.0 || self.members.len() == 1 {
+            return Vec::new();
+        }
+        let mut levels = vec![0.0; self.timeline.times.len()];
+        for (index, member) in self.members.iter().enumerate() {
             let (rows, weight) = (member.observations().iter().rev(), self.price_weight(index));
             rows.zip(member.log_prices()).for_each(|(row, log)| levels[row.period] += weight * log);
         }

@@ -227,8 +227,9 @@ pub const LEAST_SYNERGY: f64 = 0.6;
 /// The chance that a channel's effect broke or drifted within the history, and by what share of its size.
 pub const SHIFT: Choice<Normal> = choice(0.04, Normal { mean: 0.0, variance: 0.6 * 0.6 });
 /// The mean of the links that exist, as a share of the sales that they move, and how they may spread about it.
-pub const LINK_MEAN: Normal = Normal { mean: 0.05, variance: 0.2 * 0.2 };
+/// Spend more often helps other units than takes their customers.
+pub const LINK_MEAN: Normal = Normal { mean: 0.1, variance: 0.2 * 0.2 };
 pub const LINK_SPREADS: [f64; 3] = [0.05, 0.12, 0.3];
-/// Three in four of the links that the user names are expected to exist, and of the others one for every two units.
+/// Three in four of the links that the user names are expected to exist, and of the others one for each unit.
 pub const NAMED_LINKS: f64 = 3.0;
-pub const LINKS_A_UNIT: f64 = 0.5;
+pub const LINKS_A_UNIT: f64 = 1.0;

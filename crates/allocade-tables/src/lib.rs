@@ -38,19 +38,18 @@ mod write;
 
 pub use download::{AdPlatform, Budget, BudgetKind, Campaign, Download, RecentSpend, Spending, Status};
 pub use error::{Error, ErrorKind};
-pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history};
+pub use history::{Headers, Histories, Portfolio, Preview, inspect, read_history, read_sales};
 pub use memory::has_memory_for;
 pub use options::{Every, Flag, ReadOptions};
 pub use roles::{ColumnRole, roles_text};
 pub use side::{
-    Curves, Groups, PlanTable, SideFile, Units, read_curves, read_future, read_groups, read_limits, read_links,
-    read_plans, read_split, read_tests, read_units,
+    Curves, DesignFile, Groups, PlanTable, SideFile, Units, lift_test_table, read_curves, read_design, read_future,
+    read_groups, read_limits, read_links, read_plans, read_split, read_tests, read_units,
 };
 pub use source::{Column, Source};
 pub use text::terminal_text;
 pub use write::{
-    FileLock, Format, JsonRemarks, Table, Value, check_output, format_amount, history_table, plan_table, save,
-    schedule_table, write_fill_in, write_history, write_plans, write_schedules,
+    FileLock, Format, JsonRemarks, Table, Value, check_output, design_table, format_amount, history_table, lift_table,
+    plan_table, save, schedule_table, write_designs, write_fill_in, write_history, write_lifts, write_plans,
+    write_schedules,
 };
-
-pub use side::experiment_files::*;

@@ -91,6 +91,11 @@ impl<'a> Sheet<'a> {
         Ok(sheet)
     }
 
+    /// A table that is all head.
+    pub fn of_rows(rows: Vec<Row>, dialect: Dialect) -> Result<Self> {
+        Ok(Self { head: rows.clone(), ..Self::new(Body::Rows(rows), dialect)? })
+    }
+
     /// The same table with a column for each type of action, if it has Meta's lists of them.
     fn with_actions_spread(self) -> Result<Self> {
         if !self.head.iter().any(|row| row.cells.iter().any(actions::is_list)) {

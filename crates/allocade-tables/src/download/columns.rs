@@ -66,7 +66,7 @@ impl CampaignColumns {
         let own = Vec::from_iter(layout.unit.iter().copied().filter(|&column| !holders.contains(&Some(column))));
         let are_campaigns = !own.is_empty() && own.iter().all(|&column| is_about_campaigns(&headers[column]));
         let is_plain = matches!(own[..], [column] if squash(&headers[column].text) == "unit");
-        if layout.details.has_channels() || !(are_campaigns || is_plain) {
+        if layout.has_channels() || !(are_campaigns || is_plain) {
             return None;
         }
         let is_name = |header: &Header| !is_id(header) && !header.has_word(Role::Id);

@@ -2,18 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::layout::Part;
 use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::remarks::Remarks;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Side {
-    Spend,
-    Sales,
-}
-
 struct Sighting {
-    side: Side,
+    side: Part,
     currency: Currency,
     place: String,
 }
@@ -30,7 +25,7 @@ impl Currencies {
         Self { checked, seen: BTreeMap::new(), latest: [None; 2] }
     }
 
-    pub fn see(&mut self, portfolio: u32, side: Side, currency: Currency, place: impl Fn() -> String) -> Result<()> {
+    pub fn see(&mut self, portfolio: u32, side: Part, currency: Currency, place: impl Fn() -> String) -> Result<()> {
         if self.latest[side as usize].replace((portfolio, currency)) == Some((portfolio, currency)) {
             return Ok(());
         }
@@ -40,7 +35,7 @@ impl Currencies {
             return Ok(());
         }
         if let Some(other) = same_side().find(|earlier| self.checked && !earlier.currency.agrees_with(currency)) {
-            let what = if side == Side::Spend { "spend is" } else { "sales are" };
+            let what = if side == Part::Spend { "spend is" } else { "sales are" };
             let cause = format!(
                 "the currencies are mixed: the {what} in {currency} here, and in {} in {}",
                 other.currency, other.place
@@ -56,11 +51,11 @@ impl Currencies {
     /// All that one portfolio's spend is written in.
     pub fn of_portfolio(&self, portfolio: u32) -> Vec<Currency> {
         let seen = self.seen.get(&portfolio).into_iter().flatten();
-        seen.filter(|sighting| sighting.side == Side::Spend).map(|sighting| sighting.currency).collect()
+        seen.filter(|sighting| sighting.side == Part::Spend).map(|sighting| sighting.currency).collect()
     }
 
     pub fn of_spend(&self) -> Option<String> {
-        let mut seen = self.seen.values().flatten().filter(|sighting| sighting.side == Side::Spend).map(|s| s.currency);
+        let mut seen = self.seen.values().flatten().filter(|sighting| sighting.side == Part::Spend).map(|s| s.currency);
         seen.next()
             .filter(|&first| self.checked && seen.all(|other| other.agrees_with(first)))
             .map(|currency| currency.to_string())
@@ -68,8 +63,8 @@ impl Currencies {
 
     pub fn finish(&self, remarks: &mut Remarks) {
         let differing = self.seen.values().find_map(|seen| {
-            let of = |side: Side| seen.iter().find(|sighting| sighting.side == side).map(|sighting| sighting.currency);
-            of(Side::Spend).zip(of(Side::Sales)).filter(|(spend, sales)| !spend.agrees_with(*sales))
+            let of = |side: Part| seen.iter().find(|sighting| sighting.side == side).map(|sighting| sighting.currency);
+            of(Part::Spend).zip(of(Part::Sales)).filter(|(spend, sales)| !spend.agrees_with(*sales))
         });
         if let Some((spend, sales)) = differing.filter(|_| self.checked) {
             remarks.warn("currencies_differ", format!("the currencies differ: spend is in {spend} and sales are in {sales}, so returns are in {sales} per {spend}"));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::breakdown::Merged;
 use super::entry::{Entry, Names};
-use super::layout::Layout;
+use super::layout::{Layout, Part};
 use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
 use crate::control::ControlColumn;
@@ -38,20 +38,22 @@ pub(super) fn columns_used(layout: &Layout) -> String {
     );
     let unit = match &layout.blocks[..] {
         _ if !layout.unit.is_empty() => names(&mut layout.unit.iter().copied()),
-        [_] if layout.side.is_some() => "no column".to_owned(),
+        [_] if layout.purpose.is_join() => "no column".to_owned(),
         [block] if block.unit.as_deref() == Some("") => "no column, as the sales are one total".to_owned(),
         [block] => format!("its name, {}", quoted(block.unit.as_deref().unwrap_or_default())),
         _ => "the headers".to_owned(),
     };
-    let [spend, sales] =
-        [layout.spend_headers(), layout.sales_headers()].map(|headers| some_of(headers.into_iter().map(scaled), 4));
+    let [spend, sales] = Part::BOTH.map(|part| some_of(layout.headers_of(part).into_iter().map(scaled), 4));
     let by = layout.by.map_or_else(String::new, |by| format!("portfolio from {}; ", names(&mut [by].into_iter())));
     let details = &layout.details;
     let what = if details.channels.is_empty() { "spend" } else { "channels" };
     let spend = if spend.is_empty() { "no spend".to_owned() } else { format!("{what} from {spend}") };
     let sales = if sales.is_empty() { "no sales".to_owned() } else { format!("sales from {sales}") };
-    let channel =
-        details.own_channel.as_ref().map_or_else(String::new, |name| format!(", as the channel {}", quoted(name)));
+    let channels = BTreeSet::from_iter(layout.blocks.iter().filter_map(|block| block.channel.as_deref()));
+    let channel = match (channels.len(), some_of(channels.into_iter().map(quoted), 4)) {
+        (0, _) => String::new(),
+        (count, names) => format!(", as the channel{} {names}", if count > 1 { "s" } else { "" }),
+    };
     let mut used = format!("{by}period from {period}; unit from {unit}; {spend}{channel}; {sales}");
     for (what, columns) in [
         ("ID", layout.id.into_iter().collect()),
@@ -87,7 +89,7 @@ pub(super) fn warn_of_lost_units(
 /// Says how the rows of channels were read, and what this table lacks of the columns that others have.
 pub(super) fn channels(merged: &Merged, layout: &Layout, options: &ReadOptions, remarks: &mut Remarks) {
     if let Some(column) = layout.details.channel_names {
-        let (channel, sales) = (quoted(&layout.headers[column].text), listed(layout.sales_headers()));
+        let (channel, sales) = (quoted(&layout.headers[column].text), listed(layout.headers_of(Part::Sales)));
         let how = if merged.repeat_total { "is the same for each" } else { "was added up over" };
         remarks
             .note("one_total", format!("{sales} {how} {channel}, and was read as one total that these channels share"));
@@ -142,10 +144,10 @@ pub(super) fn merging(
     let has_channel_rows = layout.details.channel_names.is_some();
     let is_explained = !columns.is_empty() || layout.measure.is_some();
     if !columns.is_empty() {
-        let names_units = layout.details.has_channels() && layout.unit.is_empty()
-            || columns.iter().any(|header| header.is(Role::Unit));
+        let names_units =
+            layout.has_channels() && layout.unit.is_empty() || columns.iter().any(|header| header.is(Role::Unit));
         let added = format!("added up the rows of a period and unit over {}", listed(columns));
-        if names_units && layout.side.is_none() {
+        if names_units && !layout.purpose.is_join() {
             remarks.warn("units_added_up", added + "; to keep them apart, repeat --unit or give --by");
         } else {
             remarks.note("breakdown_added_up", added);

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::details::{Detail, Details, Field};
 use super::entry::{Entry, add_up};
-use super::layout::Layout;
+use super::layout::{Block, Layout};
 use crate::cell::{Cell, cell_at, is_blank};
 use crate::control::{ControlCell, ControlColumn};
 use crate::error::{Error, Result};
@@ -41,7 +41,7 @@ impl<'a> DetailCells<'a> {
     pub fn new(layout: &'a Layout, details: &mut Details) -> Result<Option<Self>> {
         let columns = &layout.details;
         details.national.extend(columns.national.iter().cloned());
-        if columns.all().next().is_none() && !columns.has_channels() {
+        if columns.all().next().is_none() && !layout.has_channels() {
             return Ok(None);
         }
         let text = |column: usize| layout.headers[column].text.clone();
@@ -81,6 +81,7 @@ impl<'a> DetailCells<'a> {
     pub fn read(
         &mut self,
         entry: &mut Entry,
+        block: &Block,
         cells: &[Cell],
         numbers: &mut NumberColumns,
         details: &mut Details,
@@ -89,7 +90,7 @@ impl<'a> DetailCells<'a> {
         self.values.clear();
         let or_zero = |spend: f64| if spend.is_nan() { 0.0 } else { spend };
         self.values.extend(self.channels.iter().zip(&self.spend).map(|(&key, &spend)| (key, or_zero(spend))));
-        let channel = match (self.layout.details.channel_names, &self.layout.details.own_channel) {
+        let channel = match (self.layout.details.channel_names, &block.channel) {
             (Some(column), _) => {
                 let keys = self.named_channel(cell_at(cells, column), details);
                 Some(keys.map_err(|error| error.in_column(&headers[column].text))?)

@@ -47,7 +47,7 @@ pub(crate) use layout::{Layout, PeriodColumns, find_period};
 pub(crate) use national::NATIONAL;
 pub(crate) use period_keys::{PeriodKey, PeriodKeys};
 pub use preview::{Preview, inspect};
-pub use read::read_history;
+pub use read::{read_history, read_sales};
 pub(crate) use unit_keys::has_lost_digits;
 
 use crate::download::{CutEnd, Download, Sightings};

@@ -50,7 +50,7 @@ fn grouped<'a, K: Ord>(periods: &[Vec<&'a Entry>], key: impl Fn(&Entry) -> K) ->
 
 /// The layout with channels, if the table repeats a total for the whole business or for each region.
 pub(super) fn find(entries: &[Entry], sheet: &Sheet, layout: &Layout) -> Result<Option<Layout>> {
-    if layout.is_wide() || layout.details.has_channels() {
+    if layout.is_wide() || layout.has_channels() {
         return Ok(None);
     }
     let periods = sample(entries);

@@ -1,10 +1,10 @@
 //! A look at a table before it is read.
 
+use super::layout::{Context, Layout, Part};
 use super::sheets::{check_settled, choose};
-use crate::cell::Cell;
-use crate::container::{self};
+use crate::cell::{Cell, cell_at};
+use crate::container;
 use crate::error::{Error, Result};
-use crate::header::Header;
 use crate::options::ReadOptions;
 use crate::roles::ColumnRole;
 use crate::source::Source;
@@ -54,7 +54,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
     let sheets = container::open(source, &options)?;
     let in_file = |error: Error| error.in_file(source.name(), None);
     let arguments = [source.as_argument()];
-    let choices = choose(source, &sheets, &options, (&arguments, false)).map_err(in_file)?;
+    let choices = choose(source, &sheets, Context::new(&options, &arguments, false)).map_err(in_file)?;
     let mut preview = Preview {
         file: source.name().to_owned(),
         sheets: sheets.iter().filter(|sheet| !sheet.head.is_empty()).filter_map(|sheet| sheet.name.clone()).collect(),
@@ -62,34 +62,28 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
         ..Preview::default()
     };
     let Some(choice) = choices.first() else { return Ok(preview) };
-    let texts =
-        |headers: &[Header], columns: &[usize]| columns.iter().map(|&c| headers[c].text.clone()).collect::<Vec<_>>();
-    let (headers, rows_above) = match &choice.layout {
-        Ok(layout) => {
-            preview.period = layout.period.map(|period| layout.headers[period.column].text.clone());
-            preview.unit = texts(&layout.headers, &layout.unit);
-            preview.spend = layout.spend_headers().iter().map(|header| header.text.clone()).collect();
-            preview.sales = layout.sales_headers().iter().map(|header| header.text.clone()).collect();
-            preview.planned = texts(&layout.headers, &Vec::from_iter(layout.details.planned.iter().map(|p| p.0)));
-            preview.channel = texts(&layout.headers, &layout.details.channels);
-            preview.wide = layout.is_wide();
-            preview.roles.clone_from(&layout.roles);
-            (&layout.headers, layout.rows_above)
-        }
+    let layout = match &choice.layout {
+        Ok(layout) => layout.clone(),
         Err(failure) => {
-            let (candidate, found) = (&failure.0, failure.0.found());
-            preview.period = texts(&candidate.headers, found.period.map(|period| period.column).as_slice()).pop();
-            preview.unit = texts(&candidate.headers, &found.unit);
-            preview.spend = texts(&candidate.headers, &found.spend.columns);
-            preview.sales = texts(&candidate.headers, &found.sales.columns);
-            (preview.roles, preview.settings) = (failure.1.roles().to_vec(), failure.1.settings().to_vec());
-            preview.problem = Some(failure.1.clone().in_file(source.name(), choice.sheet.name.as_deref()));
-            (&candidate.headers, candidate.row + 1)
+            let (table, error) = &**failure;
+            preview.settings = error.settings().to_vec();
+            preview.problem = Some(error.clone().in_file(source.name(), choice.sheet.name.as_deref()));
+            Layout { roles: error.roles().to_vec(), ..table.long(table.found(), None, Default::default()) }
         }
     };
-    let shown = |cells: &[Cell]| (0..headers.len()).map(|column| crate::cell::cell_at(cells, column).name()).collect();
-    preview.sheet = choice.sheet.name.clone();
-    preview.headers = headers.iter().map(|header| header.text.clone()).collect();
-    preview.rows = choice.sheet.head.iter().skip(rows_above).take(5).map(|row| shown(&row.cells)).collect();
-    Ok(preview)
+    let shown = |cells: &[Cell]| (0..layout.headers.len()).map(|column| cell_at(cells, column).name()).collect();
+    Ok(Preview {
+        sheet: choice.sheet.name.clone(),
+        headers: layout.texts(0..layout.headers.len()),
+        rows: choice.sheet.head.iter().skip(layout.rows_above).take(5).map(|row| shown(&row.cells)).collect(),
+        period: layout.texts(layout.period.map(|period| period.column)).pop(),
+        unit: layout.texts(layout.unit.clone()),
+        spend: layout.texts_of(Part::Spend),
+        sales: layout.texts_of(Part::Sales),
+        planned: layout.texts(layout.details.planned.iter().map(|planned| planned.0)),
+        channel: layout.texts(layout.details.channels.clone()),
+        wide: choice.layout.is_ok() && layout.is_wide(),
+        roles: layout.roles,
+        ..preview
+    })
 }

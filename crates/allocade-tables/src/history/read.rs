@@ -10,13 +10,13 @@ use super::currencies::Currencies;
 use super::details::{Details, Field};
 use super::entry::{BYTES_A_NAME, Entry, Names};
 use super::join::{self, Member};
-use super::layout::{Layout, Part};
+use super::layout::{Context, Layout, Part, Purpose};
 use super::sheets::{check_settled, choose};
 use super::status::Statuses;
 use super::table::Table;
 use super::{
-    Headers, Histories, Portfolio, Shared, blank_amounts, combine, describe, every, exposures, identity, national,
-    one_total, planned, week_ends,
+    Headers, Histories, Portfolio, Shared, blank_amounts, combine, describe, every, exposures, identity, inspect,
+    national, one_total, planned, week_ends,
 };
 use crate::container;
 use crate::control::ControlColumn;
@@ -37,22 +37,31 @@ use crate::{memory, size};
 /// # Errors
 /// If a source cannot be read, lacks a column, can be read in two ways, or does not fit the others.
 pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
-    let mut reader = Reader::new(options);
-    let add = |source: &Source| {
-        reader.add(source, options, sources.len() > 1).map_err(|error| error.in_file(source.name(), None))
-    };
-    if let Err(error) = sources.iter().try_for_each(add) {
-        // What one table lacks, another may have.
-        let lacks_column =
-            error.flag().is_some_and(|flag| options.columns().iter().any(|own| own.0 == flag) || flag == "exposure");
-        reader = Reader::new(options);
-        if !(lacks_column
-            && (sources.len() > 1 || error.sheet().is_some())
-            && join::add_tables(&mut reader, sources, options)?)
-        {
-            return Err(error);
+    histories(Reader::of(sources, options)?, sources, options)
+}
+
+/// As [`read_history`], but a table with no column of spend is read as having spent nothing.
+///
+/// # Errors
+/// As [`read_history`].
+pub fn read_sales(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
+    // Beside a table that has spend, one without it is a fault or the other side of a join.
+    let has_no_spend = |source: &Source| inspect(source, options).is_ok_and(|preview| preview.spend.is_empty());
+    let reader = Reader::of(sources, options).or_else(|error| {
+        let is_unnamed = options.spend.is_empty() && options.channel.is_empty();
+        if is_unnamed && lacks_column(&error, options) && sources.iter().all(has_no_spend) {
+            return Reader::of_tables(sources, options, Purpose::Experiment);
         }
-    }
+        Err(error)
+    });
+    histories(reader?, sources, options)
+}
+
+fn lacks_column(error: &Error, options: &ReadOptions) -> bool {
+    error.flag().is_some_and(|flag| options.columns().iter().any(|own| own.0 == flag) || flag == "exposure")
+}
+
+fn histories(reader: Reader, sources: &[Source], options: &ReadOptions) -> Result<Histories> {
     reader.check_named_columns(sources, options)?;
     check_named_files(sources, options)?;
     let Reader { mut shared, mut entries, mut tables, .. } = reader;
@@ -159,14 +168,33 @@ impl Reader {
         Self { shared, entries: Vec::new(), tables: Vec::new(), headers: Vec::new() }
     }
 
+    /// What one table lacks, another may have.
+    fn of(sources: &[Source], options: &ReadOptions) -> Result<Self> {
+        Self::of_tables(sources, options, Purpose::History).or_else(|error| {
+            let mut reader = Self::new(options);
+            let may_join = lacks_column(&error, options) && (sources.len() > 1 || error.sheet().is_some());
+            if may_join && join::add_tables(&mut reader, sources, options)? { Ok(reader) } else { Err(error) }
+        })
+    }
+
+    fn of_tables(sources: &[Source], options: &ReadOptions, purpose: Purpose) -> Result<Self> {
+        let mut reader = Self::new(options);
+        for source in sources {
+            let (options, arguments) = (Self::options_for(source, options), [source.as_argument()]);
+            let context = Context { purpose, ..Context::new(&options, &arguments, sources.len() > 1) };
+            reader.add(source, context).map_err(|error| error.in_file(source.name(), None))?;
+        }
+        Ok(reader)
+    }
+
     pub fn options_for(source: &Source, general: &ReadOptions) -> ReadOptions {
         ReadOptions { keep_partial: general.keep_partial, ..source.options.over(general) }
     }
 
-    fn add(&mut self, source: &Source, options: &ReadOptions, among_files: bool) -> Result<()> {
-        let (options, arguments) = (&Self::options_for(source, options), [source.as_argument()]);
+    fn add(&mut self, source: &Source, context: Context) -> Result<()> {
+        let options = context.options;
         let sheets = container::open(source, options)?;
-        let choices = choose(source, &sheets, options, (&arguments, among_files))?;
+        let choices = choose(source, &sheets, context)?;
         check_settled(&choices, options)?;
         let is_unused = |sheet: &&container::Sheet| {
             !sheet.head.is_empty() && choices.iter().all(|c| !std::ptr::eq(c.sheet, *sheet))

@@ -6,10 +6,9 @@ use std::ops::ControlFlow;
 use foldhash::fast::FixedState;
 
 use super::Shared;
-use super::currencies::Side;
 use super::detail_cells::DetailCells;
 use super::entry::{BLANK, Entry, add_up};
-use super::layout::{Block, Layout};
+use super::layout::{Block, Layout, Part};
 use super::period_keys::{PeriodKey, PeriodKeys};
 use super::table::Table;
 use super::unit_keys::{UnitKeys, name_key};
@@ -190,7 +189,7 @@ impl Scanner<'_> {
             let entry = Entry { unit: unit.unwrap_or(entry.unit), period: period.unwrap_or(entry.period), ..entry };
             let mut entry = self.with_amounts(entry, block, cells)?;
             if let Some(details) = self.details.as_mut().filter(|_| entry.has_figures()) {
-                details.read(&mut entry, cells, &mut self.numbers, &mut self.shared.details)?;
+                details.read(&mut entry, block, cells, &mut self.numbers, &mut self.shared.details)?;
             }
             // A row with no figures is kept for now: the rows under it may take their unit or period from it.
             let is_heading = index + 1 == layout.blocks.len() && self.out.entries.len() == before;
@@ -302,44 +301,40 @@ impl Scanner<'_> {
 
     fn with_amounts(&mut self, mut entry: Entry, block: &Block, cells: &[Cell]) -> Result<Entry> {
         let Some(measure) = &self.layout.measure else {
-            entry.spend = self.amount(&mut entry, Side::Spend, &block.spend, None, cells)?;
-            entry.sales = self.amount(&mut entry, Side::Sales, &block.sales, None, cells)?;
-            if block.spend.is_empty() && !entry.sales.is_nan() {
-                entry.spend = 0.0;
-            } else if block.sales.is_empty() && (!entry.spend.is_nan() || entry.period != BLANK && entry.unit != BLANK)
-            {
-                entry.sales = 0.0;
-            }
-            return Ok(entry);
+            entry.spend = self.amount(&mut entry, Part::Spend, &block.spend, None, cells)?;
+            entry.sales = self.amount(&mut entry, Part::Sales, &block.sales, None, cells)?;
+            let has_keys = entry.period != BLANK && entry.unit != BLANK;
+            return Ok(with_absent_part(entry, block, has_keys));
         };
         let name = cell_at(cells, measure.column).name();
-        if let Some(header) = measure.spend.iter().find(|header| header.text == name) {
-            entry.spend = self.amount(&mut entry, Side::Spend, &block.spend, Some(header), cells)?;
-        } else if let Some(header) = measure.sales.iter().find(|header| header.text == name) {
-            entry.sales = self.amount(&mut entry, Side::Sales, &block.spend, Some(header), cells)?;
+        let [spend, sales] = measure.lines.each_ref().map(|lines| lines.iter().find(|line| line.text == name));
+        if spend.is_some() {
+            entry.spend = self.amount(&mut entry, Part::Spend, &block.spend, spend, cells)?;
+        } else if sales.is_some() {
+            entry.sales = self.amount(&mut entry, Part::Sales, &block.sales, sales, cells)?;
         }
-        Ok(entry)
+        Ok(with_absent_part(entry, block, spend.is_some()))
     }
 
     fn amount(
         &mut self,
         entry: &mut Entry,
-        side: Side,
+        side: Part,
         columns: &[usize],
         measure: Option<&Header>,
         cells: &[Cell],
     ) -> Result<f64> {
         let mut sum = f64::NAN;
-        let mut channels = self.details.as_mut().filter(|_| side == Side::Spend).map(|details| &mut details.spend);
+        let mut channels = self.details.as_mut().filter(|_| side == Part::Spend).map(|details| &mut details.spend);
         channels.iter_mut().for_each(|channels| channels.clear());
         for &column in columns {
             let mut own = f64::NAN;
             let header = &self.layout.headers[column];
             match self.numbers.read(cells, entry.row, column)? {
                 Amount::Blank if columns.len() == 1 => {}
-                Amount::Blank => entry.flags |= if side == Side::Spend { Entry::SPEND_GAP } else { Entry::SALES_GAP },
+                Amount::Blank => entry.flags |= if side == Part::Spend { Entry::SPEND_GAP } else { Entry::SALES_GAP },
                 Amount::Unknown => {
-                    entry.flags |= if side == Side::Spend { Entry::SPEND_UNKNOWN } else { Entry::SALES_UNKNOWN }
+                    entry.flags |= if side == Part::Spend { Entry::SPEND_UNKNOWN } else { Entry::SALES_UNKNOWN }
                 }
                 Amount::Number { percent: true, .. } => {
                     let cause = format!("{} is a percentage, not an amount", quoted(&cell_at(cells, column).text()));
@@ -348,7 +343,7 @@ impl Scanner<'_> {
                         .in_column(&header.text));
                 }
                 Amount::Number { value, currency, .. } => {
-                    let of_row = self.row_currency.1.filter(|_| side == Side::Spend);
+                    let of_row = self.row_currency.1.filter(|_| side == Part::Spend);
                     if let Some(currency) = currency.or(measure.unwrap_or(header).currency).or(of_row) {
                         let place = || format!("{}, row {}", self.place, entry.row);
                         let seen = self.shared.currencies.see(entry.portfolio, side, currency, place);
@@ -362,4 +357,15 @@ impl Scanner<'_> {
         }
         Ok(sum)
     }
+}
+
+/// A table of one part has zero for the other. On a row that should have spend, that makes a blank a figure to settle.
+#[inline]
+fn with_absent_part(mut entry: Entry, block: &Block, should_have_spend: bool) -> Entry {
+    if block.spend.is_empty() && !entry.sales.is_nan() {
+        entry.spend = 0.0;
+    } else if block.sales.is_empty() && (!entry.spend.is_nan() || should_have_spend) {
+        entry.sales = 0.0;
+    }
+    entry
 }

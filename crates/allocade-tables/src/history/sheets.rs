@@ -22,18 +22,13 @@ pub(super) fn own_name<'a>(source: &'a Source, sheet: &'a Sheet, sheets: usize) 
 }
 
 /// The sheets that the options name, or else those most likely to hold the history: more than one if that is open.
-pub(super) fn choose<'a>(
-    source: &'a Source,
-    sheets: &'a [Sheet<'a>],
-    options: &'a ReadOptions,
-    (arguments, among_files): (&'a [&'a str], bool),
-) -> Result<Vec<Choice<'a>>> {
+pub(super) fn choose<'a>(source: &'a Source, sheets: &'a [Sheet<'a>], context: Context<'a>) -> Result<Vec<Choice<'a>>> {
+    let options = context.options;
     let picked = pick_sheets(sheets, &options.sheet)?;
-    let one_of_several = among_files || (picked.len() > 1 && !options.sheet.is_empty());
+    let one_of_several = context.one_of_several || (picked.len() > 1 && !options.sheet.is_empty());
     let choice = |sheet: &'a Sheet<'a>, may_name_itself: bool| {
         let own_name = own_name(source, sheet, picked.len());
-        let context =
-            Context { options, arguments, side: None, one_of_several, own_name: may_name_itself.then_some(own_name) };
+        let context = Context { one_of_several, own_name: may_name_itself.then_some(own_name), ..context };
         Choice { sheet, own_name, layout: Layout::find(sheet, context) }
     };
     let mut choices: Vec<Choice> = picked.iter().map(|sheet| choice(sheet, one_of_several)).collect();

@@ -2,7 +2,7 @@
 
 use super::entry::{self, Entry, period_at};
 use super::join::Member;
-use super::layout::Layout;
+use super::layout::{Layout, Part};
 use super::scan::{Scanned, scan};
 use super::{Headers, Shared, blank_keys, breakdown, describe, one_total, timing, total_periods, total_units};
 use crate::container::Sheet;
@@ -48,7 +48,7 @@ impl Table {
 
     pub fn new(index: u16, file: &str, sheet: &Sheet, own_name: &str, layout: &Layout, options: &ReadOptions) -> Self {
         let text = |column: usize| layout.headers[column].text.clone();
-        let only = |headers: Vec<&Header>| if let [header] = headers[..] { header.text.clone() } else { String::new() };
+        let only = |part: Part| <[String; 1]>::try_from(layout.texts_of(part)).map_or(String::new(), |[text]| text);
         let is_named = |header: &Header| options.sales.iter().any(|name| is_same_name(name, &header.text));
         let period_is = |role: Role| layout.period.is_some_and(|period| layout.headers[period.column].is(role));
         let doubtful =
@@ -61,20 +61,20 @@ impl Table {
             own_name: own_name.to_owned(),
             dated: false,
             is_export: layout.is_export(),
-            has_channels: layout.details.has_channels(),
+            has_channels: layout.has_channels(),
             names_week_end: layout.names_week_end(sheet),
             names_week_start: period_is(Role::WeekStart) || period_is(Role::ReportStart),
             headers: Headers {
-                unit: layout.unit.iter().map(|&column| text(column)).collect(),
-                spend: layout.spend_headers().iter().map(|header| header.text.clone()).collect(),
-                sales: layout.sales_headers().iter().map(|header| header.text.clone()).collect(),
+                unit: layout.texts(layout.unit.clone()),
+                spend: layout.texts_of(Part::Spend),
+                sales: layout.texts_of(Part::Sales),
             },
             missing: options.missing,
             by: layout.by.map(text),
-            spend: only(layout.spend_headers()),
-            sales: only(layout.sales_headers()),
+            spend: only(Part::Spend),
+            sales: only(Part::Sales),
             counts: layout
-                .sales_headers()
+                .headers_of(Part::Sales)
                 .first()
                 .filter(|header| !is_named(header))
                 .and_then(|header| header.counts()),
@@ -118,7 +118,7 @@ impl Table {
             .for_each(|run| shared.sightings.merge(run, false));
         let add_duplicates = options.add_duplicates == Some(true);
         let merged = breakdown::merge(&mut entries, layout, add_duplicates, &mut shared.details, &mut totals)?;
-        if layout.side.is_none() {
+        if !layout.purpose.is_join() {
             describe::channels(&merged, layout, options, &mut remarks);
         }
         describe::merging(self.dated, &merged, entries.len(), sheet, layout, &mut remarks)?;

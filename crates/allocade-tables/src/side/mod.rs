@@ -12,14 +12,14 @@ mod locate;
 mod periods;
 mod placed;
 mod plans;
-mod sales_only;
 mod split;
 mod units;
 
 pub use curves::{Curves, read_curves};
+pub use design::{DesignFile, read_design};
 pub use future::read_future;
 pub use groups::{Groups, read_groups};
-pub use lift_tests::read_tests;
+pub use lift_tests::{lift_test_table, read_tests};
 pub use links::read_links;
 pub use placed::SideFile;
 pub use plans::{PlanTable, read_plans};
@@ -27,14 +27,6 @@ pub use split::read_split;
 pub use units::{Units, read_limits, read_units};
 
 use crate::header::Role;
-
-/// All that reads and writes the files of experiments.
-pub mod experiment_files {
-    pub use super::design::{DesignFile, read_design};
-    pub use super::lift_tests::lift_test_table;
-    pub use super::sales_only::read_sales;
-    pub use crate::write::{design_table, lift_table, write_designs, write_lifts};
-}
 
 /// What one kind of file holds.
 struct Kind<'a> {

@@ -12,7 +12,7 @@ mod years;
 
 pub(crate) use calendar::{date_of, day_number};
 pub(crate) use number::{
-    Token, UNCALCULATED, Written as WrittenNumber, is_nonzero, is_number, is_unknown, refuse_fault, token,
+    Token, UNCALCULATED, Written as WrittenNumber, is_figure, is_number, is_unknown, refuse_fault, token,
 };
 pub(crate) use period_cell::PeriodCell;
 pub(crate) use period_column::Timeline;

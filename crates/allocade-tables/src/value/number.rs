@@ -59,8 +59,10 @@ pub(crate) fn is_number(cell: &Cell) -> bool {
     matches!(token(cell), Token::Number(_))
 }
 
-pub(crate) fn is_nonzero(cell: &Cell) -> bool {
+/// Whether the cell is a number other than zero, or a fault in its place.
+pub(crate) fn is_figure(cell: &Cell) -> bool {
     matches!(token(cell), Token::Number(written) if written.point.or(written.comma) != Some(0.0))
+        || refuse_fault(cell).is_err()
 }
 
 /// Whether the cell says `n/a` or the like.

@@ -1,5 +1,6 @@
 //! Which tables give the spend and which the sales, what their channels are, and which column they share.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::Member;
@@ -7,8 +8,8 @@ use crate::cell::{cell_at, is_blank};
 use crate::container::{self, Sheet, pick_sheets};
 use crate::download::AdPlatform;
 use crate::error::{Error, Result};
-use crate::header::{Label, Role, is_same_name, means};
-use crate::history::layout::{Context, Layout, Part};
+use crate::header::{Header, Label, Role, is_same_name, means};
+use crate::history::layout::{Context, Layout, Offer, Part};
 use crate::history::read::Reader;
 use crate::history::sheets::own_name;
 use crate::options::ReadOptions;
@@ -23,6 +24,17 @@ struct Side<'a> {
     options: &'a ReadOptions,
     part: Part,
     layout: Result<Layout>,
+    otherwise: Option<Result<Layout>>,
+}
+
+/// Where a table has the units that both sides share: in these columns, or with none listed, in its headers.
+type Shared = Option<Vec<usize>>;
+
+/// The different names in a column, or among the labels of a wide table.
+struct NameSet {
+    column: Option<usize>,
+    header: Header,
+    names: BTreeSet<String>,
 }
 
 /// Reads the sources as the sides of a join. Returns `false`, and reads nothing, if they do not have both sides.
@@ -39,32 +51,47 @@ pub(in crate::history) fn add_tables(reader: &mut Reader, sources: &[Source], op
         }
         sides.push(own);
     }
-    if ![Part::Spend, Part::Sales].iter().all(|&part| sides.iter().flatten().any(|side| side.part == part)) {
+    if !Part::BOTH.iter().all(|&part| sides.iter().flatten().any(|side| side.part == part)) {
         return Ok(false);
     }
     sides.iter().try_for_each(|own| check_settled(own))?;
-    let sides = Vec::from_iter(sides.into_iter().flatten());
-    let in_file = |side: &Side, error: Error| error.in_file(side.source.name(), side.sheet.name.as_deref());
-    let layouts = sides.iter().map(|side| side.layout.clone().map_err(|error| in_file(side, error)));
-    let mut layouts = layouts.collect::<Result<Vec<_>>>()?;
-    let shared = shared_units(&sides, &layouts);
-    let mut platforms = Vec::new();
+    let mut sides = Vec::from_iter(sides.into_iter().flatten());
+    let shared = shared_units(&sides, &layouts(&sides)?);
+    for (side, _) in sides.iter_mut().zip(shared).filter(|(_, unit)| unit.as_ref().is_none_or(|own| !own.is_empty())) {
+        side.otherwise.take().into_iter().for_each(|long| side.layout = long);
+    }
+    let mut layouts = layouts(&sides)?;
+    let (shared, mut platforms) = (shared_units(&sides, &layouts), Vec::new());
     for ((side, layout), unit) in sides.iter().zip(&mut layouts).zip(shared) {
-        let has_units = !unit.is_empty();
-        if side.part == Part::Spend && !layout.details.has_channels() {
-            name_channels(side, layout, &unit, &mut platforms);
+        let (has_units, unit) = (unit.is_some(), unit.unwrap_or_default());
+        let has_other_labels = layout.has_units_in_headers() && !(has_units && unit.is_empty());
+        match side.part {
+            Part::Spend if has_other_labels => layout.blocks.iter_mut().for_each(|own| own.channel = own.unit.clone()),
+            Part::Spend if !layout.has_channels() => name_channels(side, layout, &unit, &mut platforms),
+            Part::Sales if has_other_labels => {
+                let labels = some_of(layout.blocks.iter().filter_map(|block| block.unit.as_deref()).map(quoted), 8);
+                let text = format!("added up the sales of {labels}, as the spend has no such units");
+                layout.remarks.warn("units_added_up", text);
+            }
+            _ => {}
         }
-        if has_units {
+        if !unit.is_empty() {
             layout.id = layout.id.filter(|_| layout.unit == unit);
-            (layout.unit, layout.blocks[0].unit) = (unit, None);
+            layout.unit = unit;
+            layout.blocks.iter_mut().for_each(|block| block.unit = None);
         }
-        let (details, own_channel) = (&layout.details, layout.details.own_channel.clone());
-        let headers = BTreeSet::from_iter(details.channels.iter().map(|&column| squash(&layout.headers[column].text)));
-        let group = format!("{:?}", (side.part, has_units, own_channel.as_deref().map(squash), headers));
+        let own_channel = layout.blocks[0].channel.as_deref().filter(|_| !has_other_labels).map(squash);
+        let headers = BTreeSet::from_iter(layout.texts(layout.details.channels.clone()).iter().map(|own| squash(own)));
+        let group = format!("{:?}", (side.part, has_units, &own_channel, headers));
         let member = Member { side: side.part, group, has_units, is_one_channel: own_channel.is_some() };
         reader.add_table(side.source, side.sheet, side.own_name, layout, side.options, Some(member))?;
     }
     Ok(true)
+}
+
+fn layouts(sides: &[Side]) -> Result<Vec<Layout>> {
+    let in_file = |side: &Side, error: Error| error.in_file(side.source.name(), side.sheet.name.as_deref());
+    sides.iter().map(|side| side.layout.clone().map_err(|error| in_file(side, error))).collect()
 }
 
 /// The sheets of a source that have a side to give.
@@ -77,15 +104,10 @@ fn sides_of<'a>(
     let mut picked = pick_sheets(sheets, &options.sheet).unwrap_or_default();
     picked.retain(|sheet| !sheet.hidden || !options.sheet.is_empty());
     let side = |&sheet: &&'a Sheet<'a>| {
-        let find = |part: Part| {
-            Layout::find(sheet, Context { options, arguments, one_of_several: true, own_name: None, side: Some(part) })
-        };
-        let (part, layout) = match find(Part::Spend) {
-            Err(failure) if failure.0.side()? == Part::Sales => (Part::Sales, find(Part::Sales)),
-            layout => (Part::Spend, layout),
-        };
-        let (own_name, layout) = (own_name(source, sheet, picked.len()), layout.map_err(|failure| failure.1));
-        Some(Side { source, sheet, own_name, options, part, layout })
+        let own_name = own_name(source, sheet, picked.len());
+        let context = Context { own_name: Some(own_name), ..Context::new(options, arguments, true) };
+        let Offer { part, layout, otherwise } = Offer::of(sheet, context)?;
+        Some(Side { source, sheet, own_name, options, part, layout, otherwise })
     };
     picked.iter().filter_map(side).collect()
 }
@@ -100,58 +122,61 @@ fn check_settled(sides: &[Side]) -> Result<()> {
         .in_file(side.source.name(), None))
 }
 
-/// The columns of names in a table, each with its different names.
-fn names_by_column(side: &Side, layout: &Layout) -> Vec<(usize, BTreeSet<String>)> {
+fn name_sets(side: &Side, layout: &Layout) -> Vec<NameSet> {
     let rows = side.sheet.longer_head(layout.rows_above);
-    let names = |column: usize| {
+    let set = |column: Option<usize>, names: BTreeSet<Cow<str>>| NameSet {
+        column,
+        header: column.map_or(Header::plain("labels"), |column| layout.headers[column].clone()),
+        names: names.iter().filter(|name| Label::of(name) < Label::All).map(|name| squash(name)).collect(),
+    };
+    let of_column = |column: usize| {
         let cells = rows.iter().map(|row| cell_at(&row.cells, column)).filter(|cell| !is_blank(cell));
         let is_key = layout.unit.contains(&column) || layout.headers[column].is(Role::Unit);
-        let names = BTreeSet::from_iter(cells.filter(|cell| is_key || !is_number(cell)).map(|cell| cell.text()));
-        let names = names.iter().filter(|name| Label::of(name) < Label::All).map(|name| squash(name));
-        (column, names.collect::<BTreeSet<_>>())
+        set(Some(column), cells.filter(|cell| is_key || !is_number(cell)).map(|cell| cell.text()).collect())
     };
-    let others = layout
-        .other_columns()
-        .into_iter()
-        .filter(|&c| layout.headers[c].is(Role::Unit) || !layout.headers[c].is_known());
-    layout.unit.iter().copied().chain(others).map(names).filter(|(_, names)| !names.is_empty()).collect()
+    let may_name = |&column: &usize| {
+        let is_of_lines = layout.measure.as_ref().is_some_and(|measure| measure.column == column);
+        !is_of_lines && (layout.headers[column].is(Role::Unit) || !layout.headers[column].is_known())
+    };
+    let columns = layout.unit.iter().copied().chain(layout.other_columns().into_iter().filter(may_name));
+    let labels = layout.blocks.iter().filter_map(|block| block.unit.as_deref()).filter(|label| !label.is_empty());
+    let sets = std::iter::once(set(None, labels.map(Cow::from).collect())).chain(columns.map(of_column));
+    sets.filter(|set| !set.names.is_empty()).collect()
 }
 
-/// For each table, its columns of the units that both sides have: those named, or else those with the same names.
-fn shared_units(sides: &[Side], layouts: &[Layout]) -> Vec<Vec<usize>> {
-    let is_on = |part: Part, units: &[Vec<usize>]| {
-        sides.iter().zip(units).filter(|(side, unit)| side.part == part && !unit.is_empty()).count()
+/// For each table, where it has the units that both sides have: those named, or else those with the same names.
+fn shared_units(sides: &[Side], layouts: &[Layout]) -> Vec<Shared> {
+    let is_on = |part: Part, units: &[Shared]| {
+        sides.iter().zip(units).filter(|(side, unit)| side.part == part && unit.is_some()).count()
     };
     let sellers = sides.iter().filter(|side| side.part == Part::Sales).count();
     let named = |(side, layout): (&Side, &Layout)| {
         let is_named =
             |&column: &usize| side.options.unit.iter().any(|name| is_same_name(name, &layout.headers[column].text));
-        Vec::from_iter(layout.unit.iter().copied().filter(is_named))
+        Some(Vec::from_iter(layout.unit.iter().copied().filter(is_named))).filter(|columns| !columns.is_empty())
     };
-    let names = Vec::from_iter(sides.iter().zip(layouts).map(|(side, layout)| names_by_column(side, layout)));
+    let sets = Vec::from_iter(sides.iter().zip(layouts).map(|(side, layout)| name_sets(side, layout)));
     let seller = sides.iter().position(|side| side.part == Part::Sales).unwrap_or_default();
-    let like = |(column, sold): &(usize, BTreeSet<String>)| {
-        let header = &layouts[seller].headers[*column];
+    let like = |sold: &NameSet| {
         // Under one header, other names are more likely other spellings. A shop's channels are not the advertising's.
-        let is_place = header.is(Role::Unit) && !header.is(Role::Channel);
-        let own = |(columns, layout): (&Vec<(usize, BTreeSet<String>)>, &Layout)| {
-            let by_names = columns.iter().find(|(_, own)| 2 * own.intersection(sold).count() >= own.len());
-            let by_header =
-                || columns.iter().find(|own| is_place && is_same_name(&header.text, &layout.headers[own.0].text));
-            Vec::from_iter(by_names.or_else(by_header).map(|own| own.0))
+        let is_place = sold.header.is(Role::Unit) && !sold.header.is(Role::Channel);
+        let own = |sets: &Vec<NameSet>| {
+            let by_names = sets.iter().find(|own| 2 * own.names.intersection(&sold.names).count() >= own.names.len());
+            let by_header = || sets.iter().find(|own| is_place && is_same_name(&sold.header.text, &own.header.text));
+            by_names.or_else(by_header).map(|own| Vec::from_iter(own.column))
         };
-        Vec::from_iter(names.iter().zip(layouts).map(own))
+        Vec::from_iter(sets.iter().map(own))
     };
-    let is_unit = |(column, sold): &&(usize, BTreeSet<String>)| {
-        sold.len() > 1
-            && !sold.iter().all(|name| means(name, Role::Yes) || means(name, Role::No))
-            && !layouts[seller].headers[*column].text.is_empty()
+    let is_unit = |sold: &&NameSet| {
+        let is_switch = sold.names.iter().all(|name| means(name, Role::Yes) || means(name, Role::No));
+        let is_index = sold.header.text.is_empty() && !layouts[seller].is_wide();
+        sold.names.len() > 1 && !is_switch && !is_index
     };
     let choices = std::iter::once(sides.iter().zip(layouts).map(named).collect())
-        .chain(names[seller].iter().filter(is_unit).map(like));
+        .chain(sets[seller].iter().filter(is_unit).map(like));
     let mut choices =
         choices.filter(|units: &Vec<_>| is_on(Part::Sales, units) == sellers && is_on(Part::Spend, units) > 0);
-    choices.next().unwrap_or_else(|| vec![Vec::new(); sides.len()])
+    choices.next().unwrap_or_else(|| vec![None; sides.len()])
 }
 
 /// Gives a table with one column of spend its channels: from a column that names them, or else its platform.
@@ -174,7 +199,7 @@ fn name_channels(side: &Side, layout: &mut Layout, shared: &[usize], platforms: 
         (layout.unit, layout.id, layout.blocks[0].unit) = (vec![column], None, None);
         return;
     }
-    let headers = Vec::from_iter(layout.headers.iter().map(|header| header.text.clone()));
+    let headers = layout.texts(0..layout.headers.len());
     let name = AdPlatform::word_in(side.own_name).or_else(|| match platform? {
         AdPlatform::Google => Some("google".to_owned()),
         AdPlatform::Microsoft => Some("microsoft".to_owned()),
@@ -182,5 +207,5 @@ fn name_channels(side: &Side, layout: &mut Layout, shared: &[usize], platforms: 
     });
     let name = name.unwrap_or_else(|| side.own_name.to_owned());
     platforms.push((headers, name.clone()));
-    layout.details.own_channel = Some(name);
+    layout.blocks.iter_mut().for_each(|block| block.channel = Some(name.clone()));
 }

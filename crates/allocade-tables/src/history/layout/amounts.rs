@@ -1,13 +1,16 @@
-//! Chooses the columns of spend and of the outcome, by weighing each header with the figures under it.
+//! Chooses the columns of spend and of the outcome, by weighing each header with the figures under it. A wide
+//! table comes here too, once it is unfolded.
 
-use super::scales::{Flaw, KNOWN, Part, Rival, Scales};
-use super::{Candidate, PeriodColumns};
+use super::scales::{Flaw, KNOWN, QUALIFIED, Rival, Scales};
+use super::{Candidate, Part, PeriodColumns};
 use crate::error::Result;
 use crate::header::{Role, Wording};
 use crate::remarks::Remarks;
 
 /// The figures of at most this many candidates, and of as many other columns, are weighed.
 const MOST_WEIGHED: usize = 60;
+/// A line with a better name is passed over for one that has this many times as many figures.
+const FULLER: usize = 3;
 
 /// What was found for one part.
 #[derive(Debug, Clone, Default)]
@@ -18,6 +21,16 @@ pub(in crate::history) struct Choice {
     pub suggested: Vec<usize>,
     /// Whether the first two of those are equally good.
     pub is_tied: bool,
+    /// All whose headers are known for the part, by their points.
+    ranked: Vec<usize>,
+}
+
+impl Choice {
+    /// For a unit of a wide table, which may have only some of the measures: those chosen, or else its best.
+    pub(super) fn among(&self, has: impl Fn(usize) -> bool) -> Vec<usize> {
+        let chosen = Vec::from_iter(self.columns.iter().copied().filter(|&column| has(column)));
+        if chosen.is_empty() { self.ranked.iter().copied().find(|&own| has(own)).into_iter().collect() } else { chosen }
+    }
 }
 
 impl Candidate<'_> {
@@ -35,7 +48,7 @@ impl Candidate<'_> {
         let wordings = Vec::from_iter(self.headers.iter().map(Wording::of));
         let free = (0..self.headers.len())
             .filter(|column| !taken.contains(column) && !named.iter().any(|n| n.contains(column)));
-        let mut rivals = [Part::Spend, Part::Sales].map(|part| {
+        let mut rivals = Part::BOTH.map(|part| {
             let mut rivals =
                 Vec::from_iter(free.clone().filter_map(|column| self.rival(part, column, wordings[column])));
             rivals.sort_by_key(|rival| (-rival.by_header, rival.rank));
@@ -47,6 +60,7 @@ impl Candidate<'_> {
             rivals.iter().flatten().map(|rival| rival.column).chain(named.iter().flatten().copied()).chain(others);
         let scales = Scales::new(self, self.below(), columns, period, unit);
         rivals.iter_mut().flatten().for_each(|rival| rival.flaw = scales.flaw(rival.column));
+        rivals.iter_mut().filter(|_| self.are_lines).for_each(|rivals| scales.pass_over_sparse_lines(rivals));
         let choose = |part: Part, partner: &[usize], remarks: &mut Remarks| match &named[part as usize][..] {
             _ if !self.context.needs(part) => Choice::default(),
             [] => scales.choose(part, &rivals[part as usize], partner.first().copied(), remarks),
@@ -64,6 +78,22 @@ impl Candidate<'_> {
 }
 
 impl Scales<'_> {
+    /// A unit that lacks the chosen line drops out. So a nearly empty line gives way, even to one with unknown words.
+    fn pass_over_sparse_lines(&self, rivals: &mut [Rival]) {
+        let figures = |rival: &Rival| self.numbers(rival.column).count();
+        let is_actual = |rival: &Rival| !self.wordings[rival.column].budget;
+        let most = rivals.iter().filter(|rival| is_actual(rival)).map(figures).max().unwrap_or(0);
+        let is_sparse = |rival: &Rival| FULLER * figures(rival) < most;
+        let is_best_sparse = rivals.first().is_some_and(is_sparse);
+        for rival in rivals {
+            if is_sparse(rival) && rival.is_sound() {
+                rival.flaw = Some(Flaw::FewFigures);
+            } else if is_best_sparse && is_actual(rival) {
+                rival.standing.get_or_insert(QUALIFIED);
+            }
+        }
+    }
+
     fn choose(&self, part: Part, by_header: &[Rival], partner: Option<usize>, remarks: &mut Remarks) -> Choice {
         let scored =
             by_header.iter().map(|rival| Rival { points: self.points(part, rival, by_header, partner), ..*rival });
@@ -75,7 +105,11 @@ impl Scales<'_> {
         };
         rivals.sort_by_key(|rival| (!is_own(rival), -rival.points, rival.rank));
         let sound = rivals.iter().filter(|rival| rival.is_sound());
-        let mut choice = Choice { suggested: sound.map(|rival| rival.column).collect(), ..Choice::default() };
+        let mut choice = Choice {
+            suggested: sound.map(|rival| rival.column).collect(),
+            ranked: rivals.iter().filter(|rival| rival.rank < u32::MAX).map(|rival| rival.column).collect(),
+            ..Choice::default()
+        };
         choice
             .suggested
             .sort_by_key(|&column| (self.wordings[column].traffic, part == Part::Spend && self.is_general(column)));

@@ -7,13 +7,15 @@ use crate::cell::{Cell, Row, cell_at, is_blank, joined_name};
 use crate::container::Sheet;
 use crate::error::Result;
 use crate::header::{Header, Label, Role, matching, named};
-use crate::value::{Stamp, WrittenPeriod, is_nonzero, is_number, refuse_fault};
+use crate::value::{Stamp, WrittenPeriod, is_figure, is_number, refuse_fault};
 
 pub(in crate::history) struct Candidate<'a> {
     pub(super) sheet: &'a Sheet<'a>,
     pub row: usize,
     pub headers: Vec<Header>,
     pub(super) context: Context<'a>,
+    /// Whether its columns were the lines of a wide table.
+    pub(super) are_lines: bool,
 }
 
 /// What most cells of a column are, as periods.
@@ -31,7 +33,7 @@ impl<'a> Candidate<'a> {
             let width = sheet.head.iter().skip(row).map(|row| row.cells.len()).max().unwrap_or(0);
             headers.resize(width, Header::default());
         }
-        Self { sheet, row, headers, context }
+        Self { sheet, row, headers, context, are_lines: false }
     }
 
     /// The row above, which may hold the upper half of the header.
@@ -56,12 +58,14 @@ impl<'a> Candidate<'a> {
         let cells = self.sheet.head.get(self.row).map_or(&[][..], |row| &row.cells);
         let texts = cells.iter().filter(|cell| matches!(cell, Cell::Text(_)) && !is_number(cell)).count();
         // A wide header may have no known cell at all, but it has no numbers either.
-        let is_all_text = texts > 2 && texts + 1 >= cells.len();
+        let labels = texts + cells.iter().filter(|cell| matches!(cell, Cell::Date(_))).count();
+        let is_all_text = texts > 2 && texts + 1 >= cells.len() || labels > 2 && texts < 2 && labels + 1 >= cells.len();
         (self.headers.iter().filter(|header| header.is_known()).count() + named + usize::from(is_all_text), texts)
     }
 
     pub(super) fn base(&self, by: Option<usize>) -> Layout {
-        Layout { rows_above: self.row + 1, headers: self.headers.clone(), by, ..Layout::default() }
+        let (headers, purpose) = (self.headers.clone(), self.context.purpose);
+        Layout { rows_above: self.row + 1, headers, by, purpose, ..Layout::default() }
     }
 
     pub(super) fn by(&self) -> Result<Option<usize>> {
@@ -107,12 +111,12 @@ impl<'a> Candidate<'a> {
         cells.next().is_some_and(|first| cells.any(|cell| cell != first))
     }
 
-    /// Whether any cell of the whole column is a number other than zero, or a fault in its place.
+    /// Whether the whole column has any figure.
     pub(super) fn has_figures(&self, column: usize) -> bool {
         let mut found = false;
         // A fault in the file is reported when its rows are read.
         let _ = self.sheet.scan(self.row + 1, |_, cells| {
-            found = is_nonzero(cell_at(cells, column)) || refuse_fault(cell_at(cells, column)).is_err();
+            found = is_figure(cell_at(cells, column));
             Ok(if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         });
         found

@@ -17,8 +17,6 @@ pub(crate) struct DetailColumns {
     pub channels: Vec<usize>,
     /// The column that names the channel of each row's spend.
     pub channel_names: Option<usize>,
-    /// The channel of all rows, in a platform's download that is joined with sales.
-    pub own_channel: Option<String>,
     /// Those of any channel. Which of them apply is known only with the rows.
     pub exposures: Vec<ExposureColumn>,
     pub national: Vec<String>,
@@ -54,7 +52,7 @@ impl DetailColumns {
     }
 
     pub fn has_channels(&self) -> bool {
-        !self.channels.is_empty() || self.channel_names.is_some() || self.own_channel.is_some()
+        !self.channels.is_empty() || self.channel_names.is_some()
     }
 }
 

@@ -1,7 +1,8 @@
 //! What to tell the user about a choice of columns that could be wrong.
 
+use super::Part;
 use super::figures::Numbers;
-use super::scales::{COMPOSED, Flaw, Part, Rival, Scales};
+use super::scales::{COMPOSED, Flaw, Rival, Scales};
 use crate::header::Role;
 use crate::remarks::Remarks;
 

@@ -1,8 +1,7 @@
 //! Tables with a column each for period, unit, spend and sales.
 
 use super::amounts::Choice;
-use super::scales::Part;
-use super::{Block, Candidate, DetailColumns, Layout, PeriodColumns};
+use super::{Block, Candidate, DetailColumns, Layout, Part, PeriodColumns};
 use crate::cell::Cell;
 use crate::currency::Currency;
 use crate::error::{Error, Result};
@@ -37,32 +36,24 @@ impl Found {
 }
 
 impl Candidate<'_> {
-    pub(super) fn long(&self, found: Found, by: Option<usize>, details: DetailColumns) -> Result<Layout> {
-        let Found { period, unit, only_unit, spend, sales, mut used, mut remarks, .. } = found;
-        used.sort_unstable();
-        if let Some(pair) = used.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(Error::input("this column is named for two purposes")
-                .advise("Name a different column with each flag.")
-                .in_column(&self.headers[pair[0]].text));
-        }
+    pub(super) fn refuse_double_use(&self, found: &Found) -> Result<()> {
+        let is_double = |&&column: &&usize| found.used.iter().filter(|&&other| other == column).count() > 1;
+        let Some(&column) = found.used.iter().find(is_double) else { return Ok(()) };
+        Err(Error::input("this column is named for two purposes")
+            .advise("Name a different column with each flag.")
+            .in_column(&self.headers[column].text))
+    }
+
+    pub fn long(&self, found: Found, by: Option<usize>, details: DetailColumns) -> Layout {
+        let Found { period, unit, only_unit, spend, sales, used, mut remarks, .. } = found;
         let is_count = sales.columns.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
         if let Some(column) = self.with_role(Role::Indicator).find(|&column| is_count && self.varies(column)) {
             let indicator = listed([&self.headers[column]]);
             remarks.warn("mixed_results", format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
         }
-        let block = Block { unit: only_unit, spend: spend.columns, sales: sales.columns, period: None };
+        let block = Block { unit: only_unit, spend: spend.columns, sales: sales.columns, ..Block::default() };
         let id = if let [name] = unit[..] { self.id_beside(name, &used) } else { None };
-        Ok(Layout {
-            period,
-            unit,
-            id,
-            blocks: vec![block],
-            details,
-            statuses: self.statuses(),
-            remarks,
-            side: self.context.side,
-            ..self.base(by)
-        })
+        Layout { period, unit, id, blocks: vec![block], details, statuses: self.statuses(), remarks, ..self.base(by) }
     }
 
     pub(super) fn find(&self, by: Option<usize>, details: &DetailColumns) -> Result<Found> {
@@ -94,13 +85,13 @@ impl Candidate<'_> {
                 }
             }
         }
-        if self.context.side.is_some() {
+        if self.context.purpose.is_join() {
             only_unit = unit.is_empty().then(String::new);
         }
         used.extend(&unit);
         let [spend, sales] = self.amounts((period, &unit), &used, &details.channels, &mut remarks)?;
         used.extend(spend.columns.iter().chain(&sales.columns));
-        let has_only_prices = details.price.is_some() && spend.suggested.is_empty() && self.context.side.is_none();
+        let has_only_prices = details.price.is_some() && spend.suggested.is_empty() && !self.context.purpose.is_join();
         let needs_spend = self.context.needs(Part::Spend) && spend.columns.is_empty() && !has_only_prices;
         let needs_sales = self.context.needs(Part::Sales) && sales.columns.is_empty();
         Ok(Found { period, unit, only_unit, spend, sales, used, remarks, needs_spend, needs_sales })

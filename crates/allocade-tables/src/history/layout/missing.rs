@@ -2,8 +2,7 @@
 
 use super::long::Found;
 use super::roles::{Keys, Kind, Roles, Verdict};
-use super::scales::Part;
-use super::{Candidate, PeriodColumns};
+use super::{Candidate, Part, PeriodColumns};
 use crate::cell::joined_name;
 use crate::error::{Error, ErrorKind};
 use crate::header::{Role, listed, matching};
@@ -148,18 +147,18 @@ impl Candidate<'_> {
         let is_distinct = spend.iter().all(|&column| matching(&self.headers, &self.headers[column].text).len() == 1);
         let is_wanted = match spend.len() {
             0 => false,
-            1 => is_total && !found.needs_sales || found.needs_spend && (is_total || self.context.side.is_some()),
+            1 => is_total && !found.needs_sales || found.needs_spend && (is_total || self.context.purpose.is_join()),
             _ => is_total || found.needs_spend,
         };
-        let (cause, otherwise) = match self.context.side {
+        let (cause, otherwise) = match self.context.purpose.is_join() {
             _ if is_total => ("there is one total outcome per period, and no outcome per unit", ""),
-            Some(_) => ("its columns of spend are not plain to see", ""),
-            None => (
+            true => ("its columns of spend are not plain to see", ""),
+            false => (
                 "there is more than one column of spend",
                 "To add the columns up instead, name each with --spend; to use one, name that.",
             ),
         };
-        let has_outcome = roles.outcome.is_some() || self.context.side.is_some();
+        let has_outcome = roles.outcome.is_some() || self.context.purpose.is_join();
         let is_named = !self.context.options.channel.is_empty() && !found.spend.columns.is_empty();
         (is_distinct && is_wanted && has_outcome && !is_named)
             .then(|| Gap { guess: spend.clone(), ..Gap::new("channel", cause, spend, otherwise) })
@@ -279,7 +278,8 @@ impl Candidate<'_> {
         let is_wanted = |(flag, name): &(&str, String)| {
             let is_here = !crate::control::ControlColumn::is_absent(&self.headers, name);
             let names_column = self.context.options.columns().iter().any(|(own, _)| own == flag);
-            !(has_channels && *flag == "spend" && is_here) && (is_here || !names_column || self.context.side.is_some())
+            !(has_channels && *flag == "spend" && is_here)
+                && (is_here || !names_column || self.context.purpose.is_join())
         };
         let given = self.context.options.given().into_iter().filter(is_wanted);
         let flags = given.chain(settings.iter().cloned()).map(|(flag, value)| {

@@ -1,6 +1,5 @@
 //! Finds a table's header, and which of its columns hold what.
 
-mod across;
 mod amounts;
 mod candidate;
 mod details;
@@ -14,11 +13,13 @@ mod missing;
 mod points;
 mod roles;
 mod scales;
+mod side;
 mod unused;
+mod wide;
 
 pub(super) use candidate::Candidate;
 use details::DetailColumns;
-pub(super) use scales::Part;
+pub(super) use side::Offer;
 
 use crate::cell::{Cell, cell_at};
 use crate::container::Sheet;
@@ -34,6 +35,50 @@ use crate::value::is_number;
 const HEADER_SEARCH_ROWS: usize = 100;
 /// Past its first three rows, the search ends once it has been through this many cells.
 const HEADER_SEARCH_CELLS: usize = 10_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Part {
+    Spend,
+    Sales,
+}
+
+impl Part {
+    pub const BOTH: [Self; 2] = [Self::Spend, Self::Sales];
+
+    pub fn flag(self) -> &'static str {
+        ["spend", "sales"][self as usize]
+    }
+
+    /// What its flag names.
+    fn named(self, options: &ReadOptions) -> &[String] {
+        [&options.spend, &options.sales][self as usize]
+    }
+}
+
+/// What a table is read for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    #[default]
+    History,
+    /// A history without spend, which is enough to design and to measure an experiment.
+    Experiment,
+    /// One side of a join.
+    Join(Part),
+}
+
+impl Purpose {
+    fn only_part(self) -> Option<Part> {
+        match self {
+            Self::History => None,
+            Self::Experiment => Some(Part::Sales),
+            Self::Join(part) => Some(part),
+        }
+    }
+
+    pub fn is_join(self) -> bool {
+        matches!(self, Self::Join(_))
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct PeriodColumns {
@@ -61,16 +106,24 @@ impl PeriodColumns {
 pub(crate) struct Block {
     pub unit: Option<String>,
     pub period: Option<Cell<'static>>,
+    /// In a join, the channel of all its spend: its platform, or the label in its header.
+    pub channel: Option<String>,
     pub spend: Vec<usize>,
     pub sales: Vec<usize>,
 }
 
-/// A column that says whether its row holds spend or sales. The blocks then list their one column as spend.
+impl Block {
+    pub fn columns(&self, part: Part) -> &[usize] {
+        [&self.spend, &self.sales][part as usize]
+    }
+}
+
+/// A column that says whether its row holds spend or sales. A block then lists its one column for both.
 #[derive(Debug, Clone)]
 pub(crate) struct Measure {
     pub column: usize,
-    pub spend: Vec<Header>,
-    pub sales: Vec<Header>,
+    /// The names of the lines of each part.
+    pub lines: [Vec<Header>; 2],
 }
 
 #[derive(Debug, Clone, Default)]
@@ -88,8 +141,7 @@ pub(crate) struct Layout {
     pub details: DetailColumns,
     /// Columns that may say that a unit has ended.
     pub statuses: Vec<usize>,
-    /// The one side that it gives to a join.
-    pub side: Option<Part>,
+    pub purpose: Purpose,
     /// Whether its one column of spend was taken for a channel, as there is nothing else to make of it.
     pub is_lone: bool,
     /// What each column seems to hold, in a table with columns of channels.
@@ -107,13 +159,20 @@ pub(super) struct Context<'a> {
     pub one_of_several: bool,
     /// The unit of a table that names none: that of its file or sheet.
     pub own_name: Option<&'a str>,
-    /// The one side that it is to give to a join.
-    pub side: Option<Part>,
+    pub purpose: Purpose,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn new(options: &'a ReadOptions, arguments: &'a [&'a str], one_of_several: bool) -> Self {
+        Self { options, arguments, one_of_several, own_name: None, purpose: Purpose::History }
+    }
+
     fn needs(&self, part: Part) -> bool {
-        self.side.is_none_or(|side| side == part)
+        self.purpose.only_part().is_none_or(|only| only == part)
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Part> {
+        Part::BOTH.into_iter().filter(|&part| self.needs(part))
     }
 }
 
@@ -124,10 +183,7 @@ pub(crate) fn find_period(
     options: &ReadOptions,
     by: Option<usize>,
 ) -> Option<PeriodColumns> {
-    Candidate::new(sheet, row, Context { options, arguments: &[], one_of_several: true, own_name: None, side: None })
-        .period(by)
-        .ok()
-        .flatten()
+    Candidate::new(sheet, row, Context::new(options, &[], true)).period(by).ok().flatten()
 }
 
 impl Layout {
@@ -176,7 +232,7 @@ impl Layout {
         let is_scale = |word: &str| {
             word.len() > 3 && word != "1000" && (means(word, Role::Thousands) || means(word, Role::Millions))
         };
-        let is_unscaled = self.spend_headers().iter().all(|header| header.power == 0);
+        let is_unscaled = self.headers_of(Part::Spend).iter().all(|header| header.power == 0);
         if let Some(title) = titles.into_iter().find(|title| is_unscaled && words(&fold(title)).any(is_scale)) {
             self.remarks.warn(
                 "scale_in_title",
@@ -188,13 +244,13 @@ impl Layout {
 
     /// Points out amounts whose headers have words in brackets that are not known to be harmless.
     fn with_doubts(mut self, options: &ReadOptions) -> Self {
-        let named = [!(options.spend.is_empty() && self.details.channels.is_empty()), !options.sales.is_empty()];
-        let doubts = [("spend", self.spend_headers()), ("sales", self.sales_headers())].map(|(flag, headers)| {
-            let header = quoted(&headers.into_iter().find(|header| header.is_qualified())?.text);
-            Some(format!("{header} was taken as the {flag}, though the words in its brackets are not known; to settle it, give --{flag}"))
-        });
-        for (doubt, _) in doubts.into_iter().zip(named).filter(|(_, is_named)| !is_named) {
-            doubt.into_iter().for_each(|doubt| _ = self.remarks.warn("column_in_doubt", doubt));
+        for part in Part::BOTH {
+            let is_named = !part.named(options).is_empty() || part == Part::Spend && !self.details.channels.is_empty();
+            if let Some(header) = self.headers_of(part).into_iter().find(|header| header.is_qualified() && !is_named) {
+                let (header, flag) = (quoted(&header.text), part.flag());
+                let doubt = format!("{header} was taken as the {flag}, though the words in its brackets are not known");
+                self.remarks.warn("column_in_doubt", format!("{doubt}; to settle it, give --{flag}"));
+            }
         }
         self
     }
@@ -214,24 +270,41 @@ impl Layout {
         self.measure.is_some() || self.blocks.len() > 1 || self.period.is_none()
     }
 
+    pub fn has_units_in_headers(&self) -> bool {
+        self.is_wide() && self.blocks[0].unit.is_some()
+    }
+
+    pub fn has_channels(&self) -> bool {
+        self.details.has_channels() || self.blocks[0].channel.is_some()
+    }
+
+    fn period_columns(&self) -> Vec<usize> {
+        self.period.into_iter().flat_map(PeriodColumns::columns).collect()
+    }
+
     pub fn amount_columns(&self) -> Vec<usize> {
-        self.blocks.iter().flat_map(|block| block.spend.iter().chain(&block.sales)).copied().collect()
+        let mut columns = Vec::from_iter(self.blocks.iter().flat_map(|block| block.spend.iter().chain(&block.sales)));
+        columns.dedup();
+        columns.into_iter().copied().collect()
     }
 
-    pub fn spend_headers(&self) -> Vec<&Header> {
-        let columns = self.blocks.iter().flat_map(|block| &block.spend).map(|&column| &self.headers[column]);
-        self.measure.as_ref().map_or_else(|| columns.collect(), |measure| measure.spend.iter().collect())
+    pub fn headers_of(&self, part: Part) -> Vec<&Header> {
+        let columns = self.blocks.iter().flat_map(|block| block.columns(part)).map(|&column| &self.headers[column]);
+        self.measure.as_ref().map_or_else(|| columns.collect(), |measure| measure.lines[part as usize].iter().collect())
     }
 
-    pub fn sales_headers(&self) -> Vec<&Header> {
-        let columns = self.blocks.iter().flat_map(|block| &block.sales).map(|&column| &self.headers[column]);
-        self.measure.as_ref().map_or_else(|| columns.collect(), |measure| measure.sales.iter().collect())
+    pub fn texts_of(&self, part: Part) -> Vec<String> {
+        self.headers_of(part).into_iter().map(|header| header.text.clone()).collect()
+    }
+
+    pub fn texts(&self, columns: impl IntoIterator<Item = usize>) -> Vec<String> {
+        columns.into_iter().map(|column| self.headers[column].text.clone()).collect()
     }
 
     /// The columns that hold neither a key nor an amount.
     pub fn other_columns(&self) -> Vec<usize> {
         let mut used = vec![false; self.headers.len()];
-        let keys = self.period.into_iter().flat_map(PeriodColumns::columns).chain(self.by).chain(self.unit.clone());
+        let keys = self.period_columns().into_iter().chain(self.by).chain(self.unit.clone());
         keys.chain(self.amount_columns()).chain(self.details.all()).for_each(|column| used[column] = true);
         (0..used.len()).filter(|&column| !used[column]).collect()
     }
@@ -250,7 +323,11 @@ impl Candidate<'_> {
 
     fn in_columns(&self, by: Option<usize>, details: &DetailColumns) -> Result<Option<Layout>> {
         let found = self.find(by, details)?;
-        found.is_complete().then(|| self.long(found, by, details.clone())).transpose()
+        if !found.is_complete() {
+            return Ok(None);
+        }
+        self.refuse_double_use(&found)?;
+        Ok(Some(self.long(found, by, details.clone())))
     }
 
     /// `None` if columns are missing.
@@ -258,19 +335,17 @@ impl Candidate<'_> {
         let by = self.by()?;
         let details = self.details()?;
         let long = self.in_columns(by, &details);
-        // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
-        if !details.has_channels()
-            && self.context.side.is_none()
-            && !matches!(&long, Ok(Some(layout)) if self.has_known_unit(layout) && !self.repeats_spend())
-            && let Some(mut layout) = self.across(by)?
+        let may_be_wide = match (&long, self.context.purpose) {
+            // Only the other side can tell whether the labels are units, so `Offer` tries both shapes.
+            (_, Purpose::Join(_)) => false,
+            // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
+            (Ok(Some(layout)), Purpose::History) => !self.has_known_unit(layout) || self.repeats_spend(),
+            _ => !matches!(long, Ok(Some(_))),
+        };
+        if may_be_wide
+            && !details.has_channels()
+            && let Some(layout) = self.wide(by, &details)?
         {
-            let options = self.context.options;
-            let has_own = details.price.is_some() || !options.planned.is_empty() && !details.planned.is_empty();
-            if has_own || !details.controls.is_empty() && (layout.period.is_none() || layout.measure.is_some()) {
-                return Err(Error::input("planned amounts, prices and controls do not fit a table of this shape")
-                    .advise("Give it one row for each period and unit."));
-            }
-            layout.details.controls = details.controls;
             return Ok(Some(layout));
         }
         let stacked = self.stacked().filter(|_| !matches!(long, Ok(Some(_))));

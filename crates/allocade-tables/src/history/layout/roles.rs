@@ -58,7 +58,7 @@ pub(super) struct Words {
 }
 
 impl Words {
-    fn of(header: &Header) -> Self {
+    pub fn of(header: &Header) -> Self {
         let all = header.words();
         let is_in_name = |at: usize| {
             let pairs = all[at.saturating_sub(1)..all.len().min(at + 2)].windows(2).map(<[_]>::concat);

@@ -1,14 +1,14 @@
 //! The points of a column as the spend or the outcome, by its header and the figures under it.
 
 use super::figures::{Figures, Numbers};
-use super::{Candidate, PeriodColumns};
+use super::{Candidate, Part, PeriodColumns};
 use crate::cell::Row;
 use crate::header::{Header, Role, Wording, listed};
 
 /// Points for a header that is known, made of known words, or known but for what it has in brackets.
 pub(super) const KNOWN: i32 = 100;
 pub(super) const COMPOSED: i32 = 80;
-const QUALIFIED: i32 = 60;
+pub(super) const QUALIFIED: i32 = 60;
 /// A count, or an effort such as calls, comes after every amount of money that has no flaw.
 const NOT_MONEY: i32 = -50;
 /// Each of these lets a header of the next lower standing win.
@@ -16,31 +16,20 @@ const TOO_BROAD: i32 = -30;
 const OTHER_CURRENCY: i32 = -30;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Part {
-    Spend,
-    Sales,
-}
-
-impl Part {
-    pub fn flag(self) -> &'static str {
-        ["spend", "sales"][self as usize]
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Flaw {
     NoFigures,
+    FewFigures,
     Ratio,
     Constant,
 }
 
 impl Flaw {
     fn points(self) -> i32 {
-        [-200, -120, -55][self as usize]
+        [-200, -150, -120, -55][self as usize]
     }
 
     pub fn words(self) -> &'static str {
-        ["has no figures", "looks like a ratio of other columns", "never changes"][self as usize]
+        ["has no figures", "has few figures", "looks like a ratio of other columns", "never changes"][self as usize]
     }
 }
 

@@ -1,8 +1,7 @@
 //! Holds the columns that are read against their roles: spend that is left out, and what is added up but is no spend.
 
 use super::roles::{Keys, Kind, Roles, Verdict};
-use super::scales::Part;
-use super::{Candidate, Layout};
+use super::{Candidate, Layout, Part, Purpose};
 use crate::header::Role;
 use crate::text::{shell_word, some_of};
 
@@ -13,7 +12,12 @@ impl Candidate<'_> {
         let (spend, left) = (&block.spend, layout.other_columns());
         let has_spare = || left.iter().any(|&column| !self.headers[column].is_known() && self.holds_numbers(column));
         let is_plain = spend.len() < 2 && (layout.is_export() && self.context.options.spend.is_empty() || !has_spare());
-        if layout.is_wide() || self.context.side == Some(Part::Sales) || is_plain && !is_mix {
+        let is_needed = match self.context.purpose {
+            Purpose::Experiment => !left.is_empty(),
+            Purpose::Join(Part::Sales) => false,
+            _ => is_mix || !is_plain,
+        };
+        if layout.is_wide() || !is_needed {
             return;
         }
         let roles = Roles::of(self, Keys { period: layout.period, unit: &layout.unit, sales: &block.sales });
@@ -21,6 +25,13 @@ impl Candidate<'_> {
         let left = Vec::from_iter(left.iter().filter_map(|&column| roles.verdicts.get(column)));
         let used = Vec::from_iter(spend.iter().filter_map(|&column| roles.verdicts.get(column)));
         let remarks = &mut layout.remarks;
+        if self.context.purpose == Purpose::Experiment {
+            if left.iter().any(|one| one.may_be_spend()) {
+                let remedy = "for the cost and the return, name it with --spend, or each with --channel";
+                remarks.warn("spend_not_named", format!("no column was taken as the spend; {remedy}"));
+            }
+            return;
+        }
 
         // Beside a column that is plainly the spend, only a header can speak for more of it.
         let is_whole = !is_mix && used.iter().all(|one| self.headers[one.column].is(Role::Spend));

@@ -10,6 +10,7 @@ mod ods;
 mod paging;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod turned;
 mod width;
 mod workbook;
 mod xls;
@@ -108,6 +109,17 @@ impl<'a> Sheet<'a> {
             size::STORED_CELLS.check(stored).map(ControlFlow::Continue)
         })?;
         actions::spread(&mut rows)?;
+        self.with_rows(rows)
+    }
+
+    fn upright(mut self) -> Result<Self> {
+        let Some(rows) = turned::upright(&self.head).filter(|_| self.head.len() < HEAD_ROWS) else { return Ok(self) };
+        let text = "its periods run across, so its lines were read as columns, and row numbers count its columns";
+        self.remarks.note("lines_as_columns", text);
+        self.with_rows(rows)
+    }
+
+    fn with_rows(self, rows: Vec<Row>) -> Result<Self> {
         let Self { head, body, .. } = Self::new(Body::Rows(rows), self.dialect)?;
         Ok(Self { head, body, ..self })
     }
@@ -237,8 +249,8 @@ pub(crate) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Vec<
         }
         Content::Bytes(bytes) => open_text(bytes, options),
     });
-    let sheets =
-        sheets.and_then(|sheets| sheets.into_iter().map(Sheet::with_actions_spread).collect::<Result<Vec<_>>>());
+    let prepared = |sheet: Sheet<'a>| sheet.with_actions_spread()?.upright();
+    let sheets = sheets.and_then(|sheets| sheets.into_iter().map(prepared).collect::<Result<Vec<_>>>());
     let sheets = sheets.map_err(|error| error.in_file(source.name(), None))?;
     if sheets.iter().all(|sheet| sheet.head.is_empty()) {
         let remedy = "If it is a download, fetch it again.";

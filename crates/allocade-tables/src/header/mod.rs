@@ -235,9 +235,13 @@ impl Header {
         self.is_known() && !self.senses.iter().any(|sense| sense.has_points)
     }
 
+    pub fn names_periods(&self) -> bool {
+        Role::PERIODS.iter().any(|&role| self.is(role))
+    }
+
     /// Whether its cells are periods or names.
     pub fn names_something(&self) -> bool {
-        Role::PERIODS.iter().chain(&[Role::End, Role::Unit, Role::Group]).any(|&role| self.is(role))
+        self.names_periods() || [Role::End, Role::Unit, Role::Group].iter().any(|&role| self.is(role))
     }
 
     pub fn words(&self) -> Vec<String> {

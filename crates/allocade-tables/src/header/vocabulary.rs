@@ -32,7 +32,7 @@ roles! {
     ElasticityLow = "elasticity low", ElasticityHigh = "elasticity high",
     ReturnLow = "return low", ReturnHigh = "return high", MinOn = "min on",
     UnitCost = "unit cost", PriceMin = "price min", PriceMax = "price max", From = "from", To = "to",
-    Lift = "lift", LiftLow = "lift low", LiftHigh = "lift high",
+    Arm = "arm", Change = "change", Wait = "wait", Lift = "lift", LiftLow = "lift low", LiftHigh = "lift high",
     Platform = "platform", Source = "source", AccountId = "account id", CustomerId = "customer id", AccountName = "account name",
     BudgetAmount = "budget amount", DailyBudget = "daily budget", TotalBudget = "total budget", BudgetType = "budget type",
     BudgetName = "budget name", SharedBudget = "shared budget",

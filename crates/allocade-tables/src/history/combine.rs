@@ -99,14 +99,13 @@ fn keep_apart(entries: &mut [Entry], tables: &[Table], units: &mut Names) -> Res
     Ok(())
 }
 
-/// Each table's different periods in one portfolio, in order.
-pub(crate) fn periods_by_table(portfolio: &[Entry]) -> BTreeMap<u16, Vec<i32>> {
-    let mut periods: BTreeMap<u16, Vec<i32>> = BTreeMap::new();
-    for entry in portfolio.chunk_by(|a, b| (a.period, a.table) == (b.period, b.table)).map(|run| &run[0]) {
-        let own = periods.entry(entry.table).or_default();
-        own.extend((own.last() != Some(&entry.position())).then_some(entry.position()));
+/// Each table's different periods, in order.
+pub(crate) fn periods_by_table(entries: &[Entry]) -> BTreeMap<u16, Vec<i32>> {
+    let mut periods: BTreeMap<u16, BTreeSet<i32>> = BTreeMap::new();
+    for entry in entries.chunk_by(|a, b| (a.period, a.table) == (b.period, b.table)).map(|run| &run[0]) {
+        periods.entry(entry.table).or_default().insert(entry.position());
     }
-    periods
+    periods.into_iter().map(|(table, own)| (table, Vec::from_iter(own))).collect()
 }
 
 /// A week's spend beside a day's would look seven times as large.

@@ -1,11 +1,12 @@
 //! Adds days up to weeks or months.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use allocade::{History, Period};
 use foldhash::HashSet;
 use jiff::civil::Weekday;
 
+use super::combine::periods_by_table;
 use super::details::{Details, Merge};
 use super::entry::{self, Entry, merge_runs};
 use super::timing::rhythm;
@@ -44,15 +45,10 @@ impl Calendar {
 
 /// The weekdays that the rows are dated on, if every table has a row a week. No week is then partial.
 fn weekdays_of_weekly_tables(portfolio: &[Entry]) -> Option<BTreeSet<i32>> {
-    let mut tables: BTreeMap<u16, (i32, bool)> = BTreeMap::new();
-    for entry in portfolio {
-        let (first, has_more) = tables.entry(entry.table).or_insert((entry.position(), false));
-        if (entry.position() - *first) % 7 != 0 {
-            return None;
-        }
-        *has_more |= entry.position() != *first;
-    }
-    tables.into_values().map(|(first, has_more)| has_more.then_some(first.rem_euclid(7))).collect()
+    let weekday = |days: Vec<i32>| {
+        (days.len() > 1 && days.iter().all(|day| (day - days[0]) % 7 == 0)).then(|| days[0].rem_euclid(7))
+    };
+    periods_by_table(portfolio).into_values().map(weekday).collect()
 }
 
 /// `entries` are sorted, and stay so.

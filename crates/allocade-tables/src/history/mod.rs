@@ -45,7 +45,7 @@ pub(crate) use combine::periods_by_table;
 pub(crate) use entry::{Entry, Names, add_up, period_at};
 pub(crate) use layout::{Layout, PeriodColumns, find_period};
 pub(crate) use national::NATIONAL;
-pub(crate) use period_keys::{PeriodKey, PeriodKeys};
+pub(crate) use period_keys::{PeriodKey, PeriodKeys, not_a_period};
 pub use preview::{Preview, inspect};
 pub use read::{read_history, read_sales};
 pub(crate) use unit_keys::has_lost_digits;

@@ -131,3 +131,10 @@ fn year_in(text: &str) -> Option<i16> {
         _ => None,
     }
 }
+
+pub(crate) fn not_a_period(cell: &Cell, header: &str) -> Error {
+    let what = if is_blank(cell) { "a blank".to_owned() } else { quoted(&cell.text()) };
+    Error::input(format!("{what} is not a date or a period"))
+        .advise("Write it as YYYY-MM-DD or as a whole number.")
+        .in_column(header)
+}

@@ -21,7 +21,7 @@ use super::{
 use crate::container;
 use crate::control::ControlColumn;
 use crate::download::{self, Sightings};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::header::{Header, Label, is_same_name, matching};
 use crate::names::look_alikes;
 use crate::options::ReadOptions;
@@ -58,7 +58,11 @@ pub fn read_sales(sources: &[Source], options: &ReadOptions) -> Result<Histories
 }
 
 fn lacks_column(error: &Error, options: &ReadOptions) -> bool {
-    error.flag().is_some_and(|flag| options.columns().iter().any(|own| own.0 == flag) || flag == "exposure")
+    match error.flag() {
+        Some(flag) => options.columns().iter().any(|own| own.0 == flag) || flag == "exposure",
+        // Numbered periods across the columns look like no header at all.
+        None => error.kind() == ErrorKind::Input && error.row().is_none(),
+    }
 }
 
 fn histories(reader: Reader, sources: &[Source], options: &ReadOptions) -> Result<Histories> {

@@ -9,7 +9,7 @@ use super::Shared;
 use super::detail_cells::DetailCells;
 use super::entry::{BLANK, Entry, add_up};
 use super::layout::{Block, Layout, Part};
-use super::period_keys::{PeriodKey, PeriodKeys};
+use super::period_keys::{PeriodKey, PeriodKeys, not_a_period};
 use super::table::Table;
 use super::unit_keys::{UnitKeys, name_key};
 use crate::cell::{Cell, cell_at, is_blank};
@@ -25,6 +25,7 @@ use crate::text::{quoted, squash};
 use crate::value::{PeriodCell, is_number, is_unknown, refuse_fault};
 use crate::{memory, size};
 
+#[derive(Default)]
 pub(super) struct Scanned {
     pub entries: Vec<Entry>,
     pub periods: Vec<PeriodCell>,
@@ -74,12 +75,7 @@ pub(super) fn scan(
         unit_keys: UnitKeys::new(layout),
         period_keys: PeriodKeys::new(sheet),
         shared,
-        out: Scanned {
-            entries: Vec::new(),
-            periods: Vec::new(),
-            totals: RowTally::default(),
-            texts: RowTally::default(),
-        },
+        out: Scanned::default(),
     };
     scanner.key_blocks()?;
     sheet.scan(layout.rows_above, |row, cells| {
@@ -219,8 +215,7 @@ impl Scanner<'_> {
             let is_header = headers.iter().any(|header| header.is(Role::Spend))
                 && headers.iter().any(|h| h.outcome_rank().is_some());
             if is_header && !self.layout.is_wide() {
-                let is_period = |header: &Header| Role::PERIODS.iter().any(|&role| header.is(role));
-                if !headers.iter().any(is_period)
+                if !headers.iter().any(Header::names_periods)
                     && headers.iter().all(|header| header.is_known() || header.text.is_empty())
                 {
                     self.summary_row = Some(row);
@@ -257,9 +252,8 @@ impl Scanner<'_> {
 
     fn not_a_period(&self, cells: &[Cell]) -> Error {
         let column = self.layout.period.map_or(0, |period| period.column);
-        Error::input(format!("{} is not a date or a period", quoted(&cell_at(cells, column).text())))
+        not_a_period(cell_at(cells, column), &self.layout.headers[column].text)
             .advise("Write it as YYYY-MM-DD or as a whole number, or name another column with --period.")
-            .in_column(&self.layout.headers[column].text)
     }
 
     /// Notes what the row's other cells say about it.

@@ -53,17 +53,7 @@ pub(super) fn place_in_time(
                 .note("partial_period_left_out", format!("{short}, and was left out; to keep it, give --partial keep"));
         }
     }
-    let is_midnight_elsewhere = |key: &usize| {
-        let time = cells[*key].text.strip_suffix('Z').and_then(|text| text.split_once('T')).map(|(_, time)| time);
-        time.is_some_and(|time| time >= "12" && time.get(5..8) == Some(":00"))
-    };
-    if keys.len() > 1 && keys.iter().all(is_midnight_elsewhere) {
-        let example = quoted(&cells[keys[0]].text);
-        remarks.warn(
-            "dates_in_utc",
-            format!("times such as {example} count for their date in UTC, which may be the day before yours"),
-        );
-    }
+    warn_of_utc(&Vec::from_iter(keys.iter().map(|&key| &cells[key])), remarks);
     if let Some(stray) = far_from_the_rest(&timeline) {
         let cell = &cells[keys[stray]];
         remarks.warn(
@@ -72,6 +62,19 @@ pub(super) fn place_in_time(
         );
     }
     Ok((timeline.dated, short.into_iter().map(|(position, days, _)| (position, days)).collect()))
+}
+
+/// A time in UTC does not say in which zone its day began.
+fn warn_of_utc(cells: &[&PeriodCell], remarks: &mut Remarks) {
+    let times = cells.iter().map(|cell| Some(cell.text.strip_suffix('Z')?.split_once('T')?.1));
+    let Some(times) = times.collect::<Option<BTreeSet<_>>>().filter(|_| cells.len() > 1) else { return };
+    let text = format!("times such as {} count for their date in UTC, which may be", quoted(&cells[0].text));
+    if times.iter().all(|time| *time >= "12" && time.get(5..8) == Some(":00")) {
+        remarks.warn("dates_in_utc", text + " the day before yours");
+    } else if times.len() > 2 {
+        // More than the midnights of summer and winter.
+        remarks.note("dates_in_utc", text + " another day than yours");
+    }
 }
 
 /// The first and the last range, where they are shorter than those between: start, days, and usual days.

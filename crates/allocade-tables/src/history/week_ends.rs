@@ -1,7 +1,6 @@
 //! Files that date their weeks by the last day, beside files that date them by the first.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use super::combine::periods_by_table;
 use super::entry::Entry;
 use super::table::Table;
 use super::timing::rhythm;
@@ -17,9 +16,7 @@ pub(super) fn line_up(entries: &mut [Entry], tables: &[Table], every: Option<Eve
     {
         return;
     }
-    let mut days: BTreeMap<u16, BTreeSet<i32>> = BTreeMap::new();
-    entries.iter().for_each(|entry| _ = days.entry(entry.table).or_default().insert(entry.position()));
-    let days = Vec::from_iter(days.into_iter().map(|(index, days)| (index, Vec::from_iter(days))));
+    let days = Vec::from_iter(periods_by_table(entries));
     let is_weekly = |days: &[i32]| rhythm(days).is_none_or(|rhythm| rhythm == Every::Week);
     let others = days.iter().find(|(index, days)| !table(*index).names_week_end && is_weekly(days));
     for (index, own) in days.iter().filter(|(index, days)| table(*index).names_week_end && is_weekly(days)) {

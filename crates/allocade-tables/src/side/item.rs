@@ -9,7 +9,7 @@ use crate::control::ControlCell;
 use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::header::{Label, Role};
-use crate::history::{PeriodKey, PeriodKeys};
+use crate::history::{PeriodKey, PeriodKeys, not_a_period};
 use crate::number_columns::{Amount, NumberColumns};
 use crate::options::ReadOptions;
 use crate::size;
@@ -119,7 +119,8 @@ impl<'a> ItemReader<'a> {
         let name = joined_name(cells, &table.key);
         size::NAME_BYTES.check(name.len())?;
         let alone = cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
-        let is_footnote = alone && (Label::is_remark(&name) || (after_gap && name.split(' ').count() > 4));
+        let may_be_sentence = after_gap || self.kind.rows == Rows::Arms;
+        let is_footnote = alone && (Label::is_remark(&name) || may_be_sentence && name.split(' ').count() > 4);
         let Some(periods) = self.periods(row, cells, alone)? else { return Ok(None) };
         let mut item = Item {
             row,
@@ -162,13 +163,9 @@ impl<'a> ItemReader<'a> {
             let cell = cell_at(cells, column);
             match key {
                 PeriodKey::Period(key) => periods.push(key as usize),
+                _ if self.kind.rows == Rows::Arms && is_blank(cell) => {}
                 _ if alone || cells.iter().any(|cell| Label::of(&cell.text()) >= Label::Total) => return Ok(None),
-                _ => {
-                    let what = if is_blank(cell) { "a blank".to_owned() } else { quoted(&cell.text()) };
-                    return Err(Error::input(format!("{what} is not a date or a period"))
-                        .advise("Write it as YYYY-MM-DD or as a whole number.")
-                        .in_column(&self.table.headers[column].text));
-                }
+                _ => return Err(not_a_period(cell, &self.table.headers[column].text)),
             }
         }
         Ok(Some(periods))

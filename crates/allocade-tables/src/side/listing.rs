@@ -28,6 +28,8 @@ pub(super) struct Listing {
     pub sheet: Option<String>,
     pub by: Option<String>,
     pub items: Vec<Item>,
+    /// Those that it has a column for.
+    pub roles: Vec<Role>,
     pub controls: Vec<ControlColumn>,
     periods: Vec<PeriodCell>,
     period_role: Option<Role>,
@@ -52,6 +54,7 @@ impl Listing {
             sheet: table.sheet.name.clone(),
             by: table.by.map(|column| table.headers[column].text.clone()),
             items,
+            roles: table.columns.iter().map(|used| used.0).collect(),
             controls: table.controls.clone(),
             periods,
             period_role: table.period.map(|period| period.role),
@@ -159,12 +162,12 @@ fn read_items(
         };
         let sameness = (item.portfolio.clone(), item.name.clone(), item.beside.clone(), content);
         if item.name.is_empty() && item.beside.is_empty() && kind.rows.need_names() {
-            let has_values = item.has_figures() || item.text(Role::To).is_some();
+            let has_values =
+                item.has_figures() || [Role::To, Role::Arm, Role::Start].iter().any(|&role| item.text(role).is_some());
             if has_values && !cells.iter().any(|cell| Label::of(&cell.text()) > Label::Plain) {
-                let what = if item.has_figures() {
-                    format!("figures but no {}", kind.key.name())
-                } else {
-                    "no first unit".into()
+                let what = match kind.rows {
+                    Rows::Pairs => "no first unit".to_owned(),
+                    _ => format!("{}no {}", if item.has_figures() { "figures but " } else { "" }, kind.key.name()),
                 };
                 return Err(Error::input(format!("this row has {what}"))
                     .advise("Fill in the name, or remove the row.")
@@ -186,7 +189,8 @@ fn read_items(
         Ok(ControlFlow::Continue(()))
     })?;
     if items.is_empty() && !matches!(kind.rows, Rows::Periods(_)) {
-        return Err(Error::input(format!("it lists no {}", kind.name)).advise("Add a row for each under the header."));
+        return Err(Error::input(format!("it lists no {}", if kind.rows == Rows::Arms { "units" } else { kind.name }))
+            .advise("Add a row for each under the header."));
     }
     describe(table, &items, &skipped, remarks);
     reader.numbers.finish(remarks);

@@ -119,7 +119,7 @@ fn at_row<'a>(sheet: &'a Sheet<'a>, row: usize, kind: &Kind, options: &ReadOptio
         _ => key?,
     };
     let beside = match key[..] {
-        _ if !matches!(kind.rows, Rows::Levers | Rows::Spans) => None,
+        _ if !matches!(kind.rows, Rows::Levers | Rows::Spans | Rows::Arms) => None,
         [column] if headers[column].is(Role::Channel) => best(Role::Unit, &key),
         _ => best(Role::Channel, &key),
     };
@@ -139,6 +139,7 @@ impl Located<'_> {
     fn refuse_gaps(&self, kind: &Kind) -> Result<()> {
         let needed: &[Role] = match kind.rows {
             Rows::Pairs => &[Role::To],
+            Rows::Arms => &[Role::Start, Role::End],
             Rows::Spans => &[Role::Start, Role::End, Role::Lift, Role::LiftLow, Role::LiftHigh],
             _ => &[],
         };

@@ -51,12 +51,14 @@ enum Rows<'a> {
     Pairs,
     /// A lever or the whole business, from a start to an end.
     Spans,
+    /// A unit in an experiment. A cell that is blank is as in the other rows.
+    Arms,
     /// A period of one unit or of all, with the values of the controls in these columns.
     Periods(&'a [String]),
 }
 
 impl Rows<'_> {
     fn need_names(self) -> bool {
-        matches!(self, Self::Names | Self::Levers | Self::Pairs)
+        matches!(self, Self::Names | Self::Levers | Self::Pairs | Self::Arms)
     }
 }

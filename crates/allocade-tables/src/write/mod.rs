@@ -17,6 +17,7 @@ pub use file::{check_output, save};
 pub use history::{history_table, write_fill_in, write_history};
 pub use lock::FileLock;
 pub use plan::{JsonRemarks, format_amount, plan_table, write_plans};
+pub(crate) use plan::{decimals_of, estimate};
 pub use schedule::{schedule_table, write_schedules};
 pub use table::{Table, Value};
 

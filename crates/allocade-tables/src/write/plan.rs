@@ -26,7 +26,7 @@ const OPTIONAL: [Optional; 12] = [
     ("current", |unit, decimals| unit.current.map_or(Value::Empty, |amount| Value::Fixed(amount, decimals.max(2)))),
 ];
 
-fn estimate(value: Option<f64>) -> Value {
+pub(crate) fn estimate(value: Option<f64>) -> Value {
     value.map(rounded).into()
 }
 
@@ -36,7 +36,7 @@ fn fact(amount: Option<f64>, decimals: usize) -> Value {
 }
 
 /// How many decimals show every multiple of the step exactly.
-pub(super) fn decimals_of(step: f64) -> usize {
+pub(crate) fn decimals_of(step: f64) -> usize {
     step.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len().min(MOST_DECIMALS))
 }
 

@@ -99,3 +99,50 @@ fn parquet_keeps_long_decimal_ids_and_the_day_of_a_local_midnight() {
             .without_warning();
     }
 }
+
+/// A Parquet file whose one unit has a row at each of these hours from 2 March 2026, in a column of this type.
+#[cfg(feature = "parquet")]
+fn at_hours(column: &str, hours: [i64; 3]) -> Outcome {
+    use parquet::data_type::{Int64Type, Int96, Int96Type};
+    use parquet::file::writer::SerializedFileWriter;
+
+    const DAYS_SINCE_1970: i64 = 20_514;
+    const JULIAN_DAY_OF_1970: i64 = 2_440_588;
+    let schema = format!("message m {{ required {column}; required int64 spend; required int64 sales; }}");
+    let schema = parquet::schema::parser::parse_message_type(&schema).unwrap();
+    let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), Default::default()).unwrap();
+    let mut group = file.next_row_group().unwrap();
+    let per_hour = if column.contains("NANOS") { 3_600_000_000_000 } else { 3_600_000 };
+    for values in [hours.map(|hour| (24 * DAYS_SINCE_1970 + hour) * per_hour), [1, 2, 3], [10, 20, 30]] {
+        let mut writer = group.next_column().unwrap().unwrap();
+        if matches!(writer.untyped(), parquet::column::writer::ColumnWriter::Int96ColumnWriter(_)) {
+            let old = |hour: i64| {
+                let (nanos, day) = (hour % 24 * 3_600_000_000_000, JULIAN_DAY_OF_1970 + DAYS_SINCE_1970 + hour / 24);
+                Int96::from(vec![nanos as u32, (nanos >> 32) as u32, day as u32])
+            };
+            writer.typed::<Int96Type>().write_batch(&hours.map(old), None, None).unwrap();
+        } else {
+            writer.typed::<Int64Type>().write_batch(&values, None, None).unwrap();
+        }
+        writer.close().unwrap();
+    }
+    group.close().unwrap();
+    read(file.into_inner().unwrap())
+}
+
+#[test]
+#[cfg(feature = "parquet")]
+fn parquet_tells_an_instant_from_the_time_on_a_local_clock() {
+    let from = |day: u8| [0, 1, 2].map(|n| format!("2026-03-0{},,{}0,{}", day + n, n + 1, n + 1)).join("\n");
+    let late = [23, 47, 71];
+    for column in ["int64 date (TIMESTAMP(MILLIS,false))", "int64 date (TIMESTAMP(NANOS,false))"] {
+        at_hours(column, late).gives(&from(2)).without_warning();
+    }
+    // The two older types have no flag, and hold instants.
+    for column in ["int64 date (TIMESTAMP(NANOS,true))", "int64 date (TIMESTAMP_MILLIS)", "int96 date"] {
+        at_hours(column, late).gives(&from(3)).notes("midnights at UTC+1");
+        at_hours(column, [6, 30, 54]).gives(&from(2)).without_warning();
+        at_hours(column, [12, 36, 60]).gives(&from(2)).warns("the day before yours");
+        at_hours(column, [3, 38, 70]).gives(&from(2)).notes("their date in UTC");
+    }
+}

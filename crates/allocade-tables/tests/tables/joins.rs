@@ -163,3 +163,62 @@ fn a_download_that_lacks_its_cost_is_not_taken_for_the_shops_sales() {
     let lacking = daily("Day,Campaign,Clicks,Conv. value", 2..=8, &["Other,5,9"]);
     read_files(&[("google.csv", &google(2..=8)), ("bing.csv", &lacking)], "").asks_for("spend");
 }
+
+#[test]
+fn a_period_that_one_file_covers_in_part_is_kept_on_request() {
+    let with = |flags| read_files(&[("google.csv", &google(4..=20)), WEEKS], flags);
+    with("").gives("2026-03-09,,21,600,21");
+    let kept = with("partial=keep");
+    kept.gives("2026-03-02,,15,500,15\n2026-03-09,,21,600,21\n2026-03-16,,15,700,15");
+    assert_eq!(kept.histories().warnings, ["kept 2 periods (2026-03-02, 2026-03-16) that not all files cover in full"]);
+    read_files(&[("google.csv", &google(9..=11)), WEEKS], "partial=keep").gives("2026-03-09,,9,600,9");
+}
+
+#[test]
+fn a_wide_table_of_spend_gives_its_channels() {
+    for plan in [
+        "Channel,Week 1,Week 2,Total\nradio,20,0,20\ntv,10,40,50\nTotal,30,40,70",
+        "Channel,Metric,1,2\nradio,Cost,20,0\nradio,Clicks,7,0\ntv,Cost,10,40\ntv,Clicks,9,8",
+        ",Week 1,,Week 2,\nChannel,Cost,Clicks,Cost,Clicks\nradio,20,7,0,0\ntv,10,9,40,8",
+        ",radio,,tv,\nWeek,Cost,Clicks,Cost,Clicks\n1,20,7,10,9\n2,0,0,40,8",
+        "Week,Metric,radio,tv\n1,Cost,20,10\n1,Clicks,7,9\n2,Cost,0,40\n2,Clicks,0,8",
+    ] {
+        read_files(&[("media spend.csv", plan), ("shop.csv", "week,sales\n1,500\n2,600")], "")
+            .writes("period,unit,spend,sales,radio,tv\n1,,30,500,20,10\n2,,40,600,0,40")
+            .without_warning();
+    }
+}
+
+#[test]
+fn wide_tables_are_joined_by_the_units_in_their_headers() {
+    let spend = [
+        "Week,North ad spend,South ad spend,Total spend\n1,3,4,7\n2,5,6,11",
+        "Week,North,South\n1,3,4\n2,5,6",
+        "Area,Week 1,Week 2\nNorth,3,5\nSouth,4,6",
+        "Week,Area,Cost\n1,North,3\n1,South,4\n2,North,5\n2,South,6",
+    ];
+    let sales = [
+        REGIONS.1,
+        "Week,Revenue North,Revenue South\n1,15,20\n2,30,40",
+        "Week,North,South\n1,15,20\n2,30,40",
+        "Area,Week 1,Week 2\nNorth,15,30\nSouth,20,40",
+    ];
+    for (spend, sales) in spend.into_iter().flat_map(|spend| sales.map(|sales| (spend, sales))) {
+        read_files(&[("costs.csv", spend), ("revenue.csv", sales)], "")
+            .gives("1,North,3,15\n1,South,4,20\n2,North,5,30\n2,South,6,40")
+            .without_warning();
+    }
+}
+
+#[test]
+fn what_a_wide_table_does_not_say_is_not_assumed_in_silence() {
+    let (grid, total) = ("Channel,Week 1,Week 2\ntv,10,40\nradio,20,0", ("shop.csv", "week,sales\n1,500\n2,600"));
+    read_files(&[("a.csv", grid), total], "").warns("they were taken as spend");
+    assert!(read_files(&[("impressions.csv", grid), total], "").0.is_err());
+    assert!(read_files(&[("a.csv", grid), ("tv.csv", "week,spend\n1,1\n2,2")], "").0.is_err());
+    read_files(&[("a.csv", "week,TV spend,Rival spend,Radio spend\n1,10,50,20\n2,40,60,5"), total], "")
+        .refused("--channel \"TV spend\" --channel \"Radio spend\" --control \"Rival spend\"");
+    let with = |sales: &str| read_files(&[("tv.csv", "week,spend\n1,1"), ("shop.csv", sales)], "");
+    with("week,North sales,South sales\n1,10,20").gives("1,,1,30,1").warns("added up the sales of \"North\"");
+    with("week,Gross sales,Net sales,Ebay sales\n1,30,20,5").gives("1,,1,20,1");
+}

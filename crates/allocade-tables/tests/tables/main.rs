@@ -20,6 +20,7 @@ mod numbers;
 mod periods;
 mod properties;
 mod roles;
+mod sales_alone;
 mod shapes;
 mod side_files;
 mod support;

@@ -36,6 +36,12 @@ fn sheet(headers: &str, kinds: &str) -> String {
             'n' => (week + 100).to_string(),
             'v' => (revenue / 20.0).round().to_string(),
             'o' => spend(9, 400.0).to_string(),
+            'H' => (revenue + 2.0 * a - 6.0 * spend(6, 7000.0)).to_string(),
+            'l' => (revenue / 20.0 * (0.9 + 0.2 * noise(10, week))).round().to_string(),
+            'p' => ((a + b) / 10.0).to_string(),
+            'm' => format!("{:.2}", revenue / (a + b)),
+            'y' => (2024 + week / 26).to_string(),
+            'u' => (11_000 * (week + 1) + week * week % 7 * 900).to_string(),
             '$' => format!("${b}"),
             '€' => format!("${c}"),
             _ => revenue.to_string(),
@@ -225,4 +231,60 @@ fn no_command_takes_clicks_or_a_channel_for_the_outcome() {
 fn with_prices_a_missing_outcome_is_all_that_is_missing() {
     let outcome = read_with("week,product,price\n1,A,2\n1,B,3", "price=price");
     assert!(!outcome.asks_for("sales").cause().contains("spend"));
+}
+
+/// The role that the refusal shows for one column.
+#[track_caller]
+fn role_of(file: &str, header: &str) -> &'static str {
+    read(file).asks_for("channel").roles().iter().find(|column| column.header == header).unwrap().role
+}
+
+#[test]
+fn spend_that_lowers_sales_is_a_rivals_under_any_name() {
+    for rival in ["Northwind", "Northwind TV spend", "x3"] {
+        let file = sheet(&format!("TV spend,Radio spend,{rival},revenue"), "abdH");
+        assert_eq!(role_of(&file, rival), "rival");
+        assert_eq!(advised(&file), format!("channel=TV spend; channel=Radio spend; control={rival}"));
+        read_with(&file, &format!("channel=TV spend; channel={rival}")).warns("sales fall when it rises");
+    }
+}
+
+#[test]
+fn spend_that_nothing_shows_to_be_ours_is_unknown_and_its_command_has_a_condition() {
+    for kinds in ["abdR", "ab$R"] {
+        let file = sheet("TV,Radio,Northwind,revenue", kinds);
+        assert_eq!(role_of(&file, "Northwind"), "unknown");
+        let message = read(&file).refused("the figures in \"Northwind\" are your own spend").to_string();
+        assert!(message.contains("Only if they are yours, run") && !message.contains("right columns"), "{message}");
+    }
+    read(sheet("TV,Radio,Northwind,Total,revenue", "abcSR")).refused("If these are the right columns, run");
+}
+
+#[test]
+fn what_is_worked_out_from_spend_or_sales_is_neither_a_channel_nor_a_control() {
+    for (header, kind) in [("Ash", 'l'), ("Ash", 'p'), ("Ash", 'm'), ("Ash", 'y'), ("Ash spend", 'u')] {
+        let file = sheet(&format!("TV,Radio,{header},revenue"), &format!("ab{kind}R"));
+        assert_eq!(advised(&file), "channel=TV; channel=Radio", "{kind}");
+    }
+    read(sheet("Ash $,Elm $,Oak,revenue", "abcR")).refused("There may be more spend in \"Oak\"");
+}
+
+#[test]
+fn amounts_under_a_header_of_units_are_no_units() {
+    assert_eq!(advised(&sheet("TV,Radio,Total media,revenue", "absR")), "channel=TV; channel=Radio");
+    assert_eq!(advised(&sheet("TV,Brand,revenue", "abR")), "channel=TV; channel=Brand");
+}
+
+#[test]
+fn headings_over_groups_of_columns_count_as_their_words() {
+    let file = format!(",Our media,,Competitors,Result\n{}", sheet("Ash,Elm,Oak,revenue", "abdR"));
+    assert_eq!(advised(&file), "channel=Ash; channel=Elm; control=Oak");
+    let file = format!(",Cost,,Views,,\n{}", sheet("Ash,Elm,Ash,Elm,revenue", "abABR"));
+    let flags = "channel=Cost Ash; channel=Cost Elm; exposure=Cost Ash=Views Ash; exposure=Cost Elm=Views Elm";
+    assert_eq!(advised(&file), flags);
+}
+
+#[test]
+fn a_doubt_about_the_outcome_stands_before_the_command() {
+    read(sheet("TV,Radio,Orders,Kiosk net sales", "abvR")).refused("it could be \"Kiosk net sales\"");
 }

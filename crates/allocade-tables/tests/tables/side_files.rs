@@ -134,3 +134,22 @@ fn curves_of_each_form() {
         assert!(error.cause().contains(message) && error.row() == Some(2), "{error}");
     }
 }
+
+#[test]
+fn a_design_is_read_as_any_side_file_and_its_blanks_are_as_in_the_other_rows() {
+    let history = read_rows("1,A,1,2\n1,B,1,2\n1,C,1,2\n2,A,1,2\n2,B,1,2\n2,C,1,2", "");
+    let design = |text: &str| allocade_tables::read_design(&source(text), &options(""), history.histories());
+    let file =
+        design("Plan\n\nRegion;Group;From;To;Change (%)\nA;Treatment;2;3;12,5\nB;C;;;\nDrawn by lot on the first day");
+    let own = file.unwrap().of(None).cloned().unwrap();
+    assert_eq!((own.test, own.controls), (vec!["A".to_owned()], vec!["B".to_owned()]));
+    assert_eq!(own.treatment, Some(allocade::experiment::Treatment::Percent(12.5)));
+    let file = design("unit,start,end,owner\nA,2,3,me\nB,,,").unwrap();
+    assert_eq!(file.of(None).unwrap().controls, ["C"]);
+    assert!(file.remarks().iter().any(|remark| remark.code == "arm_missing"));
+    for (rows, cause) in
+        [(",test,2,3", "no unit"), ("A,test,,", "no start"), ("A,test,2,3\nA,control,2,3", "another arm")]
+    {
+        assert!(design(&format!("unit,arm,start,end\n{rows}")).unwrap_err().cause().contains(cause), "{rows}");
+    }
+}

@@ -65,3 +65,60 @@ fn rows_of_spend_and_rows_of_sales() {
     read("period,unit,variable,value\n1,A,cost,1\n1,A,revenue,2\n1,A,conversions,9").gives("1,A,1,2").without_warning();
     read("Week,Metric,North,Social Media\n1,Spend,10,30\n1,Sales,20,45\n2,Spend,11,31\n2,Sales,21,47").gives(CLEAN);
 }
+
+/// Two units over four weeks as a long table, in pairs of columns, and in lines with the weeks across.
+fn in_three_shapes(measures: [(&str, [u32; 8]); 3]) -> [String; 3] {
+    let cells = |places: &[usize]| {
+        let cells = places.iter().flat_map(|&place| measures.map(|(_, figures)| format!(",{}", figures[place])));
+        cells.collect::<String>()
+    };
+    let headers = |unit: &str| measures.map(|(name, _)| format!(",{unit}{name}")).concat();
+    let long = (0..8).map(|place| format!("\n{},{}{}", place % 4 + 1, ["A", "B"][place / 4], cells(&[place])));
+    let pairs = (0..4).map(|week| format!("\n{}{}", week + 1, cells(&[week, week + 4])));
+    let lines = ["A", "B"].into_iter().enumerate().flat_map(|(place, unit)| {
+        measures.map(|(name, all)| {
+            format!("\n{unit},{name}{}", String::from_iter(all[4 * place..][..4].iter().map(|n| format!(",{n}"))))
+        })
+    });
+    [
+        format!("Week,Campaign{}{}", headers(""), String::from_iter(long)),
+        format!("Week{}{}{}", headers("A "), headers("B "), String::from_iter(pairs)),
+        format!("Campaign,Metric,1,2,3,4{}", String::from_iter(lines)),
+    ]
+}
+
+#[test]
+fn every_shape_chooses_by_the_same_evidence() {
+    let (cost, value) = ([11, 14, 12, 19, 31, 28, 35, 30], [52, 61, 47, 70, 95, 99, 120, 88]);
+    for (measures, warning) in [
+        ([("Daily spend", [40; 8]), ("Cost", cost), ("Revenue", value)], "\"Daily spend\" never changes"),
+        ([("Cost", cost), ("Revenue", [0; 8]), ("Orders", value)], "\"Revenue\" has no figures"),
+        ([("Cost", cost), ("Revenue", value), ("Turnover", value.map(|n| n + 9))], "could be \"Turnover\""),
+    ] {
+        let [long, pairs, lines] = in_three_shapes(measures).map(read);
+        assert_eq!(long.warns(warning).rows()[0], "1,A,11,52");
+        assert_eq!([pairs.warns(warning).rows(), lines.warns(warning).rows()], [long.rows(), long.rows()]);
+    }
+    for file in in_three_shapes([("Expenses", cost.map(|n| n + 50)), ("Kosten", cost), ("Umsatz", value)]) {
+        assert_eq!(read(&file).rows()[0], "1,A,11,52", "{file}");
+    }
+}
+
+#[test]
+fn each_unit_may_have_its_own_words_and_one_without_revenue_keeps_the_others_outcome() {
+    read(format!("Week,North cost,North sales,Social Media spend,Social Media revenue\n{PAIRS}"))
+        .gives(CLEAN)
+        .without_warning();
+    read("Week,A cost,A revenue,A orders,B cost,B revenue,B orders\n1,1,0,2,3,40,5").gives("1,A,1,0\n1,B,3,40");
+}
+
+#[test]
+fn a_sheet_of_channels_may_lie_on_its_side() {
+    let upright = read(",Jan 2026,Jan 2026,Feb 2026,Feb 2026\nCampaign,Cost,Revenue,Cost,Revenue\nLeads,1,2,3,4");
+    upright.gives("2026-01-01,Leads,1,2\n2026-02-01,Leads,3,4");
+    let file = "Plan\nLine,2026-03-02,2026-03-09,2026-03-16,2026-03-23,Total\nTV,90,0,70,80,240\nSearch,30,45,25,50,150\n\
+        Fair,no,yes,no,no,\nRevenue,900,800,850,950,3500";
+    read(file).refused("run: allocade read in.csv --channel TV --channel Search --control Fair");
+    let outcome = read_with(file, "channel=TV; channel=Search; control=Fair");
+    assert_eq!(outcome.notes("lines were read as columns").without_warning().rows()[1], "2026-03-09,,45,800,45,0,1");
+}

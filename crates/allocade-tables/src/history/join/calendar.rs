@@ -1,12 +1,13 @@
 //! The periods that the tables of a join have in common: the longest that any of them has.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use jiff::civil::Weekday;
 
 use crate::error::{Error, Result};
 use crate::history::entry::Entry;
 use crate::history::layout::Part;
+use crate::history::periods_by_table;
 use crate::history::table::Table;
 use crate::history::timing::rhythm;
 use crate::options::Every;
@@ -44,23 +45,16 @@ fn length_of(days: &[i32]) -> Every {
 
 impl Calendar {
     /// Numbered periods are matched as they are, like days.
-    pub fn new<'a>(
-        entries: impl Iterator<Item = &'a Entry>,
-        tables: &[Table],
-        every: Option<Every>,
-        remarks: &mut Remarks,
-    ) -> Result<Self> {
-        let mut days: BTreeMap<u16, BTreeSet<i32>> = BTreeMap::new();
-        entries.for_each(|entry| _ = days.entry(entry.table).or_default().insert(entry.position()));
+    pub fn new(entries: &[Entry], tables: &[Table], every: Option<Every>, remarks: &mut Remarks) -> Result<Self> {
+        let days = periods_by_table(entries);
         let table = |index: &u16| &tables[usize::from(*index)];
-        let weekday = |days: &BTreeSet<i32>| days.last().map(|day| day.rem_euclid(7));
+        let weekday = |days: &Vec<i32>| days.last().map(|day| day.rem_euclid(7));
         let ends = Vec::from_iter(days.iter().filter(|own| table(own.0).names_week_end).map(|own| weekday(own.1)));
-        let pace = |(index, days): (&u16, &BTreeSet<i32>)| {
+        let pace = |(index, days): (&u16, &Vec<i32>)| {
             // A plain `Week` on the weekday of another table's `Week ending` is an end too.
             let is_end = ends.contains(&weekday(days)) && !table(index).names_week_start;
-            let days = Vec::from_iter(days.iter().copied());
-            let length = if table(index).dated { length_of(&days) } else { Every::Day };
-            (*index, Pace { length, lag: if is_end { 6 } else { 0 }, days })
+            let length = if table(index).dated { length_of(days) } else { Every::Day };
+            (*index, Pace { length, lag: if is_end { 6 } else { 0 }, days: days.clone() })
         };
         let paces: BTreeMap<u16, Pace> = days.iter().map(pace).collect();
         let is_sales = |index: &u16| table(index).member.as_ref().is_some_and(|member| member.side == Part::Sales);

@@ -58,7 +58,7 @@ pub(in crate::history) fn merge(
     combine::check_dates(&Vec::from_iter(
         tables.iter().filter(|table| groups.values().any(|g| g.tables.contains(&table.index))),
     ))?;
-    let calendar = Calendar::new(entries.iter(), tables, options.every, remarks)?;
+    let calendar = Calendar::new(entries, tables, options.every, remarks)?;
     let (mut dated, mut unknown) = (false, BTreeSet::new());
     for group in groups.values_mut().filter(|group| !group.entries.is_empty()) {
         dated = combine::combine(&mut group.entries, tables, shared, options, remarks)?;
@@ -77,7 +77,7 @@ pub(in crate::history) fn merge(
     let mut join = Join { shared, remarks, tables, dated, sales, spend };
     join.describe();
     join.match_units()?;
-    join.match_periods(&calendar, options.missing)?;
+    join.match_periods(&calendar, options)?;
     join.warn_of_copies();
     *entries = join.into_rows()?;
     // A period's spend is not known if a part of it is skipped.
@@ -166,8 +166,9 @@ impl Join<'_> {
         Ok(())
     }
 
-    /// Adds days up to the common periods, and keeps those that both sides cover in full.
-    fn match_periods(&mut self, calendar: &Calendar, missing: Option<Missing>) -> Result<()> {
+    /// Adds days up to the common periods, and keeps those that both sides cover: in full, or on request in part.
+    fn match_periods(&mut self, calendar: &Calendar, options: &ReadOptions) -> Result<()> {
+        let (missing, keeps_partial) = (options.missing, options.keep_partial == Some(true));
         let reach = |group: &Group| {
             let reaches = group.tables.iter().map(|&table| calendar.reach(table));
             reaches.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
@@ -178,8 +179,12 @@ impl Join<'_> {
         let apart = if missing == Some(Missing::Skip) { i32::MAX } else { MOST_DAYS_APART * i32::from(self.dated) };
         let first = spent.iter().map(|own| own.0).filter(|day| day - first <= apart).fold(first, i32::max);
         let last = spent.iter().map(|own| own.1).filter(|day| last - day <= apart).fold(last, i32::min);
-        let is_within = |period: i32, (first, last): (i32, i32)| {
+        let is_whole = |period: i32, (first, last): (i32, i32)| {
             first <= calendar.span(period).0 && calendar.span(period).1 <= last
+        };
+        let is_within = |period: i32, (first, last): (i32, i32)| match calendar.span(period) {
+            (start, end) if keeps_partial => first.max(start) <= last.min(end),
+            _ => is_whole(period, (first, last)),
         };
 
         let days = self.sales.tables.iter().flat_map(|&table| calendar.missing_days(table));
@@ -215,6 +220,11 @@ impl Join<'_> {
             if !left_out.is_empty() {
                 self.remarks.warn("periods_on_one_side", format!("left out {} {what}", self.periods(&left_out)));
             }
+        }
+        let partial = BTreeSet::from_iter(kept.iter().copied().filter(|&period| !is_whole(period, (first, last))));
+        if !partial.is_empty() {
+            let text = format!("kept {} that not all files cover in full", self.periods(&partial));
+            self.remarks.warn("partial_period_kept", text);
         }
         for (group, &reach) in self.spend.iter().zip(&spent) {
             // A platform has no rows while it is paused, and so a gap is in doubt only if all have it.

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use super::figures::LEAST_ROWS;
 use super::{Context, Layout, PeriodColumns};
 use crate::cell::{Cell, Row, cell_at, is_blank, joined_name};
 use crate::container::Sheet;
 use crate::error::Result;
-use crate::header::{Header, Label, Role, matching, named};
+use crate::header::{Header, Label, Role, Wording, matching, named};
 use crate::value::{Stamp, WrittenPeriod, is_figure, is_number, refuse_fault};
 
 pub(in crate::history) struct Candidate<'a> {
@@ -37,7 +38,7 @@ impl<'a> Candidate<'a> {
     }
 
     /// The row above, which may hold the upper half of the header.
-    pub(super) fn above(&self) -> Option<&'a Row> {
+    fn above(&self) -> Option<&'a Row> {
         self.sheet.head.get(self.row.checked_sub(1)?)
     }
 
@@ -48,6 +49,45 @@ impl<'a> Candidate<'a> {
             if header.text.is_empty() { Header::new(&cell_at(&above.cells, column).text()) } else { header.clone() }
         });
         Some(Self { headers: merged.collect(), ..*self })
+    }
+
+    /// What stands over each column in the row above. A merged cell there stands over all columns up to the next.
+    pub(super) fn upper_halves(&self) -> Vec<String> {
+        let cells = self.above().map_or(&[][..], |row| &row.cells);
+        let filled = (0..self.headers.len()).scan(&Cell::Empty, |upper, column| {
+            *upper = Some(cell_at(cells, column)).filter(|cell| !cell.is_empty()).unwrap_or(upper);
+            Some(upper.name())
+        });
+        filled.collect()
+    }
+
+    /// Each header led by the heading of its group of columns, such as `Competitors`, if the row above has several.
+    pub(super) fn under_headings(&self) -> Vec<Header> {
+        let cells = self.above().map_or(&[][..], |row| &row.cells);
+        // A title may have two cells too, as in `Client:`, `Oak Ltd`.
+        let has_groups =
+            cells.iter().skip(1).filter(|cell| !cell.is_empty()).count() > 1 && !cells.iter().any(is_number);
+        let led = |(upper, header): (String, &Header)| {
+            // Nothing shows where the last group ends, so a header that says what it holds is left alone.
+            let Wording { traffic, revenue, event, derived, .. } = Wording::of(header);
+            let is_clear = traffic || revenue || event || derived || header.has_word(Role::Context);
+            if is_clear { header.clone() } else { Header::new(&format!("{upper} {}", header.text)) }
+        };
+        if has_groups {
+            self.upper_halves().into_iter().zip(&self.headers).map(led).collect()
+        } else {
+            self.headers.clone()
+        }
+    }
+
+    /// The table in which `TV` under `Spend` and `TV` under `GRPs` can be named apart, if it has such headers.
+    pub(super) fn with_headings(&self) -> Option<Self> {
+        let mut counts = foldhash::HashMap::<&str, usize>::default();
+        self.headers.iter().for_each(|header| *counts.entry(&header.text).or_default() += 1);
+        let is_twin = |own: &Header| counts[own.text.as_str()] > 1 && !own.text.is_empty() && !own.is_known();
+        let pairs = self.headers.iter().zip(self.under_headings());
+        let headers = Vec::from_iter(pairs.map(|(own, led)| if is_twin(own) { led } else { own.clone() }));
+        headers.iter().zip(&self.headers).any(|(new, old)| new.text != old.text).then_some(Self { headers, ..*self })
     }
 
     /// How much it looks like a header: by known headers, and then by cells of text.
@@ -99,6 +139,16 @@ impl<'a> Candidate<'a> {
 
     pub(super) fn holds_numbers(&self, column: usize) -> bool {
         self.mostly(column, is_number)
+    }
+
+    /// Whether a header such as `Brand` or `Total media` stands over amounts. Units come back period after period.
+    pub(super) fn holds_amounts(&self, column: usize) -> bool {
+        let figures = || self.sample(column).filter(|cell| is_figure(cell));
+        let has_periods = |period: PeriodColumns| self.different_cells(period.column) >= LEAST_ROWS;
+        !self.headers[column].is_id()
+            && self.holds_numbers(column)
+            && 4 * self.different_cells(column) > 3 * figures().count().max(LEAST_ROWS)
+            && self.period(None).is_ok_and(|period| period.is_some_and(|own| own.column != column && has_periods(own)))
     }
 
     pub(super) fn holds_names(&self, column: usize) -> bool {

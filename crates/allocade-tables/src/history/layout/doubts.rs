@@ -37,10 +37,14 @@ impl Scales<'_> {
             remarks.warn("column_without_figures", text);
         }
         let differing = rivals.iter().filter(|other| other.is_sound() && self.numbers(other.column).differs_from(own));
-        let close = differing.filter(|other| self.contends(part, best, other)).map(|other| other.column);
-        let strangers =
-            self.figures.columns.iter().filter(|&(&column, numbers)| self.is_stranger(part, best, column, numbers));
-        let close = self.names(close.chain(strangers.map(|(&column, _)| column)));
+        let mut close =
+            Vec::from_iter(differing.filter(|other| self.contends(part, best, other)).map(|other| other.column));
+        // A header that speaks of an outcome is a better lead than figures alone.
+        if close.is_empty() || part == Part::Spend {
+            let strangers = self.figures.columns.iter().filter(|own| self.is_stranger(part, best, *own.0, own.1));
+            close.extend(strangers.map(|(&column, _)| column));
+        }
+        let close = self.names(close);
         if !close.is_empty() {
             let or_channels = self.or_channels(part, best, rivals);
             let text = format!(

@@ -9,6 +9,7 @@ use crate::cell::{Row, cell_at, joined_name};
 use crate::container::Dialect;
 use crate::currency::Currency;
 use crate::header::Label;
+use crate::history::add_up;
 use crate::options::Decimal;
 use crate::value::{Token, WrittenPeriod, token};
 
@@ -24,6 +25,9 @@ const RATE_DRIFT: f64 = 1.15;
 const MOST_CREDITS: f64 = 0.1;
 /// The search for a sum's parts tries this many columns. As each must fit in every row, few of them are wrong.
 const MOST_TRIES: usize = 200;
+
+/// Over fewer periods, spend may just have grown all the time.
+const LEAST_RISES: usize = 20;
 
 /// One column's numbers, row by row. NaN stands for anything else.
 pub(super) struct Numbers {
@@ -56,6 +60,12 @@ impl Numbers {
             has_signs: numbers().any(|number| number.currency.is_some()),
             is_percent: 2 * numbers().filter(|number| number.percent).count() > numbers().count(),
         }
+    }
+
+    pub fn sum(parts: &[&Self]) -> Self {
+        let rows = 0..parts.first().map_or(0, |part| part.values.len());
+        let values = rows.map(|row| add_up(parts.iter().map(|part| part.values[row].abs())));
+        Self { values: values.collect(), currency: None, has_signs: false, is_percent: false }
     }
 
     fn known(&self) -> impl Iterator<Item = f64> {
@@ -94,6 +104,25 @@ impl Numbers {
     pub fn counts_rows(&self) -> bool {
         let is_next = |pair: &[f64]| pair[1] == pair[0] + 1.0 || pair[1] == self.values[0] && pair[1] < pair[0];
         self.values.len() >= LEAST_MOVES && self.values.windows(2).all(is_next)
+    }
+
+    pub fn are_years(&self) -> bool {
+        let (low, high) = self.known().fold((f64::MAX, 0.0_f64), |(low, high), own| (low.min(own), high.max(own)));
+        // A history has a dozen periods or more in each year.
+        self.is_whole() && low >= 1990.0 && high <= 2100.0 && 12.0 * (high - low) < self.count() as f64 && low < high
+    }
+
+    /// Whether it rises in nearly all periods, from next to nothing. It may start again each year.
+    pub fn is_running_total(&self) -> bool {
+        let rises = self.values.windows(2).filter(|pair| pair[1] > pair[0]).count();
+        rises >= LEAST_RISES && 10 * rises >= 9 * self.values.len() && self.known().any(|own| own < self.mean() / 5.0)
+    }
+
+    /// The standard deviation of the logarithm of its share of the other.
+    pub fn spread_beside(&self, other: &Self) -> f64 {
+        let shares = Vec::from_iter(self.beside(other).map(|(own, other)| (own / other).ln()));
+        let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+        (shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / shares.len() as f64).sqrt()
     }
 
     /// Whether it is above zero wherever the other is.
@@ -157,6 +186,11 @@ impl Numbers {
         low.is_finite() && high <= RATE_DRIFT * low
     }
 
+    /// Whether it is always the same share of the other, apart from rounding.
+    pub fn is_share_of(&self, other: &Self) -> bool {
+        self.count() >= LEAST_MOVES && self.spread_beside(other) < RATIO_ROUNDING.1
+    }
+
     /// Whether it is the one divided by the other: as it is, in percent, or per thousand.
     pub fn is_ratio_of(&self, above: &Self, below: &Self) -> bool {
         let rows = || {
@@ -180,6 +214,10 @@ pub(super) struct Figures {
     /// Each row with the one before it of the same unit, and with the one before it of the same period.
     moves: Vec<(usize, usize)>,
     neighbours: Vec<(usize, usize)>,
+}
+
+fn product(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Each place with the last one before it that has the same key.
@@ -229,15 +267,40 @@ impl Figures {
         (self.moves.len() >= LEAST_MOVES).then(|| mean / self.columns[&column].mean())
     }
 
+    /// The changes without their trend: two columns that only both rise do not move together.
+    fn swings(&self, column: usize) -> Vec<f64> {
+        let trend = self.changes(column).sum::<f64>() / self.moves.len() as f64;
+        self.changes(column).map(|change| change - trend).collect()
+    }
+
     /// The correlation of two columns' changes, if there are periods enough to tell.
     pub fn correlation(&self, a: usize, b: usize) -> Option<f64> {
-        // Two columns that only both rise do not move together.
-        let swings = |column: usize| {
-            let trend = self.changes(column).sum::<f64>() / self.moves.len() as f64;
-            self.changes(column).map(move |change| change - trend)
-        };
-        let product = |a: usize, b: usize| swings(a).zip(swings(b)).map(|(a, b)| a * b).sum::<f64>();
-        (self.moves.len() >= LEAST_MOVES).then(|| product(a, b) / (product(a, a) * product(b, b)).sqrt())
+        let (a, b) = (self.swings(a), self.swings(b));
+        (self.moves.len() >= LEAST_MOVES).then(|| product(&a, &b) / (product(&a, &a) * product(&b, &b)).sqrt())
+    }
+
+    /// The t-value of each cause, in one regression of the outcome's changes on theirs. NaN where they cannot tell.
+    pub fn effects(&self, causes: &[usize], outcome: usize) -> Vec<f64> {
+        let swings = Vec::from_iter(causes.iter().chain([&outcome]).map(|&column| self.swings(column)));
+        let mut sums = Vec::from_iter(swings.iter().map(|a| Vec::from_iter(swings.iter().map(|b| product(a, b)))));
+        let (last, mut is_solved) = (causes.len(), vec![false; causes.len()]);
+        // Gauss-Jordan in place, which leaves the inverse where the causes were, and their slopes in the last column.
+        for cause in 0..last {
+            let pivot = sums[cause][cause];
+            is_solved[cause] = pivot > 1e-9 * product(&swings[cause], &swings[cause]);
+            if is_solved[cause] {
+                sums[cause][cause] = 1.0;
+                let row = Vec::from_iter(sums[cause].iter().map(|sum| sum / pivot));
+                for other in &mut sums {
+                    let factor = std::mem::take(&mut other[cause]);
+                    other.iter_mut().zip(&row).for_each(|(sum, own)| *sum -= factor * own);
+                }
+                sums[cause] = row;
+            }
+        }
+        let freedom = self.moves.len().saturating_sub(last);
+        let t = |cause: usize| sums[cause][last] / (sums[last][last] / freedom as f64 * sums[cause][cause]).sqrt();
+        (0..last).map(|cause| if is_solved[cause] && freedom >= LEAST_MOVES { t(cause) } else { f64::NAN }).collect()
     }
 
     /// Whether the units of a period all show one amount, which changes over time.

@@ -18,7 +18,7 @@ fn is_same_subject(a: &Header, b: &Header) -> bool {
 }
 
 impl Candidate<'_> {
-    fn different_cells(&self, column: usize) -> usize {
+    pub(super) fn different_cells(&self, column: usize) -> usize {
         self.sample(column).map(|cell| cell.text()).collect::<HashSet<_>>().len()
     }
 

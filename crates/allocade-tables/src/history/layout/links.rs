@@ -1,8 +1,8 @@
-//! Columns that restate others: sums, exposures, and one amount on every unit's row.
+//! Columns that are tied to others: sums, exposures, ratios, rivals, and one amount on every unit's row.
 
 use std::collections::BTreeSet;
 
-use super::figures::LEAST_ROWS;
+use super::figures::{LEAST_ROWS, Numbers};
 use super::roles::{Kind, Roles, Verdict};
 use crate::header::{Role, listed, means};
 
@@ -12,6 +12,8 @@ const LEAST_CORRELATIONS: [f64; 3] = [0.3, 0.8, 0.9];
 /// Of two columns that both look like spend and move together, one that is this many times the other counts
 /// impressions: a thousand of them cost far less than 100.
 const LEAST_PER_MONEY: f64 = 10.0;
+/// Advertising hardly lowers sales, and a channel that does nothing seldom has a t-value below this by chance.
+const HARMFUL: f64 = -3.5;
 
 impl Roles<'_> {
     pub(super) fn link(&mut self) {
@@ -19,6 +21,8 @@ impl Roles<'_> {
         // The first exposures that are found show the mark of the others, such as `imp` in `imp_tv`.
         self.link_exposures();
         self.link_exposures();
+        self.link_rivals();
+        self.link_shares();
         let spend = self.columns(Kind::Spend);
         let currencies = self.outcome.iter().chain(&spend).filter_map(|&column| self.numbers(column).currency);
         let is_spent_in = |currency: &_| spend.iter().any(|&column| self.numbers(column).currency == Some(*currency));
@@ -29,6 +33,36 @@ impl Roles<'_> {
             } else if self.scales.figures.is_same_for_all_units(column) {
                 self.verdicts[column].is_national = true;
                 self.verdicts[column].evidence += "; it is the same for all units, so it seems national";
+            }
+        }
+    }
+
+    /// A competitor goes by its name, which no word list has. Its spend shows itself where sales fall as it rises.
+    fn link_rivals(&mut self) {
+        let may_be_rival = |one: &Verdict| one.may_be_spend() && one.words.rest.unknown && !one.is_tied_in;
+        let Some(outcome) = self.outcome.filter(|_| self.verdicts.iter().any(may_be_rival)) else { return };
+        let is_cause =
+            |one: &&Verdict| one.may_be_spend() || matches!(one.kind, Kind::Rival | Kind::Event | Kind::Control);
+        let causes = Vec::from_iter(self.verdicts.iter().filter(is_cause).map(|one| one.column));
+        for (&column, effect) in causes.iter().zip(self.scales.figures.effects(&causes, outcome)) {
+            if effect < HARMFUL && may_be_rival(&self.verdicts[column]) {
+                self.verdicts[column].settle(Kind::Rival, "sales fall when it rises");
+            }
+        }
+    }
+
+    /// Finds what is worked out from all spend together, such as an agency's fee or the revenue for each 1 spent.
+    fn link_shares(&mut self) {
+        for column in [self.columns(Kind::Spend), self.columns(Kind::Control)].concat() {
+            let spend = self.with(Kind::Spend).filter(|one| one.column != column);
+            let spend = Vec::from_iter(spend.map(|one| self.numbers(one.column)));
+            let (own, total, one) = (self.numbers(column), Numbers::sum(&spend), &self.verdicts[column]);
+            let is_ratio = |other: &Numbers| own.is_ratio_of(other, &total) || own.is_ratio_of(&total, other);
+            let is_fee = || own.is_share_of(&total) && !spend.iter().any(|part| own.goes_with(part));
+            if one.kind == Kind::Control && self.scales.figures.columns.values().any(is_ratio) {
+                self.verdicts[column].settle(Kind::Unknown, "it is a ratio of all spend and another column");
+            } else if !one.words.names_medium && spend.len() > 1 && is_fee() {
+                self.verdicts[column].settle(Kind::Unknown, "it is a fixed share of the other spend");
             }
         }
     }
@@ -54,6 +88,7 @@ impl Roles<'_> {
                         self.verdicts[part].settle(Kind::Spend, "it is a part of a total of spend");
                     }
                 }
+                parts.iter().for_each(|&part| self.verdicts[part].is_tied_in = parts.len() > 1 || is_of_spend);
                 self.verdicts[column].settle(Kind::Sum, evidence);
                 self.verdicts[column].linked = parts;
             } else if is_general && smaller.len() > 1 && smaller.iter().all(|&other| own.contains(self.numbers(other)))
@@ -92,6 +127,7 @@ impl Roles<'_> {
                 let name = self.scales.names([channel]);
                 self.verdicts[column].settle(Kind::Exposure, format!("it is not money, and goes with {name}"));
                 self.verdicts[column].linked = vec![channel];
+                self.verdicts[channel].is_tied_in = true;
                 if self.verdicts[channel].kind == Kind::MaybeSpend {
                     self.verdicts[channel].settle(Kind::Spend, "another column counts what it bought");
                 }

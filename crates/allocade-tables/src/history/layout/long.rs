@@ -109,7 +109,8 @@ impl Candidate<'_> {
     /// The named or known columns of units.
     pub(super) fn unit(&self, taken: &[usize]) -> Result<Vec<usize>> {
         let named = self.named(&self.context.options.unit, "unit")?;
-        let known = || self.with_role(Role::Unit).filter(|column| !taken.contains(column));
+        let known =
+            || self.with_role(Role::Unit).filter(|&column| !taken.contains(&column) && !self.holds_amounts(column));
         // Under `Unit` there may be a unit of measure.
         let is_name = |cell: &Cell| {
             cell.text().len() < 3 && !cell.text().contains(['€', '$', '£']) || Currency::parse(&cell.text()).is_none()

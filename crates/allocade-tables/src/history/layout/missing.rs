@@ -245,32 +245,27 @@ impl Candidate<'_> {
         if channels.is_some() && !possible.is_empty() {
             remedy.push(format!("There may be more spend in {possible}; if so, name that too."));
         }
+        let doubts = found.remarks.0.iter().filter(|remark| remark.code == "column_in_doubt" && channels.is_some());
+        remedy.extend(doubts.filter(|doubt| doubt.text.contains("--sales")).map(|doubt| format!("{}.", doubt.text)));
         let mut settings = Vec::new();
         if gaps.iter().all(|gap| !gap.guess.is_empty()) {
             let guesses = gaps.iter().flat_map(|gap| gap.guess.iter().map(|&column| (gap.flag, column)));
             settings.extend(guesses.map(|(flag, column)| (flag, self.headers[column].text.clone())));
-            settings.extend(channels.into_iter().flat_map(|channels| self.beside_channels(channels, found, roles)));
-            remedy.push(format!("If these are the right columns, run: {}", self.command(&settings)));
+            let is_free = |column: usize| !found.used.contains(&column);
+            settings.extend(channels.into_iter().flat_map(|channels| roles.further_flags(channels, is_free)));
+            let lacks_owner = |&column: &usize| roles.verdicts.get(column).is_some_and(Verdict::lacks_owner);
+            let condition = match roles.scales.names(channels.into_iter().flatten().copied().filter(lacks_owner)) {
+                names if names.is_empty() => "If these are the right columns".to_owned(),
+                names => format!(
+                    "Nothing shows that the figures in {names} are your own spend: a competitor's would look the same, \
+                     and needs --control in place of --channel. Only if they are yours"
+                ),
+            };
+            remedy.push(format!("{condition}, run: {}", self.command(&settings)));
         }
         let kind = if gaps.iter().all(|gap| gap.is_tie) { ErrorKind::Ambiguous } else { ErrorKind::Input };
         let error = Error::new(kind, cause).advise(remedy.join(" ")).settled_by(gaps[0].flag);
         error.suggesting(if channels.is_some() { roles.table() } else { Vec::new() }, settings)
-    }
-
-    /// The flags that carry out the other roles, as far as the user has not given them.
-    fn beside_channels(&self, channels: &[usize], found: &Found, roles: &Roles) -> Vec<(&'static str, String)> {
-        let (options, text) = (self.context.options, |column: usize| self.headers[column].text.clone());
-        let is_free =
-            |column: &usize| !found.used.contains(column) && matching(&self.headers, &text(*column)).len() == 1;
-        let exposure = |&channel: &usize| {
-            let exposure =
-                roles.exposure_of(channel).filter(|_| options.exposure.is_empty() && !text(channel).contains('='));
-            Some(("exposure", format!("{}={}", text(channel), text(exposure.filter(is_free)?))))
-        };
-        let national = roles.verdicts.iter().filter(|one| one.is_national && channels.contains(&one.column));
-        let national = national.filter(|_| options.national.is_empty()).map(|one| ("national", text(one.column)));
-        let controls = roles.verdicts.iter().filter(|one| Roles::is_control(one)).map(|one| one.column).filter(is_free);
-        channels.iter().filter_map(exposure).chain(national).chain(controls.map(|c| ("control", text(c)))).collect()
     }
 
     fn command(&self, settings: &[(&'static str, String)]) -> String {

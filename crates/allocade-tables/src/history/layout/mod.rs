@@ -213,7 +213,11 @@ impl Layout {
         }
         let (candidate, failure) =
             likeliest.unwrap_or_else(|| (Candidate::new(sheet, 0, context), Err(Error::input("it is empty"))));
-        match failure.and_then(|_| candidate.lone_channel()?.ok_or_else(|| candidate.missing())) {
+        let (candidate, failure) = candidate.with_headings().map_or((candidate, failure), |renamed| {
+            let layout = renamed.layout();
+            (renamed, layout)
+        });
+        match failure.and_then(|layout| layout.map_or_else(|| candidate.last_resort(), Ok)) {
             Ok(layout) => Ok(candidate.finish(layout)),
             Err(error) => Err(Box::new((candidate, error))),
         }
@@ -321,6 +325,15 @@ impl Candidate<'_> {
         layout
     }
 
+    /// The shapes that any row of figures could pass for, and that are tried only under the likeliest header.
+    fn last_resort(&self) -> Result<Layout> {
+        let layout = match self.context.purpose {
+            Purpose::Experiment => self.wide(self.by()?, &self.details()?)?,
+            _ => self.lone_channel()?,
+        };
+        layout.ok_or_else(|| self.missing())
+    }
+
     fn in_columns(&self, by: Option<usize>, details: &DetailColumns) -> Result<Option<Layout>> {
         let found = self.find(by, details)?;
         if !found.is_complete() {
@@ -335,14 +348,9 @@ impl Candidate<'_> {
         let by = self.by()?;
         let details = self.details()?;
         let long = self.in_columns(by, &details);
-        let may_be_wide = match (&long, self.context.purpose) {
-            // Only the other side can tell whether the labels are units, so `Offer` tries both shapes.
-            (_, Purpose::Join(_)) => false,
-            // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
-            (Ok(Some(layout)), Purpose::History) => !self.has_known_unit(layout) || self.repeats_spend(),
-            _ => !matches!(long, Ok(Some(_))),
-        };
-        if may_be_wide
+        // Pairs of columns come first, or `Total spend` beside them would pass for the only spend.
+        if self.context.purpose == Purpose::History
+            && !matches!(&long, Ok(Some(layout)) if self.has_known_unit(layout) && !self.repeats_spend())
             && !details.has_channels()
             && let Some(layout) = self.wide(by, &details)?
         {

@@ -44,6 +44,8 @@ const LEAST_SHARE: f64 = 5e-4;
 const LEAST_MOVEMENT: f64 = 0.05;
 /// Advertising alone hardly ever explains the outcome's moves this well.
 const ECHO_CORRELATION: f64 = 0.9;
+/// A result such as leads or footfall keeps its share of the outcome within this spread, and moves with it this much.
+const IN_STEP: (f64, f64) = (0.15, 0.3);
 /// A mark such as the `S` in `tv_S` has at most this many letters.
 const LONGEST_MARK: usize = 4;
 
@@ -53,12 +55,15 @@ impl Roles<'_> {
         let open = Vec::from_iter(self.with(Kind::MaybeSpend));
         let usual = self.usual_size(&open);
         let has_currency = open.iter().filter(|one| self.is_plain(one)).any(|one| self.numbers(one.column).has_signs);
+        let names_currency = |one: &Verdict| self.scales.header(one.column).currency.is_some();
+        let is_currency_a_mark = open.iter().filter(|one| self.is_plain(one) && names_currency(one)).count() > 1;
         let mut signs = Vec::from_iter(open.iter().map(|one| self.signs(one, usual, has_currency)));
         let likely = open.iter().zip(&signs).filter(|(_, signs)| sum(signs) >= LIKELY).map(|(one, _)| *one);
         let is_marked = mark_of(&Vec::from_iter(likely));
         for (one, signs) in open.iter().zip(&mut signs) {
             let is_budget = one.words.rest.budget && !one.words.rest.cost && open.iter().any(|o| o.words.rest.cost);
-            let is_unmarked = !is_marked(one) && !signs.contains(&TWO_SENSES);
+            let lacks_mark = !is_marked(one) || is_currency_a_mark && !names_currency(one);
+            let is_unmarked = lacks_mark && !signs.contains(&TWO_SENSES);
             signs.extend([is_unmarked.then_some(UNMARKED), is_budget.then_some(BUDGET)].into_iter().flatten());
         }
         for (column, signs) in self.columns(Kind::MaybeSpend).into_iter().zip(signs) {
@@ -115,7 +120,13 @@ impl Roles<'_> {
             None => times * SCALES.1 > 1.0,
         };
         let is_tiny = times < SCALES.1 && own.total() > 0.0;
-        let echoes = |outcome: usize| figures.correlation(one.column, outcome).is_some_and(|r| r > ECHO_CORRELATION);
+        let is_steady = !own.has_gaps() && figures.movement(one.column).is_some_and(|share| share < LEAST_MOVEMENT);
+        let echoes = |outcome: usize| {
+            let keeps_share =
+                !is_steady && !one.words.suggest_spend() && own.spread_beside(self.numbers(outcome)) < IN_STEP.0;
+            let least = if keeps_share { IN_STEP.1 } else { ECHO_CORRELATION };
+            figures.correlation(one.column, outcome).is_some_and(|r| r > least)
+        };
         let is_general = !(wording.paid || wording.marketing || one.words.names_medium);
         let signs = [
             (COST, wording.cost),
@@ -126,7 +137,7 @@ impl Roles<'_> {
             (TINY, is_tiny && !wording.cost),
             (HUGE, is_huge && !wording.cost),
             (ECHO, self.outcome.is_some_and(echoes)),
-            (STEADY, !own.has_gaps() && figures.movement(one.column).is_some_and(|share| share < LEAST_MOVEMENT)),
+            (STEADY, is_steady),
             (NO_CURRENCY, has_currency && own.currency.is_none()),
             (CONTEXT, one.words.have(Role::Context) || wording.number && !wording.cost),
             (OTHER_COST, wording.cost && is_general && (wording.revenue || wording.event)),

@@ -7,7 +7,7 @@ use super::figures::{LEAST_ROWS, Numbers};
 use super::scales::{Flaw, Scales};
 use super::{Candidate, PeriodColumns};
 use crate::cell::{Row, cell_at};
-use crate::header::{Header, Role, Wording, means};
+use crate::header::{Header, Role, Wording, is_same_name, matching, means};
 use crate::roles::ColumnRole;
 use crate::text::squash;
 use crate::value::{Token, is_number, refuse_fault, token};
@@ -17,13 +17,14 @@ const MOST_COLUMNS: usize = 200;
 /// A column of text with more different names than this holds remarks, and no events.
 const MOST_EVENTS: usize = 50;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Kind {
     Period,
     Unit,
     Outcome,
     Spend,
     /// It is shown as unknown, left out of the command, and named in every run that does not use it.
+    #[default]
     MaybeSpend,
     Exposure,
     Rival,
@@ -51,6 +52,7 @@ impl Kind {
 }
 
 /// A header's words, with the names of media set apart: `Meta` is no goal, and `Performance Max` no cap.
+#[derive(Default)]
 pub(super) struct Words {
     pub all: Vec<String>,
     pub rest: Wording,
@@ -101,6 +103,7 @@ pub(super) fn is_medium(word: &str) -> bool {
     [Role::Medium, Role::GoogleName, Role::MicrosoftName, Role::OtherName].into_iter().any(|role| is(word, role))
 }
 
+#[derive(Default)]
 pub(super) struct Verdict {
     pub column: usize,
     pub words: Words,
@@ -113,11 +116,18 @@ pub(super) struct Verdict {
     /// The channel of an exposure, or the parts of a sum.
     pub linked: Vec<usize>,
     pub is_national: bool,
+    /// Whether a total or an exposure ties it to the other spend.
+    pub is_tied_in: bool,
 }
 
 impl Verdict {
     pub fn settle(&mut self, kind: Kind, evidence: impl Into<String>) {
         (self.kind, self.evidence) = (kind, evidence.into());
+    }
+
+    /// Whether it passes for spend by its figures alone, as a competitor's would too.
+    pub fn lacks_owner(&self) -> bool {
+        self.kind == Kind::Spend && !self.words.suggest_spend() && !self.is_tied_in
     }
 
     pub fn may_be_spend(&self) -> bool {
@@ -148,8 +158,8 @@ impl<'a> Roles<'a> {
         let unit = Vec::from_iter(keys.unit.iter().copied().chain(by));
         let scales = Scales::new(table, &rows, columns.clone().chain(keys.sales.iter().copied()), keys.period, &unit);
         let mut roles = Self { scales, outcome: keys.sales.first().copied(), verdicts: Vec::new() };
-        for column in columns {
-            let words = Words::of(&table.headers[column]);
+        for (column, header) in columns.zip(table.under_headings()) {
+            let words = Words::of(&header);
             let ruling = match column {
                 _ if keys.period.is_some_and(|period| period.columns().any(|own| own == column)) => {
                     Some((Kind::Period, ""))
@@ -158,19 +168,8 @@ impl<'a> Roles<'a> {
                 _ if keys.sales.contains(&column) => Some((Kind::Outcome, "")),
                 _ => roles.rule_out(column, &words, &rows),
             };
-            let (kind, evidence) = ruling.unwrap_or((Kind::MaybeSpend, ""));
-            let (evidence, linked) = (evidence.to_owned(), Vec::new());
-            let (is_out_of_scale, is_national) = (false, false);
-            roles.verdicts.push(Verdict {
-                column,
-                words,
-                kind,
-                evidence,
-                points: None,
-                is_out_of_scale,
-                linked,
-                is_national,
-            });
+            let (kind, evidence) = ruling.unwrap_or_default();
+            roles.verdicts.push(Verdict { column, words, kind, evidence: evidence.to_owned(), ..Verdict::default() });
         }
         roles.weigh();
         roles.link();
@@ -189,17 +188,37 @@ impl<'a> Roles<'a> {
         self.with(kind).map(|verdict| verdict.column).collect()
     }
 
-    /// Whether the column is best given as a control. Media whose cost is not in the table move sales too.
-    pub fn is_control(verdict: &Verdict) -> bool {
-        matches!(verdict.kind, Kind::Rival | Kind::Event | Kind::Control)
-            || verdict.kind == Kind::Exposure && verdict.linked.is_empty()
+    /// The flags that carry out the roles of the free columns beside these channels, as far as the user has not.
+    pub fn further_flags(&self, channels: &[usize], is_free: impl Fn(usize) -> bool) -> Vec<(&'static str, String)> {
+        let (table, text) = (self.scales.table, |column: usize| self.scales.header(column).text.clone());
+        let options = table.context.options;
+        let is_free = |&column: &usize| is_free(column) && matching(&table.headers, &text(column)).len() == 1;
+        let exposure = |&channel: &usize| {
+            let name = Some(text(channel)).filter(|name| !name.contains('='))?;
+            let has_none = options.exposure.iter().all(|own| !is_same_name(&own.0, &name));
+            let column = self.exposure_of(channel).filter(|column| has_none && is_free(column))?;
+            Some(("exposure", format!("{name}={}", text(column))))
+        };
+        let national = self.verdicts.iter().filter(|one| one.is_national && channels.contains(&one.column));
+        let national = national.filter(|_| options.national.is_empty()).map(|one| ("national", text(one.column)));
+        // Media whose cost is not in the table move sales too.
+        let is_control = |one: &&Verdict| {
+            matches!(one.kind, Kind::Rival | Kind::Event | Kind::Control)
+                || one.kind == Kind::Exposure && one.linked.is_empty()
+        };
+        let controls = self.verdicts.iter().filter(is_control).map(|one| one.column).filter(is_free);
+        channels.iter().filter_map(exposure).chain(national).chain(controls.map(|c| ("control", text(c)))).collect()
     }
 
     pub fn table(&self) -> Vec<ColumnRole> {
-        let row = |verdict: &Verdict| ColumnRole {
-            header: self.scales.header(verdict.column).text.clone(),
-            role: verdict.kind.name(),
-            evidence: verdict.evidence.clone(),
+        let row = |verdict: &Verdict| {
+            let (kind, doubt) = if verdict.lacks_owner() {
+                (Kind::Unknown, ", but nothing says whose it is")
+            } else {
+                (verdict.kind, "")
+            };
+            let header = self.scales.header(verdict.column).text.clone();
+            ColumnRole { header, role: kind.name(), evidence: verdict.evidence.clone() + doubt }
         };
         self.verdicts.iter().map(row).filter(|role| !role.header.is_empty()).collect()
     }
@@ -209,7 +228,9 @@ impl<'a> Roles<'a> {
         let (header, own, wording) = (self.scales.header(column), self.numbers(column), words.rest);
         let is_key = header.is(Role::RowNumber)
             || header.is_id()
-            || header.names_something() && !words.suggest_spend()
+            || header.names_something()
+                && !words.suggest_spend()
+                && !(header.is(Role::Unit) && self.scales.table.holds_amounts(column))
             || column == 0 && header.text.is_empty();
         let is_still = self.scales.figures.is_constant(column) || own.total() == 0.0;
         let is_context = words.have(Role::Context);
@@ -226,6 +247,8 @@ impl<'a> Roles<'a> {
                 (Kind::Unknown, "it never changes")
             }
             () if own.counts_rows() && !words.suggest_spend() => (Kind::Unknown, "it counts the rows"),
+            () if own.are_years() && !words.suggest_spend() => (Kind::Unknown, "it counts the years"),
+            () if own.is_running_total() => (Kind::Unknown, "it is a running total"),
             () if wording.derived && is_context && !wording.cost => (Kind::Control, "its header names a circumstance"),
             () if wording.derived => (Kind::Unknown, "its header speaks of a ratio, a plan or another year"),
             () if words.name_overhead() => (Kind::Unknown, "it is a cost, but not one of marketing"),

@@ -88,16 +88,10 @@ impl Candidate<'_> {
         }
 
         if is_mix {
-            let word = |column: usize| &self.headers[column].text;
-            let is_left = |column: &usize| left.iter().any(|one| one.column == *column);
-            let has_none = |channel: &&usize| layout.details.exposures.iter().all(|one| !one.is_of(word(**channel)));
-            let exposures = spend.iter().filter(has_none).filter_map(|&channel| {
-                let exposure = roles.exposure_of(channel).filter(is_left)?;
-                Some(format!("--exposure {}", shell_word(&format!("{}={}", word(channel), word(exposure)))))
-            });
-            let controls = left.iter().filter(|one| Roles::is_control(one) && !word(one.column).is_empty());
-            let controls = controls.map(|one| format!("--control {}", shell_word(word(one.column))));
-            let flags = some_of(exposures.chain(controls), 8);
+            let flags = roles.further_flags(spend, |column| left.iter().any(|one| one.column == column));
+            // A channel that looks national gets a warning once all rows are read.
+            let flags = flags.into_iter().filter(|(flag, _)| *flag != "national");
+            let flags = some_of(flags.map(|(flag, value)| format!("--{flag} {}", shell_word(&value))), 8);
             if !flags.is_empty() {
                 remarks.note("columns_could_help", format!("more columns could help to explain the sales: {flags}"));
             }

@@ -10,7 +10,7 @@ use crate::cell::{Cell, cell_at, is_blank};
 use crate::container::{self, Dialect, Sheet, Width};
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role};
-use crate::history::{Histories, PeriodKey, PeriodKeys};
+use crate::history::{Histories, PeriodKey, PeriodKeys, not_a_period};
 use crate::number_columns::{Amount, NumberColumns};
 use crate::options::ReadOptions;
 use crate::remarks::Remarks;
@@ -104,13 +104,7 @@ fn read_lines(
             {
                 None
             }
-            _ => {
-                let error = Error::input(format!("{} is not a date or a period", quoted(&cell.text())));
-                return Err(error
-                    .advise("Write it as YYYY-MM-DD or as a whole number.")
-                    .at_row(row)
-                    .in_column("period"));
-            }
+            _ => return Err(not_a_period(cell, "period").at_row(row)),
         };
         values.resize(values.len().max(table.headers.len()), Value::Empty);
         if place.is_some() {

@@ -7,7 +7,7 @@ use allocade::{Plan, UnitPlan};
 use super::{Key, Line, NUMBERS, PlanTable, TEXTS};
 use crate::error::{Error, Result};
 use crate::text::{needs_formula_guard, squash};
-use crate::write::{Value, format_amount};
+use crate::write::{Value, decimals_of, estimate};
 
 type Column = (&'static str, fn(&Plan, &UnitPlan) -> Value);
 
@@ -16,10 +16,7 @@ const COLUMNS: [Column; 14] = [
     ("period", |plan, _| plan.period.into()),
     ("unit", |_, row| row.unit.as_str().into()),
     ("channel", |_, row| row.channel.as_deref().into()),
-    ("planned", |plan, row| {
-        let text = format_amount(row.spend, plan.step);
-        Value::Fixed(row.spend, text.split_once('.').map_or(0, |(_, fraction)| fraction.len()))
-    }),
+    ("planned", |plan, row| Value::Fixed(row.spend, decimals_of(plan.step))),
     ("expected_spend", |_, row| estimate(row.expected_spend)),
     ("price", |_, row| estimate(row.price)),
     ("expected_sales", |_, row| estimate(row.expected_sales)),
@@ -31,10 +28,6 @@ const COLUMNS: [Column; 14] = [
     ("limit", |_, row| row.limit.map(|limit| limit.code()).into()),
     ("reason", |_, row| row.reason.as_str().into()),
 ];
-
-fn estimate(value: Option<f64>) -> Value {
-    value.and_then(|value| format!("{value:.9e}").parse::<f64>().ok()).into()
-}
 
 /// The header of the `--by` column, kept apart from the table's own.
 pub(super) fn by_header(by: &str) -> &str {

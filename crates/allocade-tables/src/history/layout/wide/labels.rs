@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use foldhash::{HashMap, HashSet};
 
 use super::measures::Measures;
-use crate::cell::{Cell, cell_at};
+use crate::cell::Cell;
 use crate::error::{Error, Result};
 use crate::header::{Header, Label, Role, Wording, listed, means};
 use crate::history::layout::roles::Words;
@@ -50,17 +50,9 @@ impl Candidate<'_> {
         splits
     }
 
-    /// A merged cell in the upper row stands over all columns up to the next.
     pub(super) fn splits_over_two_rows(&self) -> Vec<Split> {
-        let cells = self.above().map_or(&[][..], |row| &row.cells);
-        let (mut upper, mut splits) = (String::new(), Vec::new());
-        for (column, lower) in self.headers.iter().enumerate() {
-            if !cell_at(cells, column).is_empty() {
-                upper = cell_at(cells, column).name();
-            }
-            splits.extend(self.splits(column, &upper, &lower.text));
-        }
-        splits
+        let halves = self.upper_halves().into_iter().zip(&self.headers).enumerate();
+        halves.flat_map(|(column, (upper, lower))| self.splits(column, &upper, &lower.text)).collect()
     }
 
     /// A table of one part need not say which: a media plan has channels and weeks, and nothing but amounts between.
@@ -106,11 +98,11 @@ impl Candidate<'_> {
                 *uses.entry(&split.measure.text).or_default() += 1;
             }
         }
-        // Of two ways to split a header, the longer label wins. With no second part to bear it out, the commoner
-        // measure does, and then the longer one: `North ad spend` beside `South ad spend` is for `North`.
+        // Of two ways to split a header, the longer label wins. With no second part to bear it out, the longer
+        // measure does, if it comes again: `North ad spend` beside `South ad spend` is for `North`.
         let merit = |split: &Split| match self.context.purpose.only_part() {
-            None => (0, split.label.len()),
-            Some(_) => (uses[split.measure.text.as_str()], split.measure.text.len()),
+            None => (true, split.label.len()),
+            Some(_) => (uses[split.measure.text.as_str()] > 1, split.measure.text.len()),
         };
         let mut labels = Vec::from_iter(by_label.into_values());
         labels.sort_by_cached_key(|own| (Reverse(merit(own[0])), own[0].column, own[0].label.clone()));
@@ -140,14 +132,18 @@ impl Candidate<'_> {
             // `Gross sales` and `Net sales` are two views of one outcome.
             let is_name = |own: &Vec<&Split>| Wording::of(&Header::plain(&own[0].label)).unknown;
             !self.unit(&taken)?.iter().any(|&column| self.varies(column))
-                && if is_one_sided { labels.iter().any(is_name) } else { !self.is_mix(splits, &labels) }
+                && if is_one_sided {
+                    labels.iter().any(is_name) && !layout.period.is_some_and(|own| self.repeats_periods(own))
+                } else {
+                    !self.is_mix(splits, &labels)
+                }
         };
         let needs_two = is_one_sided || self.with_role(Role::Spend).next().is_some();
         if !fits || labels.len() < 1 + usize::from(needs_two) {
             return Ok(None);
         }
         self.choose_columns(&labels, &mut layout)?;
-        warn_of_unused(splits, &mut layout);
+        warn_of_unused(splits, &labels, &mut layout);
         Ok(Some(layout))
     }
 
@@ -214,8 +210,8 @@ impl Candidate<'_> {
     }
 }
 
-fn warn_of_unused(splits: &[Split], layout: &mut Layout) {
-    let used = HashSet::from_iter(layout.amount_columns());
+fn warn_of_unused(splits: &[Split], labels: &[Vec<&Split>], layout: &mut Layout) {
+    let used = HashSet::from_iter(labels.iter().flatten().map(|split| split.column));
     let is_left = |split: &&Split| !used.contains(&split.column) && Label::of(&split.label) < Label::Total;
     let mut left = Vec::from_iter(splits.iter().filter(is_left).filter(|split| split.part == Part::Spend));
     left.dedup_by_key(|split| split.column);

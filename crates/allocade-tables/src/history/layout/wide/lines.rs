@@ -64,6 +64,6 @@ impl Candidate<'_> {
 
     pub(super) fn may_be_label(&self, column: usize) -> bool {
         let header = &self.headers[column];
-        !header.text.is_empty() && !Role::PERIODS.iter().any(|&role| header.is(role)) && self.holds_numbers(column)
+        !header.text.is_empty() && !header.names_periods() && self.holds_numbers(column)
     }
 }

@@ -96,6 +96,10 @@ pub(crate) fn joined_name(cells: &[Cell], columns: &[usize]) -> String {
     named.map(Cell::name).collect::<Vec<_>>().join(" / ")
 }
 
+pub(crate) fn different_names<'a>(rows: impl Iterator<Item = &'a Row>, columns: &[usize]) -> usize {
+    rows.map(|row| joined_name(&row.cells, columns)).collect::<foldhash::HashSet<_>>().len()
+}
+
 /// Whether the cell could be part of a line drawn across a table, or of a code fence around it.
 pub(crate) fn is_rule(cell: &Cell) -> bool {
     let text = cell.text();

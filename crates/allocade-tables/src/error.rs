@@ -26,11 +26,13 @@ pub enum ErrorKind {
 
 /// Why a table could not be read or written. `Display` gives one whole message that is safe for a terminal.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Error(Box<Details>);
-
-#[derive(Debug, Clone, PartialEq)]
-struct Details {
+pub struct Error {
     kind: ErrorKind,
+    details: Box<Details>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+struct Details {
     cause: String,
     file: Option<String>,
     sheet: Option<String>,
@@ -44,19 +46,7 @@ struct Details {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        let cause = cause.into();
-        Self(Box::new(Details {
-            kind,
-            cause,
-            file: None,
-            sheet: None,
-            row: None,
-            column: None,
-            remedy: None,
-            flag: None,
-            roles: Vec::new(),
-            settings: Vec::new(),
-        }))
+        Self { kind, details: Box::new(Details { cause: cause.into(), ..Details::default() }) }
     }
 
     pub(crate) fn input(cause: impl Into<String>) -> Self {
@@ -73,91 +63,91 @@ impl Error {
 
     /// Names the file and sheet, unless a place closer to the cause already has.
     pub(crate) fn in_file(mut self, file: &str, sheet: Option<&str>) -> Self {
-        if self.0.file.is_none() {
-            self.0.file = Some(file.to_owned());
-            self.0.sheet = sheet.map(str::to_owned);
+        if self.details.file.is_none() {
+            self.details.file = Some(file.to_owned());
+            self.details.sheet = sheet.map(str::to_owned);
         }
         self
     }
 
     pub(crate) fn at_row(mut self, row: u32) -> Self {
-        self.0.row = Some(row.into());
+        self.details.row = Some(row.into());
         self
     }
 
     pub(crate) fn in_column(mut self, column: &str) -> Self {
-        self.0.column = Some(column.to_owned()).filter(|header| !header.is_empty());
+        self.details.column = Some(column.to_owned()).filter(|header| !header.is_empty());
         self
     }
 
     pub(crate) fn advise(mut self, remedy: impl Into<String>) -> Self {
-        self.0.remedy = Some(remedy.into());
+        self.details.remedy = Some(remedy.into());
         self
     }
 
     pub(crate) fn settled_by(mut self, flag: &'static str) -> Self {
-        self.0.flag = Some(flag);
+        self.details.flag = Some(flag);
         self
     }
 
     pub(crate) fn suggesting(mut self, roles: Vec<ColumnRole>, settings: Vec<(&'static str, String)>) -> Self {
-        (self.0.roles, self.0.settings) = (roles, settings);
+        (self.details.roles, self.details.settings) = (roles, settings);
         self
     }
 
     /// What each column seems to hold, where the table has channels that are still to be named.
     pub fn roles(&self) -> &[ColumnRole] {
-        &self.0.roles
+        &self.details.roles
     }
 
     /// The flags that the remedy's command adds, each with its value. Empty if there is no command.
     pub fn settings(&self) -> &[(&'static str, String)] {
-        &self.0.settings
+        &self.details.settings
     }
 
     /// What sort of trouble it is.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.kind
     }
 
     /// Whether the user's input is at fault, and not the machine.
     pub fn is_bad_input(&self) -> bool {
-        self.0.kind != ErrorKind::Output
+        self.kind != ErrorKind::Output
     }
 
     /// What is wrong, without the place and the remedy.
     pub fn cause(&self) -> &str {
-        &self.0.cause
+        &self.details.cause
     }
 
     /// The name of the source.
     pub fn file(&self) -> Option<&str> {
-        self.0.file.as_deref()
+        self.details.file.as_deref()
     }
 
     /// The sheet of a workbook.
     pub fn sheet(&self) -> Option<&str> {
-        self.0.sheet.as_deref()
+        self.details.sheet.as_deref()
     }
 
     /// The row, from 1: the line of a text file, the row of a sheet, or the record of JSON or a data frame.
     pub fn row(&self) -> Option<u64> {
-        self.0.row
+        self.details.row
     }
 
     /// The column's header.
     pub fn column(&self) -> Option<&str> {
-        self.0.column.as_deref()
+        self.details.column.as_deref()
     }
 
     /// What to do about it.
     pub fn remedy(&self) -> Option<&str> {
-        self.0.remedy.as_deref()
+        self.details.remedy.as_deref()
     }
 
     /// The name of the [`Flag`](crate::Flag) that settles it.
     pub fn flag(&self) -> Option<&str> {
-        self.0.flag
+        self.details.flag
     }
 }
 

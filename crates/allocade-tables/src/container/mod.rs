@@ -70,7 +70,7 @@ pub(crate) struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     fn new(body: Body<'a>, dialect: Dialect) -> Result<Self> {
-        let mut sheet = Self {
+        let sheet = Self {
             name: None,
             hidden: false,
             is_marked: false,
@@ -81,15 +81,25 @@ impl<'a> Sheet<'a> {
             counts_from_1904: false,
             merged_numbers: Vec::new(),
         };
-        let (mut head, mut cells_kept) = (Vec::new(), 0);
-        sheet.scan(0, |number, cells| {
-            head.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
-            cells_kept += cells.len();
-            let enough = head.len() == HEAD_ROWS || (cells_kept > 1_000_000 && head.len() >= 20);
-            Ok(if enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })?;
-        sheet.head = head;
-        Ok(sheet)
+        let mut head = Vec::new();
+        let is_enough = |rows: usize, cells: usize| rows == HEAD_ROWS || (cells > 1_000_000 && rows >= 20);
+        sheet.keep_rows(0, &mut head, |rows, cells| Ok(is_enough(rows, cells)))?;
+        Ok(Self { head, ..sheet })
+    }
+
+    /// Keeps the rows after the first `skip`, until so many rows and cells are enough.
+    fn keep_rows(
+        &self,
+        skip: usize,
+        rows: &mut Vec<Row>,
+        is_enough: impl Fn(usize, usize) -> Result<bool>,
+    ) -> Result<()> {
+        let mut kept = 0;
+        self.scan(skip, |number, cells| {
+            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
+            kept += cells.len();
+            Ok(if is_enough(rows.len(), kept)? { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })
     }
 
     /// A table that is all head.
@@ -102,12 +112,8 @@ impl<'a> Sheet<'a> {
         if !self.head.iter().any(|row| row.cells.iter().any(actions::is_list)) {
             return Ok(self);
         }
-        let (mut rows, mut stored) = (Vec::new(), 0);
-        self.scan(0, |number, cells| {
-            stored += cells.len();
-            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
-            size::STORED_CELLS.check(stored).map(ControlFlow::Continue)
-        })?;
+        let mut rows = Vec::new();
+        self.keep_rows(0, &mut rows, |_, cells| size::STORED_CELLS.check(cells).map(|()| false))?;
         actions::spread(&mut rows)?;
         self.with_rows(rows)
     }
@@ -150,13 +156,9 @@ impl<'a> Sheet<'a> {
 
     /// The rows after the first `skip`, for more than the head shows: a channel that starts late, or a second region.
     pub fn longer_head(&self, skip: usize) -> Vec<Row> {
-        let (mut rows, mut kept) = (Vec::new(), 0);
+        let mut rows = Vec::new();
         // A fault in the file is reported when its rows are read.
-        let _ = self.scan(skip, |number, cells| {
-            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
-            kept += cells.len();
-            Ok(if kept < LONGER_HEAD_CELLS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-        });
+        let _ = self.keep_rows(skip, &mut rows, |_, cells| Ok(cells >= LONGER_HEAD_CELLS));
         rows
     }
 

@@ -68,7 +68,7 @@ pub fn inspect(source: &Source, options: &ReadOptions) -> Result<Preview> {
             let (table, error) = &**failure;
             preview.settings = error.settings().to_vec();
             preview.problem = Some(error.clone().in_file(source.name(), choice.sheet.name.as_deref()));
-            Layout { roles: error.roles().to_vec(), ..table.long(table.found(), None, Default::default()) }
+            Layout { roles: error.roles().to_vec(), details: Default::default(), ..table.found()?.layout }
         }
     };
     let shown = |cells: &[Cell]| (0..layout.headers.len()).map(|column| cell_at(cells, column).name()).collect();

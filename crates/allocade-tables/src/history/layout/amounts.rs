@@ -2,7 +2,7 @@
 //! table comes here too, once it is unfolded.
 
 use super::scales::{Flaw, KNOWN, QUALIFIED, Rival, Scales};
-use super::{Candidate, Part, PeriodColumns};
+use super::{Candidate, Layout, Part};
 use crate::error::Result;
 use crate::header::{Role, Wording};
 use crate::remarks::Remarks;
@@ -35,14 +35,8 @@ impl Choice {
 
 impl Candidate<'_> {
     /// The spend and the outcome, among the columns that are not `taken`.
-    pub(super) fn amounts(
-        &self,
-        (period, unit): (Option<PeriodColumns>, &[usize]),
-        taken: &[usize],
-        channels: &[usize],
-        remarks: &mut Remarks,
-    ) -> Result<[Choice; 2]> {
-        let options = self.context.options;
+    pub(super) fn amounts(&self, layout: &mut Layout, taken: &[usize]) -> Result<[Choice; 2]> {
+        let (options, channels) = (self.context.options, &layout.details.channels);
         let spend = if channels.is_empty() { self.named(&options.spend, "spend")? } else { channels.to_vec() };
         let named = [spend, self.named(&options.sales, "sales")?];
         let wordings = Vec::from_iter(self.headers.iter().map(Wording::of));
@@ -58,7 +52,8 @@ impl Candidate<'_> {
         let others = free.take(MOST_WEIGHED).filter(|&column| self.holds_numbers(column));
         let columns =
             rivals.iter().flatten().map(|rival| rival.column).chain(named.iter().flatten().copied()).chain(others);
-        let scales = Scales::new(self, self.below(), columns, period, unit);
+        let scales = Scales::new(self, self.below(), columns, layout.period, &layout.unit);
+        let remarks = &mut layout.remarks;
         rivals.iter_mut().flatten().for_each(|rival| rival.flaw = scales.flaw(rival.column));
         rivals.iter_mut().filter(|_| self.are_lines).for_each(|rivals| scales.pass_over_sparse_lines(rivals));
         let choose = |part: Part, partner: &[usize], remarks: &mut Remarks| match &named[part as usize][..] {

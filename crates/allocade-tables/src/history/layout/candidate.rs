@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::figures::LEAST_ROWS;
+use super::numbers::LEAST_ROWS;
 use super::{Context, Layout, PeriodColumns};
-use crate::cell::{Cell, Row, cell_at, is_blank, joined_name};
+use crate::cell::{Cell, Row, cell_at, different_names, is_blank};
 use crate::container::Sheet;
 use crate::error::Result;
 use crate::header::{Header, Label, Role, Wording, matching, named};
@@ -243,12 +243,13 @@ impl<'a> Candidate<'a> {
         }))
     }
 
+    fn rows_with_periods(&self, column: usize) -> impl Iterator<Item = &'a Row> {
+        self.below().iter().filter(move |row| WrittenPeriod::parse(cell_at(&row.cells, column)).is_some())
+    }
+
     /// Whether the dates in `end` go with those in `start` one to one, as in `Week start, Week end`.
     fn ends_periods(&self, start: usize, end: usize) -> bool {
-        let count = |columns: &[usize]| {
-            let rows = self.below().iter().filter(|row| WrittenPeriod::parse(cell_at(&row.cells, start)).is_some());
-            rows.map(|row| joined_name(&row.cells, columns)).collect::<foldhash::HashSet<_>>().len()
-        };
+        let count = |columns: &[usize]| different_names(self.rows_with_periods(start), columns);
         self.periods(start) == Periods::Dates
             && count(&[start]) > 1
             && [count(&[end]), count(&[start, end])] == [count(&[start]); 2]
@@ -258,7 +259,7 @@ impl<'a> Candidate<'a> {
     pub(super) fn repeats_periods(&self, period: PeriodColumns) -> bool {
         let mut seen = foldhash::HashSet::default();
         let columns = [Some(period.column), period.year, period.month, self.by().unwrap_or_default()];
-        let rows = self.below().iter().filter(|row| WrittenPeriod::parse(cell_at(&row.cells, period.column)).is_some());
+        let rows = self.rows_with_periods(period.column);
         rows.map(|row| columns.map(|column| Some(cell_at(&row.cells, column?).text()))).any(|key| !seen.insert(key))
     }
 

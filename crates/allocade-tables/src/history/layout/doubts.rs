@@ -1,7 +1,7 @@
 //! What to tell the user about a choice of columns that could be wrong.
 
 use super::Part;
-use super::figures::Numbers;
+use super::numbers::Numbers;
 use super::scales::{COMPOSED, Flaw, Rival, Scales};
 use crate::header::Role;
 use crate::remarks::Remarks;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::figures::{LEAST_ROWS, Numbers};
+use super::numbers::{LEAST_ROWS, Numbers};
 use super::roles::{Kind, Roles, Verdict};
 use crate::header::{Role, listed, means};
 

@@ -1,6 +1,6 @@
 //! Tables with one column of spend beside one total.
 
-use super::roles::{Keys, Kind, Roles};
+use super::roles::{Kind, Roles};
 use super::{Candidate, Layout, Part, Purpose};
 use crate::error::Result;
 
@@ -10,10 +10,15 @@ impl Candidate<'_> {
         let (by, mut details) = (self.by()?, self.details()?);
         let found = self.find(by, &details)?;
         let is_total = !found.has_unit() || self.context.purpose == Purpose::Join(Part::Spend);
-        if !is_total || found.period.is_none() || found.needs_sales || found.spend.is_tied || details.has_channels() {
+        if !is_total
+            || found.layout.period.is_none()
+            || found.needs_sales
+            || found.spend.is_tied
+            || details.has_channels()
+        {
             return Ok(None);
         }
-        let roles = Roles::of(self, Keys { period: found.period, unit: &found.unit, sales: &found.sales.columns });
+        let roles = Roles::of(self, &found.layout);
         let free = || roles.verdicts.iter().filter(|one| details.all().all(|used| used != one.column));
         let named = free().find(|one| one.kind == Kind::Spend && one.words.suggest_spend()).map(|one| one.column);
         let column = match (&found.spend.columns[..], named) {
@@ -29,7 +34,6 @@ impl Candidate<'_> {
             return Ok(None);
         }
         details.channels = vec![column];
-        let Some(layout) = self.in_columns(by, &details)? else { return Ok(None) };
-        Ok(Some(Layout { is_lone: true, ..layout }))
+        Ok(self.long(by, &details)?.map(|layout| Layout { is_lone: true, ..layout }))
     }
 }

@@ -1,25 +1,19 @@
 //! Tables with a column each for period, unit, spend and sales.
 
 use super::amounts::Choice;
-use super::{Block, Candidate, DetailColumns, Layout, Part, PeriodColumns};
+use super::{Block, Candidate, DetailColumns, Layout, Part};
 use crate::cell::Cell;
 use crate::currency::Currency;
 use crate::error::{Error, Result};
 use crate::header::{Role, listed};
-use crate::remarks::Remarks;
 
-/// The columns found for each part; empty where none was.
-#[derive(Default)]
+/// As much of a long table's layout as was found.
 pub(in crate::history) struct Found {
-    pub period: Option<PeriodColumns>,
-    pub unit: Vec<usize>,
-    /// The one unit of a table that has no column of them. The whole business has the empty name.
-    pub only_unit: Option<String>,
+    pub layout: Layout,
     pub spend: Choice,
     pub sales: Choice,
     /// All columns that have a purpose.
     pub used: Vec<usize>,
-    pub remarks: Remarks,
     /// Prices can be planned from a table with no column that might be spend, and a join needs one side from each.
     pub needs_spend: bool,
     pub needs_sales: bool,
@@ -27,33 +21,31 @@ pub(in crate::history) struct Found {
 
 impl Found {
     pub fn has_unit(&self) -> bool {
-        !self.unit.is_empty() || self.only_unit.is_some()
-    }
-
-    pub fn is_complete(&self) -> bool {
-        self.period.is_some() && self.has_unit() && !self.needs_spend && !self.needs_sales
+        !self.layout.unit.is_empty() || self.layout.blocks[0].unit.is_some()
     }
 }
 
 impl Candidate<'_> {
-    pub(super) fn refuse_double_use(&self, found: &Found) -> Result<()> {
-        let is_double = |&&column: &&usize| found.used.iter().filter(|&&other| other == column).count() > 1;
-        let Some(&column) = found.used.iter().find(is_double) else { return Ok(()) };
-        Err(Error::input("this column is named for two purposes")
-            .advise("Name a different column with each flag.")
-            .in_column(&self.headers[column].text))
-    }
-
-    pub fn long(&self, found: Found, by: Option<usize>, details: DetailColumns) -> Layout {
-        let Found { period, unit, only_unit, spend, sales, used, mut remarks, .. } = found;
+    /// `None` if columns are missing.
+    pub(super) fn long(&self, by: Option<usize>, details: &DetailColumns) -> Result<Option<Layout>> {
+        let found = self.find(by, details)?;
+        if found.layout.period.is_none() || !found.has_unit() || found.needs_spend || found.needs_sales {
+            return Ok(None);
+        }
+        let Found { mut layout, sales, mut used, .. } = found;
+        used.sort_unstable();
+        if let Some(pair) = used.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(Error::input("this column is named for two purposes")
+                .advise("Name a different column with each flag.")
+                .in_column(&self.headers[pair[0]].text));
+        }
         let is_count = sales.columns.iter().any(|&column| self.headers[column].has_word(Role::Indicated));
         if let Some(column) = self.with_role(Role::Indicator).find(|&column| is_count && self.varies(column)) {
-            let indicator = listed([&self.headers[column]]);
-            remarks.warn("mixed_results", format!("the results are of different kinds, by {indicator}, and count as one; name a common outcome with --sales"));
+            let cause = format!("the results are of different kinds, by {}", listed([&self.headers[column]]));
+            layout.remarks.warn("mixed_results", cause + ", and count as one; name a common outcome with --sales");
         }
-        let block = Block { unit: only_unit, spend: spend.columns, sales: sales.columns, ..Block::default() };
-        let id = if let [name] = unit[..] { self.id_beside(name, &used) } else { None };
-        Layout { period, unit, id, blocks: vec![block], details, statuses: self.statuses(), remarks, ..self.base(by) }
+        let id = if let [name] = layout.unit[..] { self.id_beside(name, &used) } else { None };
+        Ok(Some(Layout { id, statuses: self.statuses(), ..layout }))
     }
 
     pub(super) fn find(&self, by: Option<usize>, details: &DetailColumns) -> Result<Found> {
@@ -64,9 +56,8 @@ impl Candidate<'_> {
         let named =
             [&self.named(&options.spend, "spend")?[..], &self.named(&options.sales, "sales")?, &details.channels];
         let taken = [used.as_slice(), &named.concat()].concat();
-        let mut unit = self.unit(&taken)?;
+        let (mut unit, mut only_unit) = (self.unit(&taken)?, None);
         unit.retain(|&column| !details.has_channels() || self.sample(column).next().is_some());
-        let (mut only_unit, mut remarks) = (None, Remarks::default());
         if unit.is_empty() {
             let repeats = period.is_some_and(|period| self.repeats_periods(period));
             let mut names = self.columns_of_names(&taken);
@@ -89,20 +80,23 @@ impl Candidate<'_> {
             only_unit = unit.is_empty().then(String::new);
         }
         used.extend(&unit);
-        let [spend, sales] = self.amounts((period, &unit), &used, &details.channels, &mut remarks)?;
+        let mut layout = Layout { period, unit, details: details.clone(), ..self.base(by) };
+        let [spend, sales] = self.amounts(&mut layout, &used)?;
         used.extend(spend.columns.iter().chain(&sales.columns));
+        let (spend_columns, sales_columns) = (spend.columns.clone(), sales.columns.clone());
+        layout.blocks.push(Block { unit: only_unit, spend: spend_columns, sales: sales_columns, ..Block::default() });
         let has_only_prices = details.price.is_some() && spend.suggested.is_empty() && !self.context.purpose.is_join();
         let needs_spend = self.context.needs(Part::Spend) && spend.columns.is_empty() && !has_only_prices;
         let needs_sales = self.context.needs(Part::Sales) && sales.columns.is_empty();
-        Ok(Found { period, unit, only_unit, spend, sales, used, remarks, needs_spend, needs_sales })
+        Ok(Found { layout, spend, sales, used, needs_spend, needs_sales })
     }
 
     /// As much as is recognised, for a table that cannot be read as it is.
-    pub fn found(&self) -> Found {
-        self.find(self.by().unwrap_or_default(), &self.details().unwrap_or_default()).unwrap_or_else(|_| {
+    pub fn found(&self) -> Result<Found> {
+        self.find(self.by().unwrap_or_default(), &self.details().unwrap_or_default()).or_else(|_| {
             let options = Default::default();
             let plain = Candidate::new(self.sheet, self.row, super::Context { options: &options, ..self.context });
-            plain.find(None, &DetailColumns::default()).unwrap_or_default()
+            plain.find(None, &DetailColumns::default())
         })
     }
 

@@ -1,9 +1,9 @@
 //! One refusal for all that a table lacks, with the columns that could serve and a command to try.
 
 use super::long::Found;
-use super::roles::{Keys, Kind, Roles, Verdict};
-use super::{Candidate, Part, PeriodColumns};
-use crate::cell::joined_name;
+use super::roles::{Kind, Roles, Verdict};
+use super::{Candidate, Layout, Part, PeriodColumns};
+use crate::cell::different_names;
 use crate::error::{Error, ErrorKind};
 use crate::header::{Role, listed, matching};
 use crate::text::shell_word;
@@ -28,11 +28,10 @@ struct Gap {
 }
 
 impl Candidate<'_> {
-    pub(super) fn missing(&self) -> Error {
-        let found = self.found();
-        self.not_a_table(&found).unwrap_or_else(|| {
-            let (gaps, roles) = self.gaps(&found);
-            self.refusal(&gaps, &found, &roles)
+    pub(super) fn missing(&self, found: &Found) -> Error {
+        self.not_a_table(found).unwrap_or_else(|| {
+            let (gaps, roles) = self.gaps(found);
+            self.refusal(&gaps, found, &roles)
         })
     }
 
@@ -48,7 +47,7 @@ impl Candidate<'_> {
                     .advise(remedy)
                     .settled_by("separator"),
             )
-        } else if found.period.is_none() && self.with_role(Role::PivotRows).next().is_some() {
+        } else if found.layout.period.is_none() && self.with_role(Role::PivotRows).next().is_some() {
             let remedy = "In the pivot table's design, choose the report layout in tabular form; or give the rows that it was made from.";
             Some(Error::input("this pivot table has its units and periods in one column").advise(remedy))
         } else {
@@ -65,19 +64,22 @@ impl Candidate<'_> {
                 || header.text.is_empty()
                 || header.is(Role::RowNumber))
         });
-        let period_gap = found.period.is_none().then(|| self.period_gap(free.clone()));
-        let period =
-            found.period.or(period_gap.iter().flat_map(|gap| &gap.guess).map(|&c| PeriodColumns::plain(c)).next());
+        let period_gap = found.layout.period.is_none().then(|| self.period_gap(free.clone()));
+        let period = found.layout.period.or(period_gap
+            .iter()
+            .flat_map(|gap| &gap.guess)
+            .map(|&c| PeriodColumns::plain(c))
+            .next());
         let repeats = period.is_none_or(|period| self.repeats_periods(period));
         let free = free.filter(|&column| period.is_none_or(|period| period.column != column));
         let unit_gap = (!found.has_unit() && repeats).then(|| self.unit_gap(free, period));
-        let unit = unit_gap.as_ref().map_or(&found.unit, |gap| &gap.guess).clone();
-
-        let keys = Keys { period, unit: &unit, sales: &found.sales.columns };
-        let mut roles = Roles::of(self, keys);
+        let unit = unit_gap.as_ref().map_or(&found.layout.unit, |gap| &gap.guess).clone();
+        let mut guessed = Layout { period, unit, ..found.layout.clone() };
+        let mut roles = Roles::of(self, &guessed);
         let sales_gap = found.needs_sales.then(|| self.amount_gap(Part::Sales, found, &roles));
         if let Some(gap) = sales_gap.as_ref().filter(|gap| !gap.guess.is_empty()) {
-            roles = Roles::of(self, Keys { sales: &gap.guess, ..keys });
+            guessed.blocks[0].sales.clone_from(&gap.guess);
+            roles = Roles::of(self, &guessed);
         }
         let is_total = !found.has_unit() && !repeats;
         let spend_gap = self.channel_gap(found, &roles, is_total);
@@ -111,9 +113,7 @@ impl Candidate<'_> {
 
     /// `period` is given if some period has several rows.
     fn unit_gap(&self, free: impl Iterator<Item = usize>, period: Option<PeriodColumns>) -> Gap {
-        let count = |columns: &[usize]| {
-            self.below().iter().map(|row| joined_name(&row.cells, columns)).collect::<foldhash::HashSet<_>>().len()
-        };
+        let count = |columns: &[usize]| different_names(self.below().iter(), columns);
         let rows = self.below().len();
         // The units tell apart the rows of a period, and come back in the next.
         let can_name = |&column: &usize| match period {
@@ -245,7 +245,8 @@ impl Candidate<'_> {
         if channels.is_some() && !possible.is_empty() {
             remedy.push(format!("There may be more spend in {possible}; if so, name that too."));
         }
-        let doubts = found.remarks.0.iter().filter(|remark| remark.code == "column_in_doubt" && channels.is_some());
+        let doubts =
+            found.layout.remarks.0.iter().filter(|remark| remark.code == "column_in_doubt" && channels.is_some());
         remedy.extend(doubts.filter(|doubt| doubt.text.contains("--sales")).map(|doubt| format!("{}.", doubt.text)));
         let mut settings = Vec::new();
         if gaps.iter().all(|gap| !gap.guess.is_empty()) {

@@ -3,9 +3,9 @@
 
 use foldhash::HashSet;
 
-use super::figures::{LEAST_ROWS, Numbers};
+use super::numbers::{LEAST_ROWS, Numbers};
 use super::scales::{Flaw, Scales};
-use super::{Candidate, PeriodColumns};
+use super::{Candidate, Layout};
 use crate::cell::{Row, cell_at};
 use crate::header::{Header, Role, Wording, is_same_name, matching, means};
 use crate::roles::ColumnRole;
@@ -135,14 +135,6 @@ impl Verdict {
     }
 }
 
-/// The columns that are settled before any other gets a role.
-#[derive(Clone, Copy)]
-pub(super) struct Keys<'a> {
-    pub period: Option<PeriodColumns>,
-    pub unit: &'a [usize],
-    pub sales: &'a [usize],
-}
-
 pub(super) struct Roles<'a> {
     pub scales: Scales<'a>,
     pub outcome: Option<usize>,
@@ -151,21 +143,20 @@ pub(super) struct Roles<'a> {
 }
 
 impl<'a> Roles<'a> {
-    pub fn of(table: &'a Candidate<'a>, keys: Keys) -> Self {
+    /// The layout's period, units and outcome are settled before any other column gets a role.
+    pub fn of(table: &'a Candidate<'a>, layout: &Layout) -> Self {
         let rows = table.sheet.longer_head(table.row + 1);
-        let by = table.by().unwrap_or_default();
+        let (sales, period) = (&layout.blocks[0].sales, layout.period_columns());
         let columns = 0..table.headers.len().min(MOST_COLUMNS);
-        let unit = Vec::from_iter(keys.unit.iter().copied().chain(by));
-        let scales = Scales::new(table, &rows, columns.clone().chain(keys.sales.iter().copied()), keys.period, &unit);
-        let mut roles = Self { scales, outcome: keys.sales.first().copied(), verdicts: Vec::new() };
+        let unit = Vec::from_iter(layout.unit.iter().copied().chain(layout.by));
+        let scales = Scales::new(table, &rows, columns.clone().chain(sales.iter().copied()), layout.period, &unit);
+        let mut roles = Self { scales, outcome: sales.first().copied(), verdicts: Vec::new() };
         for (column, header) in columns.zip(table.under_headings()) {
             let words = Words::of(&header);
             let ruling = match column {
-                _ if keys.period.is_some_and(|period| period.columns().any(|own| own == column)) => {
-                    Some((Kind::Period, ""))
-                }
+                _ if period.contains(&column) => Some((Kind::Period, "")),
                 _ if unit.contains(&column) => Some((Kind::Unit, "")),
-                _ if keys.sales.contains(&column) => Some((Kind::Outcome, "")),
+                _ if sales.contains(&column) => Some((Kind::Outcome, "")),
                 _ => roles.rule_out(column, &words, &rows),
             };
             let (kind, evidence) = ruling.unwrap_or_default();

@@ -1,6 +1,7 @@
 //! The points of a column as the spend or the outcome, by its header and the figures under it.
 
-use super::figures::{Figures, Numbers};
+use super::figures::Figures;
+use super::numbers::Numbers;
 use super::{Candidate, Part, PeriodColumns};
 use crate::cell::Row;
 use crate::header::{Header, Role, Wording, listed};

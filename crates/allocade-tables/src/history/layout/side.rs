@@ -1,6 +1,6 @@
 //! What a table can give to a join: its spend or its sales.
 
-use super::roles::{Keys, Kind, Roles};
+use super::roles::{Kind, Roles};
 use super::{Candidate, Context, Layout, Part, Purpose};
 use crate::container::Sheet;
 use crate::error::Result;
@@ -48,10 +48,9 @@ impl Offer {
 impl Candidate<'_> {
     /// For a long table whose spend is not plain to see.
     fn likely_side(&self) -> Option<Part> {
-        let found = self.found();
-        let keys = Keys { period: Some(found.period?), unit: &found.unit, sales: &found.sales.columns };
+        let found = self.found().ok().filter(|found| found.layout.period.is_some())?;
         // A shop's discounts and taxes are amounts of money too, so beside an outcome the header must speak.
-        if Roles::of(self, keys).with(Kind::Spend).any(|one| found.needs_sales || one.words.suggest_spend()) {
+        if Roles::of(self, &found.layout).with(Kind::Spend).any(|one| found.needs_sales || one.words.suggest_spend()) {
             return Some(Part::Spend);
         }
         // What a platform credits to its clicks is not all that was sold.

@@ -1,6 +1,6 @@
 //! Holds the columns that are read against their roles: spend that is left out, and what is added up but is no spend.
 
-use super::roles::{Keys, Kind, Roles, Verdict};
+use super::roles::{Kind, Roles, Verdict};
 use super::{Candidate, Layout, Part, Purpose};
 use crate::header::Role;
 use crate::text::{shell_word, some_of};
@@ -20,7 +20,7 @@ impl Candidate<'_> {
         if layout.is_wide() || !is_needed {
             return;
         }
-        let roles = Roles::of(self, Keys { period: layout.period, unit: &layout.unit, sales: &block.sales });
+        let roles = Roles::of(self, layout);
         let names = |verdicts: &[&Verdict]| roles.scales.names(verdicts.iter().map(|one| one.column));
         let left = Vec::from_iter(left.iter().filter_map(|&column| roles.verdicts.get(column)));
         let used = Vec::from_iter(spend.iter().filter_map(|&column| roles.verdicts.get(column)));

@@ -108,6 +108,9 @@ impl<'a> Measures<'a> {
         let header = Row { number: 0, cells: headers.iter().map(|own| Cell::from_text(own.text.clone())).collect() };
         let sheet = Sheet::of_rows([vec![header], std::mem::take(&mut self.rows)].concat(), self.table.sheet.dialect)?;
         let context = Context { one_of_several: true, ..self.table.context };
-        Candidate { sheet: &sheet, row: 0, headers, context, are_lines }.amounts((None, &[0]), &[0], &[], remarks)
+        let mut layout = Layout { unit: vec![0], ..Layout::default() };
+        let choices = Candidate { sheet: &sheet, row: 0, headers, context, are_lines }.amounts(&mut layout, &[0]);
+        remarks.extend(layout.remarks);
+        choices
     }
 }

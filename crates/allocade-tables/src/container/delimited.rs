@@ -27,10 +27,12 @@ pub(super) fn find_separator(text: &str) -> u8 {
     }
     let sample = &text[..text.floor_char_boundary(1 << 20)];
     let best = SEPARATORS.into_iter().rev().map(|separator| (fit(sample, separator), separator)).max_by_key(|s| s.0);
+    let goes_on = text.trim_start_matches('\u{feff}').starts_with('"') && !first_line.contains('"');
+    let is_one_cell = !goes_on && !first_line.contains(SEPARATORS.map(char::from));
     match best {
         Some(((1.., _), separator)) => separator,
         // A list of names under one header, in which any character is part of a name.
-        _ if !first_line.contains(SEPARATORS.map(char::from)) && crate::header::is_known(first_line) => NO_SEPARATOR,
+        _ if is_one_cell && crate::header::is_known(first_line) => NO_SEPARATOR,
         Some((fit, separator)) if fit > (0, 0) => separator,
         // Columns lined up with spaces, as printed tables are. A list of names alone has no numbers to show that.
         _ if fit(sample, b' ').0 >= 3 && sample.contains(|c: char| c.is_ascii_digit()) => b' ',

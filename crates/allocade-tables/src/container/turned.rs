@@ -11,14 +11,8 @@ const LEAST_PERIODS: usize = 4;
 
 /// The rows of the upright table, each with the number of the column that it was.
 pub(super) fn upright(rows: &[Row]) -> Option<Vec<Row>> {
-    let is_period =
-        |cell: &Cell| WrittenPeriod::parse(cell).is_some_and(|written| !matches!(written.start, Stamp::Whole(_)));
-    let first_period = |row: &Row| {
-        let first = row.cells.iter().take(MARGIN).position(is_period)?;
-        let cells = row.cells.get(first..first + LEAST_PERIODS)?;
-        (cells.iter().all(is_period) && cells[0] != cells[1]).then_some(first)
-    };
-    let (top, first) = rows.iter().take(MARGIN).enumerate().find_map(|(top, row)| Some((top, first_period(row)?)))?;
+    let mut starts = rows.iter().take(MARGIN).enumerate();
+    let (top, first) = starts.find_map(|(top, row)| Some((top, first_period(&row.cells, top == 0)?)))?;
     let (rows, names) = (&rows[top..], first.checked_sub(1)?);
     // A second column of names holds units, and such a table is read as it lies.
     let has_units = rows[1..].iter().any(|row| row.cells.iter().take(names).any(|cell| !cell.is_empty()));
@@ -37,7 +31,20 @@ pub(super) fn upright(rows: &[Row]) -> Option<Vec<Row>> {
     };
     let mut upright = Vec::from_iter((names..rows[0].cells.len()).map(row));
     if !Header::new(&upright[0].cells[0].text()).names_periods() {
-        upright[0].cells[0] = Cell::from_text("date");
+        upright[0].cells[0] = Cell::from_text("period");
     }
     Some(upright)
+}
+
+/// The column from which a row has nothing but different periods.
+fn first_period(cells: &[Cell], is_top: bool) -> Option<usize> {
+    let stamp = |cell: &Cell| WrittenPeriod::parse(cell).map(|written| written.start);
+    let first = cells.iter().take(MARGIN).position(|cell| stamp(cell).is_some())?;
+    let stamps = cells.get(first..first + LEAST_PERIODS)?.iter().map(stamp).collect::<Option<Vec<_>>>()?;
+    let follow = |pair: &[Stamp]| match *pair {
+        // Whole numbers may be figures, unless they count days or weeks at the very top.
+        [Stamp::Whole(before), Stamp::Whole(after)] => is_top && matches!(after.checked_sub(before), Some(1 | 7)),
+        _ => pair[0] != pair[1],
+    };
+    stamps.windows(2).all(follow).then_some(first)
 }

@@ -37,7 +37,7 @@ use crate::{memory, size};
 /// # Errors
 /// If a source cannot be read, lacks a column, can be read in two ways, or does not fit the others.
 pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
-    histories(Reader::of(sources, options)?, sources, options)
+    histories(Reader::of(sources, options, true)?, sources, options)
 }
 
 /// As [`read_history`], but a table with no column of spend is read as having spent nothing.
@@ -45,16 +45,8 @@ pub fn read_history(sources: &[Source], options: &ReadOptions) -> Result<Histori
 /// # Errors
 /// As [`read_history`].
 pub fn read_sales(sources: &[Source], options: &ReadOptions) -> Result<Histories> {
-    // Beside a table that has spend, one without it is a fault or the other side of a join.
-    let has_no_spend = |source: &Source| inspect(source, options).is_ok_and(|preview| preview.spend.is_empty());
-    let reader = Reader::of(sources, options).or_else(|error| {
-        let is_unnamed = options.spend.is_empty() && options.channel.is_empty();
-        if is_unnamed && lacks_column(&error, options) && sources.iter().all(has_no_spend) {
-            return Reader::of_tables(sources, options, Purpose::Experiment);
-        }
-        Err(error)
-    });
-    histories(reader?, sources, options)
+    let needs_spend = !(options.spend.is_empty() && options.channel.is_empty());
+    histories(Reader::of(sources, options, needs_spend)?, sources, options)
 }
 
 fn lacks_column(error: &Error, options: &ReadOptions) -> bool {
@@ -172,13 +164,22 @@ impl Reader {
         Self { shared, entries: Vec::new(), tables: Vec::new(), headers: Vec::new() }
     }
 
-    /// What one table lacks, another may have.
-    fn of(sources: &[Source], options: &ReadOptions) -> Result<Self> {
-        Self::of_tables(sources, options, Purpose::History).or_else(|error| {
-            let mut reader = Self::new(options);
-            let may_join = lacks_column(&error, options) && (sources.len() > 1 || error.sheet().is_some());
-            if may_join && join::add_tables(&mut reader, sources, options)? { Ok(reader) } else { Err(error) }
-        })
+    fn of(sources: &[Source], options: &ReadOptions, needs_spend: bool) -> Result<Self> {
+        let error = match Self::of_tables(sources, options, Purpose::History) {
+            Err(error) if lacks_column(&error, options) => error,
+            whole => return whole,
+        };
+        // What one table lacks, another may have.
+        let mut reader = Self::new(options);
+        if (sources.len() > 1 || error.sheet().is_some()) && join::add_tables(&mut reader, sources, options)? {
+            return Ok(reader);
+        }
+        // Beside a table that has spend, one without it is a fault.
+        let has_no_spend = |source: &Source| inspect(source, options).is_ok_and(|preview| preview.spend.is_empty());
+        if needs_spend || !sources.iter().all(has_no_spend) {
+            return Err(error);
+        }
+        Self::of_tables(sources, options, Purpose::Experiment)
     }
 
     fn of_tables(sources: &[Source], options: &ReadOptions, purpose: Purpose) -> Result<Self> {

@@ -297,8 +297,11 @@ impl Scanner<'_> {
         let Some(measure) = &self.layout.measure else {
             entry.spend = self.amount(&mut entry, Part::Spend, &block.spend, None, cells)?;
             entry.sales = self.amount(&mut entry, Part::Sales, &block.sales, None, cells)?;
+            // Where the periods run across, a row with no figure at all is a heading or a remark.
+            let is_heading = || self.amounts.iter().all(|&column| is_blank(cell_at(cells, column)));
             let has_keys = entry.period != BLANK && entry.unit != BLANK;
-            return Ok(with_absent_part(entry, block, has_keys));
+            let is_due = block.sales.is_empty() && has_keys && (block.period.is_none() || !is_heading());
+            return Ok(with_absent_part(entry, block, is_due));
         };
         let name = cell_at(cells, measure.column).name();
         let [spend, sales] = measure.lines.each_ref().map(|lines| lines.iter().find(|line| line.text == name));

@@ -214,6 +214,8 @@ fn wide_tables_are_joined_by_the_units_in_their_headers() {
 fn what_a_wide_table_does_not_say_is_not_assumed_in_silence() {
     let (grid, total) = ("Channel,Week 1,Week 2\ntv,10,40\nradio,20,0", ("shop.csv", "week,sales\n1,500\n2,600"));
     read_files(&[("a.csv", grid), total], "").warns("they were taken as spend");
+    let with_heading = grid.replace("\ntv", "\nOffline,,\ntv");
+    assert_eq!(read_files(&[("a.csv", &with_heading), total], "").history().channels(), ["radio", "tv"]);
     assert!(read_files(&[("impressions.csv", grid), total], "").0.is_err());
     assert!(read_files(&[("a.csv", grid), ("tv.csv", "week,spend\n1,1\n2,2")], "").0.is_err());
     read_files(&[("a.csv", "week,TV spend,Rival spend,Radio spend\n1,10,50,20\n2,40,60,5"), total], "")

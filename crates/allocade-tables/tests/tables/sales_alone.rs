@@ -42,6 +42,7 @@ fn spend_is_used_where_there_is_some_and_never_dropped_in_silence() {
     let sold = "week,region,revenue\n1,North,20\n1,South,45";
     sales(&[sold, "week,region,cost\n1,North,2\n1,South,3"]).gives("1,North,2,20\n1,South,3,45");
     sales(&["week,campaign,cost,revenue\n1,A,1,2", "week,campaign,clicks,revenue\n1,B,5,3"]).asks_for("spend");
+    sales(&["week,tv,radio\n1,10,20\n2,40,0", sold]).asks_for("channel");
     sales(&["week,region,tv_spend,radio_spend,revenue\n1,North,2,3,20"]).warns("no column was taken as the spend");
     let error = sales(&["week,region,revenue\n1,North,20\n1,South,lots"]).refused("not a number").clone();
     assert_eq!((error.row(), error.column()), (Some(3), Some("revenue")));

@@ -116,9 +116,19 @@ fn each_unit_may_have_its_own_words_and_one_without_revenue_keeps_the_others_out
 fn a_sheet_of_channels_may_lie_on_its_side() {
     let upright = read(",Jan 2026,Jan 2026,Feb 2026,Feb 2026\nCampaign,Cost,Revenue,Cost,Revenue\nLeads,1,2,3,4");
     upright.gives("2026-01-01,Leads,1,2\n2026-02-01,Leads,3,4");
+    read("Line,46083,46090,46097,46104\nSpend,1,2,3,4\nRevenue,9,8,7,9").notes("spreadsheet's dates");
     let file = "Plan\nLine,2026-03-02,2026-03-09,2026-03-16,2026-03-23,Total\nTV,90,0,70,80,240\nSearch,30,45,25,50,150\n\
         Fair,no,yes,no,no,\nRevenue,900,800,850,950,3500";
     read(file).refused("run: allocade read in.csv --channel TV --channel Search --control Fair");
     let outcome = read_with(file, "channel=TV; channel=Search; control=Fair");
     assert_eq!(outcome.notes("lines were read as columns").without_warning().rows()[1], "2026-03-09,,45,800,45,0,1");
+}
+
+#[test]
+fn no_other_row_passes_for_the_header_of_lines() {
+    let rows = "2026-03-02,A,cost,1.5\n2026-03-02,A,revenue,2\n2026-03-09,A,cost,3\n2026-03-09,A,revenue,4";
+    let right = "2026-03-02,A,1.5,2\n2026-03-09,A,3,4";
+    read(format!("Keys,,,Figures\ndate,unit,variable,value\n{rows}")).gives(right);
+    read(format!("date,variable,value\n{}", rows.replace(",A,", ","))).refused("no column of units");
+    read("\"Channel\nname\",Metric,2026-03-02,2026-03-09\nA,Cost,1.5,3\nA,Revenue,2,4").gives(right);
 }

@@ -221,6 +221,8 @@ impl<'a> Candidate<'a> {
                 let header = &self.headers[column];
                 !header.is_known()
                     && !header.text.contains(' ')
+                    // Under a date or a number, this is a row of figures and no header.
+                    && (header.text.is_empty() || header.text.contains(char::is_alphabetic))
                     && self.periods(column) == Periods::Dates
                     && self.varies(column)
             };

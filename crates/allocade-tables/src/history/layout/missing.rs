@@ -51,7 +51,18 @@ impl Candidate<'_> {
             let remedy = "In the pivot table's design, choose the report layout in tabular form; or give the rows that it was made from.";
             Some(Error::input("this pivot table has its units and periods in one column").advise(remedy))
         } else {
-            None
+            let lacks_both = found.needs_spend && found.needs_sales;
+            let has_one_value = found.layout.period.is_none() || self.with_role(Role::Amount).next().is_some();
+            let lines =
+                self.columns_of_lines().find(|&own| lacks_both && has_one_value && !self.headers[own].is_known())?;
+            let lines = listed([&self.headers[lines]]);
+            let cause =
+                format!("{lines} names its lines, but there is no column of units, or no line of spend or of sales");
+            Some(
+                Error::input(cause)
+                    .advise("Add what it lacks, or name the lines with --spend and --sales.")
+                    .settled_by("spend"),
+            )
         }
     }
 

@@ -27,6 +27,8 @@ const LEAST_RISES: usize = 20;
 /// One column's numbers, row by row. NaN stands for anything else.
 pub(super) struct Numbers {
     pub values: Vec<f64>,
+    /// The sum of their sizes, which the search for ratios asks for with every pair of columns.
+    total: f64,
     pub currency: Option<Currency>,
     /// Whether the currency stands in the cells.
     pub has_signs: bool,
@@ -46,21 +48,23 @@ impl Numbers {
         let has_commas =
             mark.map_or(candidate.sheet.dialect == Dialect::Delimited(b';'), |mark| mark == Decimal::Comma);
         let value = |point: Option<f64>, comma: Option<f64>| if has_commas { comma.or(point) } else { point.or(comma) };
+        let values = written.iter().map(|w| w.and_then(|w| value(w.point, w.comma)));
         Self {
-            values: written
-                .iter()
-                .map(|w| w.and_then(|w| value(w.point, w.comma)).map_or(f64::NAN, |v| header.scaled(v)))
-                .collect(),
             currency: header.currency.or_else(|| numbers().find_map(|number| number.currency)),
             has_signs: numbers().any(|number| number.currency.is_some()),
             is_percent: 2 * numbers().filter(|number| number.percent).count() > numbers().count(),
+            ..Self::plain(values.map(|own| own.map_or(f64::NAN, |own| header.scaled(own))).collect())
         }
+    }
+
+    fn plain(values: Vec<f64>) -> Self {
+        let total = values.iter().filter(|value| !value.is_nan()).map(|value| value.abs()).sum();
+        Self { values, total, currency: None, has_signs: false, is_percent: false }
     }
 
     pub fn sum(parts: &[&Self]) -> Self {
         let rows = 0..parts.first().map_or(0, |part| part.values.len());
-        let values = rows.map(|row| add_up(parts.iter().map(|part| part.values[row].abs())));
-        Self { values: values.collect(), currency: None, has_signs: false, is_percent: false }
+        Self::plain(rows.map(|row| add_up(parts.iter().map(|part| part.values[row].abs()))).collect())
     }
 
     fn known(&self) -> impl Iterator<Item = f64> {
@@ -68,7 +72,7 @@ impl Numbers {
     }
 
     pub fn total(&self) -> f64 {
-        self.known().map(f64::abs).sum()
+        self.total
     }
 
     pub fn mean(&self) -> f64 {

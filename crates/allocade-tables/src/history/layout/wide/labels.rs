@@ -67,13 +67,12 @@ impl Candidate<'_> {
         let is_free = |&column: &usize| Some(column) != by && details.all().all(|used| used != column);
         let columns = (0..self.headers.len()).filter(is_free);
         let is_key = |column: usize| self.headers[column].is(Role::RowNumber) || self.headers[column].is_id();
-        let labels = Vec::from_iter(columns.clone().filter(|&column| self.may_be_label(column) && !is_key(column)));
+        let labels = Vec::from_iter(columns.filter(|&column| self.may_be_label(column) && !is_key(column)));
         let names_measure = |&column: &usize| {
             let words = Words::of(&self.headers[column]);
             words.rest.outcome().is_some() || words.rest.traffic || part == Part::Sales && words.suggest_spend()
         };
-        let has_lines = columns.take(2).any(|column| self.names_lines(column));
-        if !is_likely || has_lines || labels.iter().any(names_measure) {
+        if !is_likely || labels.iter().any(names_measure) || self.columns_of_lines().next().is_some() {
             return Ok(None);
         }
         let measure = Header::new(part.flag()).renamed(String::new());

@@ -1,9 +1,9 @@
 //! Tables with rows of spend and rows of sales, whose figures are in one column, or in one for each period or unit.
 
 use super::measures::Measures;
-use crate::cell::cell_at;
+use crate::cell::{Cell, cell_at};
 use crate::error::Result;
-use crate::header::{Header, Role};
+use crate::header::{Header, Role, is_known};
 use crate::history::layout::{Block, Candidate, Layout, Measure, Part};
 use crate::value::WrittenPeriod;
 
@@ -13,12 +13,14 @@ const FIRST_ROWS: usize = 30;
 
 impl Candidate<'_> {
     pub(super) fn in_lines(&self, by: Option<usize>) -> Result<Option<Layout>> {
-        let columns = (0..self.headers.len().min(FIRST_COLUMNS)).filter(|&column| self.names_lines(column));
-        columns.filter_map(|column| self.with_lines_in(column, by).transpose()).next().transpose()
+        self.columns_of_lines().filter_map(|column| self.with_lines_in(column, by).transpose()).next().transpose()
     }
 
-    pub(super) fn names_lines(&self, column: usize) -> bool {
-        self.sample(column).take(FIRST_ROWS).any(|cell| self.marks_amount(&Header::new(&cell.text())))
+    /// The columns in which some row is named like an amount.
+    pub(in crate::history::layout) fn columns_of_lines(&self) -> impl Iterator<Item = usize> {
+        let is_line = |cell: &Cell| self.marks_amount(&Header::new(&cell.text()));
+        (0..self.headers.len().min(FIRST_COLUMNS))
+            .filter(move |&column| self.sample(column).take(FIRST_ROWS).any(is_line))
     }
 
     fn with_lines_in(&self, column: usize, by: Option<usize>) -> Result<Option<Layout>> {
@@ -27,7 +29,10 @@ impl Candidate<'_> {
         let taken = Vec::from_iter(by.into_iter().chain(layout.period.map(|period| period.column)).chain([column]));
         layout.unit = if layout.period.is_some() { self.unit(&taken)? } else { self.unit_of_rows(&taken)? };
         layout.blocks = self.columns_of_figures(&layout, &taken);
-        if !layout.blocks.first().is_some_and(|block| block.unit.is_some() || !layout.unit.is_empty()) {
+        let has_units = |block: &Block| block.unit.is_some() || !layout.unit.is_empty();
+        // Over `value` there may be the heading of a group of columns, which is no unit.
+        let is_heading = |block: &Block| self.sample(block.spend[0]).next().is_some_and(|cell| is_known(&cell.text()));
+        if !layout.blocks.first().is_some_and(|block| has_units(block) && !is_heading(block)) {
             return Ok(None);
         }
         layout.measure = Some(Measure { column, lines: Default::default() });

@@ -129,6 +129,9 @@ fn no_other_row_passes_for_the_header_of_lines() {
     let rows = "2026-03-02,A,cost,1.5\n2026-03-02,A,revenue,2\n2026-03-09,A,cost,3\n2026-03-09,A,revenue,4";
     let right = "2026-03-02,A,1.5,2\n2026-03-09,A,3,4";
     read(format!("Keys,,,Figures\ndate,unit,variable,value\n{rows}")).gives(right);
+    let clicks = "2026-03-02,A,clicks,7\n".repeat(400);
+    read(format!("date,unit,variable,value\n{clicks}{rows}")).gives(right);
+    read(format!("date,unit,variable,level\n{rows}")).refused("among \"date\", \"unit\"");
     read(format!("date,variable,value\n{}", rows.replace(",A,", ","))).refused("no column of units");
     read("\"Channel\nname\",Metric,2026-03-02,2026-03-09\nA,Cost,1.5,3\nA,Revenue,2,4").gives(right);
 }

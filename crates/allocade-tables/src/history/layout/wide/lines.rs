@@ -5,7 +5,7 @@ use crate::cell::{Cell, cell_at};
 use crate::error::Result;
 use crate::header::{Header, Role, is_known};
 use crate::history::layout::{Block, Candidate, Layout, Measure, Part};
-use crate::value::WrittenPeriod;
+use crate::value::{WrittenPeriod, is_number};
 
 /// The names of the lines stand in one of the first columns, and one of the first rows shows them.
 const FIRST_COLUMNS: usize = 20;
@@ -13,7 +13,15 @@ const FIRST_ROWS: usize = 30;
 
 impl Candidate<'_> {
     pub(super) fn in_lines(&self, by: Option<usize>) -> Result<Option<Layout>> {
-        self.columns_of_lines().filter_map(|column| self.with_lines_in(column, by).transpose()).next().transpose()
+        // Rows that are sorted by their line may show nothing but clicks in the whole head.
+        let has_one_value =
+            self.with_role(Role::Amount).next().is_some() && self.with_role(Role::Spend).next().is_none();
+        let unseen = if has_one_value { self.columns_of_names(by.as_slice()) } else { Vec::new() };
+        self.columns_of_lines()
+            .chain(unseen.into_iter().take(FIRST_COLUMNS))
+            .filter_map(|column| self.with_lines_in(column, by).transpose())
+            .next()
+            .transpose()
     }
 
     /// The columns in which some row is named like an amount.
@@ -32,7 +40,10 @@ impl Candidate<'_> {
         let has_units = |block: &Block| block.unit.is_some() || !layout.unit.is_empty();
         // Over `value` there may be the heading of a group of columns, which is no unit.
         let is_heading = |block: &Block| self.sample(block.spend[0]).next().is_some_and(|cell| is_known(&cell.text()));
-        if !layout.blocks.first().is_some_and(|block| has_units(block) && !is_heading(block)) {
+        let is_date = |cell: &Cell| !is_number(cell) && WrittenPeriod::parse(cell).is_some();
+        let is_row_of_figures = |block: &Block| self.sample(block.spend[0]).next().is_some_and(is_date);
+        let fits = |block: &Block| has_units(block) && !is_heading(block) && !is_row_of_figures(block);
+        if !layout.blocks.first().is_some_and(fits) {
             return Ok(None);
         }
         layout.measure = Some(Measure { column, lines: Default::default() });

@@ -170,7 +170,13 @@ fn a_sheet_of_channels_gets_a_table_of_roles_and_a_command_that_runs_without_war
     ] {
         let message = shell.refusal(&format!("next {file}"));
         assert!(message.ends_with(&format!("run: allocade read {file} {flags}\n")), "{message}");
-        assert!(message.starts_with("\ncolumn ") && message.contains("  own spend  "), "{message}");
+        // Only in this file does no header say whose the spend is.
+        let role = if file == "holiday-flags.csv" {
+            "  unknown  its amounts are of the size of spend"
+        } else {
+            "  own spend  "
+        };
+        assert!(message.starts_with("\ncolumn ") && message.contains(role), "{message}");
         let flags = flags[2..].split(" --").map(|flag| format!("--{}", flag.replacen(' ', "=", 1).replace('"', "")));
         let run = Run::expect(0, shell.command(&format!("read {file}")).args(flags).output().unwrap());
         assert!(!run.err.contains("warning"), "{}", run.err);

@@ -224,3 +224,15 @@ fn what_a_wide_table_does_not_say_is_not_assumed_in_silence() {
     with("week,North sales,South sales\n1,10,20").gives("1,,1,30,1").warns("added up the sales of \"North\"");
     with("week,Gross sales,Net sales,Ebay sales\n1,30,20,5").gives("1,,1,20,1");
 }
+
+#[test]
+fn the_names_of_two_sheets_say_which_holds_the_spend() {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    for (name, rows) in [("Revenue", [[1, 15, 20], [2, 30, 40]]), ("Spend", [[1, 3, 4], [2, 5, 6]])] {
+        let sheet = book.add_worksheet().set_name(name).unwrap();
+        sheet.write_row(0, 0, ["Week", "North", "South"]).unwrap().write_row_matrix(1, 0, rows).unwrap();
+    }
+    read(book.save_to_buffer().unwrap())
+        .gives("1,North,3,15\n1,South,4,20\n2,North,5,30\n2,South,6,40")
+        .without_warning();
+}

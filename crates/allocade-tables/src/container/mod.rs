@@ -10,6 +10,7 @@ mod ods;
 mod paging;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod turned;
 mod width;
 mod workbook;
 mod xls;
@@ -69,7 +70,7 @@ pub(crate) struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     fn new(body: Body<'a>, dialect: Dialect) -> Result<Self> {
-        let mut sheet = Self {
+        let sheet = Self {
             name: None,
             hidden: false,
             is_marked: false,
@@ -80,15 +81,30 @@ impl<'a> Sheet<'a> {
             counts_from_1904: false,
             merged_numbers: Vec::new(),
         };
-        let (mut head, mut cells_kept) = (Vec::new(), 0);
-        sheet.scan(0, |number, cells| {
-            head.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
-            cells_kept += cells.len();
-            let enough = head.len() == HEAD_ROWS || (cells_kept > 1_000_000 && head.len() >= 20);
-            Ok(if enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })?;
-        sheet.head = head;
-        Ok(sheet)
+        let mut head = Vec::new();
+        let is_enough = |rows: usize, cells: usize| rows == HEAD_ROWS || (cells > 1_000_000 && rows >= 20);
+        sheet.keep_rows(0, &mut head, |rows, cells| Ok(is_enough(rows, cells)))?;
+        Ok(Self { head, ..sheet })
+    }
+
+    /// Keeps the rows after the first `skip`, until so many rows and cells are enough.
+    fn keep_rows(
+        &self,
+        skip: usize,
+        rows: &mut Vec<Row>,
+        is_enough: impl Fn(usize, usize) -> Result<bool>,
+    ) -> Result<()> {
+        let mut kept = 0;
+        self.scan(skip, |number, cells| {
+            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
+            kept += cells.len();
+            Ok(if is_enough(rows.len(), kept)? { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })
+    }
+
+    /// A table that is all head.
+    pub fn of_rows(rows: Vec<Row>, dialect: Dialect) -> Result<Self> {
+        Ok(Self { head: rows.clone(), ..Self::new(Body::Rows(rows), dialect)? })
     }
 
     /// The same table with a column for each type of action, if it has Meta's lists of them.
@@ -96,13 +112,20 @@ impl<'a> Sheet<'a> {
         if !self.head.iter().any(|row| row.cells.iter().any(actions::is_list)) {
             return Ok(self);
         }
-        let (mut rows, mut stored) = (Vec::new(), 0);
-        self.scan(0, |number, cells| {
-            stored += cells.len();
-            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
-            size::STORED_CELLS.check(stored).map(ControlFlow::Continue)
-        })?;
+        let mut rows = Vec::new();
+        self.keep_rows(0, &mut rows, |_, cells| size::STORED_CELLS.check(cells).map(|()| false))?;
         actions::spread(&mut rows)?;
+        self.with_rows(rows)
+    }
+
+    fn upright(mut self) -> Result<Self> {
+        let Some(rows) = turned::upright(&self.head).filter(|_| self.head.len() < HEAD_ROWS) else { return Ok(self) };
+        let text = "its periods run across, so its lines were read as columns, and row numbers count its columns";
+        self.remarks.note("lines_as_columns", text);
+        self.with_rows(rows)
+    }
+
+    fn with_rows(self, rows: Vec<Row>) -> Result<Self> {
         let Self { head, body, .. } = Self::new(Body::Rows(rows), self.dialect)?;
         Ok(Self { head, body, ..self })
     }
@@ -133,13 +156,9 @@ impl<'a> Sheet<'a> {
 
     /// The rows after the first `skip`, for more than the head shows: a channel that starts late, or a second region.
     pub fn longer_head(&self, skip: usize) -> Vec<Row> {
-        let (mut rows, mut kept) = (Vec::new(), 0);
+        let mut rows = Vec::new();
         // A fault in the file is reported when its rows are read.
-        let _ = self.scan(skip, |number, cells| {
-            rows.push(Row { number, cells: cells.iter().map(Cell::to_static).collect() });
-            kept += cells.len();
-            Ok(if kept < LONGER_HEAD_CELLS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-        });
+        let _ = self.keep_rows(skip, &mut rows, |_, cells| Ok(cells >= LONGER_HEAD_CELLS));
         rows
     }
 
@@ -232,8 +251,8 @@ pub(crate) fn open<'a>(source: &'a Source, options: &ReadOptions) -> Result<Vec<
         }
         Content::Bytes(bytes) => open_text(bytes, options),
     });
-    let sheets =
-        sheets.and_then(|sheets| sheets.into_iter().map(Sheet::with_actions_spread).collect::<Result<Vec<_>>>());
+    let prepared = |sheet: Sheet<'a>| sheet.with_actions_spread()?.upright();
+    let sheets = sheets.and_then(|sheets| sheets.into_iter().map(prepared).collect::<Result<Vec<_>>>());
     let sheets = sheets.map_err(|error| error.in_file(source.name(), None))?;
     if sheets.iter().all(|sheet| sheet.head.is_empty()) {
         let remedy = "If it is a download, fetch it again.";

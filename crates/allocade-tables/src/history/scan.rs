@@ -6,11 +6,10 @@ use std::ops::ControlFlow;
 use foldhash::fast::FixedState;
 
 use super::Shared;
-use super::currencies::Side;
 use super::detail_cells::DetailCells;
 use super::entry::{BLANK, Entry, add_up};
-use super::layout::{Block, Layout};
-use super::period_keys::{PeriodKey, PeriodKeys};
+use super::layout::{Block, Layout, Part};
+use super::period_keys::{PeriodKey, PeriodKeys, not_a_period};
 use super::table::Table;
 use super::unit_keys::{UnitKeys, name_key};
 use crate::cell::{Cell, cell_at, is_blank};
@@ -26,6 +25,7 @@ use crate::text::{quoted, squash};
 use crate::value::{PeriodCell, is_number, is_unknown, refuse_fault};
 use crate::{memory, size};
 
+#[derive(Default)]
 pub(super) struct Scanned {
     pub entries: Vec<Entry>,
     pub periods: Vec<PeriodCell>,
@@ -75,12 +75,7 @@ pub(super) fn scan(
         unit_keys: UnitKeys::new(layout),
         period_keys: PeriodKeys::new(sheet),
         shared,
-        out: Scanned {
-            entries: Vec::new(),
-            periods: Vec::new(),
-            totals: RowTally::default(),
-            texts: RowTally::default(),
-        },
+        out: Scanned::default(),
     };
     scanner.key_blocks()?;
     sheet.scan(layout.rows_above, |row, cells| {
@@ -190,7 +185,7 @@ impl Scanner<'_> {
             let entry = Entry { unit: unit.unwrap_or(entry.unit), period: period.unwrap_or(entry.period), ..entry };
             let mut entry = self.with_amounts(entry, block, cells)?;
             if let Some(details) = self.details.as_mut().filter(|_| entry.has_figures()) {
-                details.read(&mut entry, cells, &mut self.numbers, &mut self.shared.details)?;
+                details.read(&mut entry, block, cells, &mut self.numbers, &mut self.shared.details)?;
             }
             // A row with no figures is kept for now: the rows under it may take their unit or period from it.
             let is_heading = index + 1 == layout.blocks.len() && self.out.entries.len() == before;
@@ -220,8 +215,7 @@ impl Scanner<'_> {
             let is_header = headers.iter().any(|header| header.is(Role::Spend))
                 && headers.iter().any(|h| h.outcome_rank().is_some());
             if is_header && !self.layout.is_wide() {
-                let is_period = |header: &Header| Role::PERIODS.iter().any(|&role| header.is(role));
-                if !headers.iter().any(is_period)
+                if !headers.iter().any(Header::names_periods)
                     && headers.iter().all(|header| header.is_known() || header.text.is_empty())
                 {
                     self.summary_row = Some(row);
@@ -258,9 +252,8 @@ impl Scanner<'_> {
 
     fn not_a_period(&self, cells: &[Cell]) -> Error {
         let column = self.layout.period.map_or(0, |period| period.column);
-        Error::input(format!("{} is not a date or a period", quoted(&cell_at(cells, column).text())))
+        not_a_period(cell_at(cells, column), &self.layout.headers[column].text)
             .advise("Write it as YYYY-MM-DD or as a whole number, or name another column with --period.")
-            .in_column(&self.layout.headers[column].text)
     }
 
     /// Notes what the row's other cells say about it.
@@ -302,44 +295,43 @@ impl Scanner<'_> {
 
     fn with_amounts(&mut self, mut entry: Entry, block: &Block, cells: &[Cell]) -> Result<Entry> {
         let Some(measure) = &self.layout.measure else {
-            entry.spend = self.amount(&mut entry, Side::Spend, &block.spend, None, cells)?;
-            entry.sales = self.amount(&mut entry, Side::Sales, &block.sales, None, cells)?;
-            if block.spend.is_empty() && !entry.sales.is_nan() {
-                entry.spend = 0.0;
-            } else if block.sales.is_empty() && (!entry.spend.is_nan() || entry.period != BLANK && entry.unit != BLANK)
-            {
-                entry.sales = 0.0;
-            }
-            return Ok(entry);
+            entry.spend = self.amount(&mut entry, Part::Spend, &block.spend, None, cells)?;
+            entry.sales = self.amount(&mut entry, Part::Sales, &block.sales, None, cells)?;
+            // Where the periods run across, a row with no figure at all is a heading or a remark.
+            let is_heading = || self.amounts.iter().all(|&column| is_blank(cell_at(cells, column)));
+            let has_keys = entry.period != BLANK && entry.unit != BLANK;
+            let is_due = block.sales.is_empty() && has_keys && (block.period.is_none() || !is_heading());
+            return Ok(with_absent_part(entry, block, is_due));
         };
         let name = cell_at(cells, measure.column).name();
-        if let Some(header) = measure.spend.iter().find(|header| header.text == name) {
-            entry.spend = self.amount(&mut entry, Side::Spend, &block.spend, Some(header), cells)?;
-        } else if let Some(header) = measure.sales.iter().find(|header| header.text == name) {
-            entry.sales = self.amount(&mut entry, Side::Sales, &block.spend, Some(header), cells)?;
+        let [spend, sales] = measure.lines.each_ref().map(|lines| lines.iter().find(|line| line.text == name));
+        if spend.is_some() {
+            entry.spend = self.amount(&mut entry, Part::Spend, &block.spend, spend, cells)?;
+        } else if sales.is_some() {
+            entry.sales = self.amount(&mut entry, Part::Sales, &block.sales, sales, cells)?;
         }
-        Ok(entry)
+        Ok(with_absent_part(entry, block, spend.is_some()))
     }
 
     fn amount(
         &mut self,
         entry: &mut Entry,
-        side: Side,
+        side: Part,
         columns: &[usize],
         measure: Option<&Header>,
         cells: &[Cell],
     ) -> Result<f64> {
         let mut sum = f64::NAN;
-        let mut channels = self.details.as_mut().filter(|_| side == Side::Spend).map(|details| &mut details.spend);
+        let mut channels = self.details.as_mut().filter(|_| side == Part::Spend).map(|details| &mut details.spend);
         channels.iter_mut().for_each(|channels| channels.clear());
         for &column in columns {
             let mut own = f64::NAN;
             let header = &self.layout.headers[column];
             match self.numbers.read(cells, entry.row, column)? {
                 Amount::Blank if columns.len() == 1 => {}
-                Amount::Blank => entry.flags |= if side == Side::Spend { Entry::SPEND_GAP } else { Entry::SALES_GAP },
+                Amount::Blank => entry.flags |= if side == Part::Spend { Entry::SPEND_GAP } else { Entry::SALES_GAP },
                 Amount::Unknown => {
-                    entry.flags |= if side == Side::Spend { Entry::SPEND_UNKNOWN } else { Entry::SALES_UNKNOWN }
+                    entry.flags |= if side == Part::Spend { Entry::SPEND_UNKNOWN } else { Entry::SALES_UNKNOWN }
                 }
                 Amount::Number { percent: true, .. } => {
                     let cause = format!("{} is a percentage, not an amount", quoted(&cell_at(cells, column).text()));
@@ -348,7 +340,7 @@ impl Scanner<'_> {
                         .in_column(&header.text));
                 }
                 Amount::Number { value, currency, .. } => {
-                    let of_row = self.row_currency.1.filter(|_| side == Side::Spend);
+                    let of_row = self.row_currency.1.filter(|_| side == Part::Spend);
                     if let Some(currency) = currency.or(measure.unwrap_or(header).currency).or(of_row) {
                         let place = || format!("{}, row {}", self.place, entry.row);
                         let seen = self.shared.currencies.see(entry.portfolio, side, currency, place);
@@ -362,4 +354,15 @@ impl Scanner<'_> {
         }
         Ok(sum)
     }
+}
+
+/// A table of one part has zero for the other. On a row that should have spend, that makes a blank a figure to settle.
+#[inline]
+fn with_absent_part(mut entry: Entry, block: &Block, should_have_spend: bool) -> Entry {
+    if block.spend.is_empty() && !entry.sales.is_nan() {
+        entry.spend = 0.0;
+    } else if block.sales.is_empty() && (!entry.spend.is_nan() || should_have_spend) {
+        entry.sales = 0.0;
+    }
+    entry
 }

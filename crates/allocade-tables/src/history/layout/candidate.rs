@@ -2,18 +2,21 @@
 
 use std::ops::ControlFlow;
 
+use super::numbers::LEAST_ROWS;
 use super::{Context, Layout, PeriodColumns};
-use crate::cell::{Cell, Row, cell_at, is_blank, joined_name};
+use crate::cell::{Cell, Row, cell_at, different_names, is_blank};
 use crate::container::Sheet;
 use crate::error::Result;
-use crate::header::{Header, Label, Role, matching, named};
-use crate::value::{Stamp, WrittenPeriod, is_nonzero, is_number, refuse_fault};
+use crate::header::{Header, Label, Role, Wording, matching, named};
+use crate::value::{Stamp, WrittenPeriod, is_figure, is_number, refuse_fault};
 
 pub(in crate::history) struct Candidate<'a> {
     pub(super) sheet: &'a Sheet<'a>,
     pub row: usize,
     pub headers: Vec<Header>,
     pub(super) context: Context<'a>,
+    /// Whether its columns were the lines of a wide table.
+    pub(super) are_lines: bool,
 }
 
 /// What most cells of a column are, as periods.
@@ -31,11 +34,11 @@ impl<'a> Candidate<'a> {
             let width = sheet.head.iter().skip(row).map(|row| row.cells.len()).max().unwrap_or(0);
             headers.resize(width, Header::default());
         }
-        Self { sheet, row, headers, context }
+        Self { sheet, row, headers, context, are_lines: false }
     }
 
     /// The row above, which may hold the upper half of the header.
-    pub(super) fn above(&self) -> Option<&'a Row> {
+    fn above(&self) -> Option<&'a Row> {
         self.sheet.head.get(self.row.checked_sub(1)?)
     }
 
@@ -48,6 +51,45 @@ impl<'a> Candidate<'a> {
         Some(Self { headers: merged.collect(), ..*self })
     }
 
+    /// What stands over each column in the row above. A merged cell there stands over all columns up to the next.
+    pub(super) fn upper_halves(&self) -> Vec<String> {
+        let cells = self.above().map_or(&[][..], |row| &row.cells);
+        let filled = (0..self.headers.len()).scan(&Cell::Empty, |upper, column| {
+            *upper = Some(cell_at(cells, column)).filter(|cell| !cell.is_empty()).unwrap_or(upper);
+            Some(upper.name())
+        });
+        filled.collect()
+    }
+
+    /// Each header led by the heading of its group of columns, such as `Competitors`, if the row above has several.
+    pub(super) fn under_headings(&self) -> Vec<Header> {
+        let cells = self.above().map_or(&[][..], |row| &row.cells);
+        // A title may have two cells too, as in `Client:`, `Oak Ltd`.
+        let has_groups =
+            cells.iter().skip(1).filter(|cell| !cell.is_empty()).count() > 1 && !cells.iter().any(is_number);
+        let led = |(upper, header): (String, &Header)| {
+            // Nothing shows where the last group ends, so a header that says what it holds is left alone.
+            let Wording { traffic, revenue, event, derived, .. } = Wording::of(header);
+            let is_clear = traffic || revenue || event || derived || header.has_word(Role::Context);
+            if is_clear { header.clone() } else { Header::new(&format!("{upper} {}", header.text)) }
+        };
+        if has_groups {
+            self.upper_halves().into_iter().zip(&self.headers).map(led).collect()
+        } else {
+            self.headers.clone()
+        }
+    }
+
+    /// The table in which `TV` under `Spend` and `TV` under `GRPs` can be named apart, if it has such headers.
+    pub(super) fn with_headings(&self) -> Option<Self> {
+        let mut counts = foldhash::HashMap::<&str, usize>::default();
+        self.headers.iter().for_each(|header| *counts.entry(&header.text).or_default() += 1);
+        let is_twin = |own: &Header| counts[own.text.as_str()] > 1 && !own.text.is_empty() && !own.is_known();
+        let pairs = self.headers.iter().zip(self.under_headings());
+        let headers = Vec::from_iter(pairs.map(|(own, led)| if is_twin(own) { led } else { own.clone() }));
+        headers.iter().zip(&self.headers).any(|(new, old)| new.text != old.text).then_some(Self { headers, ..*self })
+    }
+
     /// How much it looks like a header: by known headers, and then by cells of text.
     pub fn merit(&self) -> (usize, usize) {
         let options = self.context.options;
@@ -56,12 +98,14 @@ impl<'a> Candidate<'a> {
         let cells = self.sheet.head.get(self.row).map_or(&[][..], |row| &row.cells);
         let texts = cells.iter().filter(|cell| matches!(cell, Cell::Text(_)) && !is_number(cell)).count();
         // A wide header may have no known cell at all, but it has no numbers either.
-        let is_all_text = texts > 2 && texts + 1 >= cells.len();
+        let labels = texts + cells.iter().filter(|cell| matches!(cell, Cell::Date(_))).count();
+        let is_all_text = texts > 2 && texts + 1 >= cells.len() || labels > 2 && texts < 2 && labels + 1 >= cells.len();
         (self.headers.iter().filter(|header| header.is_known()).count() + named + usize::from(is_all_text), texts)
     }
 
     pub(super) fn base(&self, by: Option<usize>) -> Layout {
-        Layout { rows_above: self.row + 1, headers: self.headers.clone(), by, ..Layout::default() }
+        let (headers, purpose) = (self.headers.clone(), self.context.purpose);
+        Layout { rows_above: self.row + 1, headers, by, purpose, ..Layout::default() }
     }
 
     pub(super) fn by(&self) -> Result<Option<usize>> {
@@ -97,6 +141,16 @@ impl<'a> Candidate<'a> {
         self.mostly(column, is_number)
     }
 
+    /// Whether a header such as `Brand` or `Total media` stands over amounts. Units come back period after period.
+    pub(super) fn holds_amounts(&self, column: usize) -> bool {
+        let figures = || self.sample(column).filter(|cell| is_figure(cell));
+        let has_periods = |period: PeriodColumns| self.different_cells(period.column) >= LEAST_ROWS;
+        !self.headers[column].is_id()
+            && self.holds_numbers(column)
+            && 4 * self.different_cells(column) > 3 * figures().count().max(LEAST_ROWS)
+            && self.period(None).is_ok_and(|period| period.is_some_and(|own| own.column != column && has_periods(own)))
+    }
+
     pub(super) fn holds_names(&self, column: usize) -> bool {
         self.mostly(column, |cell| !is_number(cell) && refuse_fault(cell).is_ok())
             && self.periods(column) != Periods::Dates
@@ -107,12 +161,12 @@ impl<'a> Candidate<'a> {
         cells.next().is_some_and(|first| cells.any(|cell| cell != first))
     }
 
-    /// Whether any cell of the whole column is a number other than zero, or a fault in its place.
+    /// Whether the whole column has any figure.
     pub(super) fn has_figures(&self, column: usize) -> bool {
         let mut found = false;
         // A fault in the file is reported when its rows are read.
         let _ = self.sheet.scan(self.row + 1, |_, cells| {
-            found = is_nonzero(cell_at(cells, column)) || refuse_fault(cell_at(cells, column)).is_err();
+            found = is_figure(cell_at(cells, column));
             Ok(if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         });
         found
@@ -167,6 +221,8 @@ impl<'a> Candidate<'a> {
                 let header = &self.headers[column];
                 !header.is_known()
                     && !header.text.contains(' ')
+                    // Under a date or a number, this is a row of figures and no header.
+                    && (header.text.is_empty() || header.text.contains(char::is_alphabetic))
                     && self.periods(column) == Periods::Dates
                     && self.varies(column)
             };
@@ -189,12 +245,13 @@ impl<'a> Candidate<'a> {
         }))
     }
 
+    fn rows_with_periods(&self, column: usize) -> impl Iterator<Item = &'a Row> {
+        self.below().iter().filter(move |row| WrittenPeriod::parse(cell_at(&row.cells, column)).is_some())
+    }
+
     /// Whether the dates in `end` go with those in `start` one to one, as in `Week start, Week end`.
     fn ends_periods(&self, start: usize, end: usize) -> bool {
-        let count = |columns: &[usize]| {
-            let rows = self.below().iter().filter(|row| WrittenPeriod::parse(cell_at(&row.cells, start)).is_some());
-            rows.map(|row| joined_name(&row.cells, columns)).collect::<foldhash::HashSet<_>>().len()
-        };
+        let count = |columns: &[usize]| different_names(self.rows_with_periods(start), columns);
         self.periods(start) == Periods::Dates
             && count(&[start]) > 1
             && [count(&[end]), count(&[start, end])] == [count(&[start]); 2]
@@ -204,7 +261,7 @@ impl<'a> Candidate<'a> {
     pub(super) fn repeats_periods(&self, period: PeriodColumns) -> bool {
         let mut seen = foldhash::HashSet::default();
         let columns = [Some(period.column), period.year, period.month, self.by().unwrap_or_default()];
-        let rows = self.below().iter().filter(|row| WrittenPeriod::parse(cell_at(&row.cells, period.column)).is_some());
+        let rows = self.rows_with_periods(period.column);
         rows.map(|row| columns.map(|column| Some(cell_at(&row.cells, column?).text()))).any(|key| !seen.insert(key))
     }
 

@@ -1,177 +1,14 @@
-//! What the numbers in the first rows of a table say about its columns.
+//! How the columns of a table move from period to period, and from unit to unit.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
+use super::numbers::{LEAST_MOVES, LEAST_ROWS, Numbers};
 use super::{Candidate, PeriodColumns};
 use crate::cell::{Row, cell_at, joined_name};
-use crate::container::Dialect;
-use crate::currency::Currency;
 use crate::header::Label;
-use crate::options::Decimal;
-use crate::value::{Token, WrittenPeriod, token};
-
-/// Fewer rows show no pattern.
-pub(super) const LEAST_ROWS: usize = 4;
-/// Fewer moves from one period to the next agree by chance too often.
-const LEAST_MOVES: usize = 8;
-/// A ratio is often shown with two decimals, or rounded to three digits.
-const RATIO_ROUNDING: (f64, f64) = (0.006, 0.005);
-/// How far an exchange rate may move within the first rows.
-const RATE_DRIFT: f64 = 1.15;
-/// Credits make spend negative now and then, but not in this share of the periods.
-const MOST_CREDITS: f64 = 0.1;
-/// The search for a sum's parts tries this many columns. As each must fit in every row, few of them are wrong.
-const MOST_TRIES: usize = 200;
-
-/// One column's numbers, row by row. NaN stands for anything else.
-pub(super) struct Numbers {
-    values: Vec<f64>,
-    pub currency: Option<Currency>,
-    /// Whether the currency stands in the cells.
-    pub has_signs: bool,
-    pub is_percent: bool,
-}
-
-impl Numbers {
-    fn of(candidate: &Candidate, rows: &[&Row], column: usize) -> Self {
-        let header = &candidate.headers[column];
-        let number = |row: &&Row| {
-            if let Token::Number(written) = token(cell_at(&row.cells, column)) { Some(written) } else { None }
-        };
-        let written = Vec::from_iter(rows.iter().map(number));
-        let numbers = || written.iter().flatten();
-        // Where no cell settles `1.234`, semicolons between the cells speak for decimal commas.
-        let mark = numbers().find_map(|number| number.evidence()).or(candidate.context.options.decimal);
-        let has_commas =
-            mark.map_or(candidate.sheet.dialect == Dialect::Delimited(b';'), |mark| mark == Decimal::Comma);
-        let value = |point: Option<f64>, comma: Option<f64>| if has_commas { comma.or(point) } else { point.or(comma) };
-        Self {
-            values: written
-                .iter()
-                .map(|w| w.and_then(|w| value(w.point, w.comma)).map_or(f64::NAN, |v| header.scaled(v)))
-                .collect(),
-            currency: header.currency.or_else(|| numbers().find_map(|number| number.currency)),
-            has_signs: numbers().any(|number| number.currency.is_some()),
-            is_percent: 2 * numbers().filter(|number| number.percent).count() > numbers().count(),
-        }
-    }
-
-    fn known(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().copied().filter(|value| !value.is_nan())
-    }
-
-    pub fn total(&self) -> f64 {
-        self.known().map(f64::abs).sum()
-    }
-
-    pub fn mean(&self) -> f64 {
-        self.total() / self.count().max(1) as f64
-    }
-
-    pub fn count(&self) -> usize {
-        self.known().count()
-    }
-
-    /// The mean where it is not zero, so that a channel in flights is as large as one that is always on.
-    pub fn size(&self) -> f64 {
-        self.total() / self.known().filter(|&value| value != 0.0).count().max(1) as f64
-    }
-
-    /// Whether it is zero or blank somewhere.
-    pub fn has_gaps(&self) -> bool {
-        self.values.iter().any(|value| value.is_nan() || *value == 0.0)
-    }
-
-    /// Whether it is often on both sides of zero. Costs that all have a minus are not.
-    pub fn is_signed(&self) -> bool {
-        let [below, above] = [-1.0, 1.0].map(|sign| self.known().filter(|value| value * sign > 0.0).count());
-        below.min(above) as f64 > MOST_CREDITS * (below + above) as f64
-    }
-
-    /// Whether it rises by 1 from row to row, and may start again.
-    pub fn counts_rows(&self) -> bool {
-        let is_next = |pair: &[f64]| pair[1] == pair[0] + 1.0 || pair[1] == self.values[0] && pair[1] < pair[0];
-        self.values.len() >= LEAST_MOVES && self.values.windows(2).all(is_next)
-    }
-
-    /// Whether it is above zero wherever the other is.
-    pub fn covers(&self, other: &Self) -> bool {
-        self.beside(other).all(|(own, other)| own > 0.0 || other == 0.0)
-    }
-
-    /// The places of those among the others, largest first, that add up to it in every row. Empty if none do.
-    pub fn parts_among(&self, others: &[&Self]) -> Vec<usize> {
-        let whole = Vec::from_iter(self.beside(self).map(|(own, _)| own));
-        let (mut parts, mut tries) = (Vec::new(), MOST_TRIES);
-        self.add_parts(&whole, others, &mut parts, &mut tries);
-        parts
-    }
-
-    fn add_parts(&self, rest: &[f64], others: &[&Self], parts: &mut Vec<usize>, tries: &mut usize) -> bool {
-        let slack = |own: f64| RATIO_ROUNDING.0.max(RATIO_ROUNDING.1 * own);
-        if self.beside(self).zip(rest).all(|((own, _), rest)| rest.abs() <= slack(own)) {
-            return true;
-        }
-        for place in parts.last().map_or(0, |last| last + 1)..others.len() {
-            let after = || self.beside(others[place]).zip(rest).map(|((own, part), rest)| (rest - part, slack(own)));
-            if *tries > 0 && after().all(|(rest, slack)| rest >= -slack) {
-                *tries -= 1;
-                parts.push(place);
-                if self.add_parts(&Vec::from_iter(after().map(|(rest, _)| rest)), others, parts, tries) {
-                    return true;
-                }
-                parts.pop();
-            }
-        }
-        false
-    }
-
-    pub fn is_whole(&self) -> bool {
-        self.known().all(|value| value.fract() == 0.0)
-    }
-
-    pub fn is_yes_or_no(&self) -> bool {
-        self.known().all(|value| value == 0.0 || value == 1.0)
-    }
-
-    fn beside(&self, other: &Self) -> impl Iterator<Item = (f64, f64)> {
-        let or_zero = |value: &f64| if value.is_nan() { 0.0 } else { value.abs() };
-        self.values.iter().map(or_zero).zip(other.values.iter().map(or_zero))
-    }
-
-    pub fn differs_from(&self, other: &Self) -> bool {
-        self.beside(other).any(|(own, other)| (own - other).abs() > RATIO_ROUNDING.0)
-    }
-
-    /// Whether the other could be a part of it.
-    pub fn contains(&self, other: &Self) -> bool {
-        other.total() > 0.0 && self.differs_from(other) && self.beside(other).all(|(own, other)| own >= other)
-    }
-
-    /// Whether it could be the other in another currency.
-    pub fn goes_with(&self, other: &Self) -> bool {
-        let rates = self.beside(other).filter(|&(own, other)| own.min(other) > 0.0).map(|(own, other)| own / other);
-        let (low, high) = rates.fold((f64::INFINITY, 0.0_f64), |(low, high), rate| (low.min(rate), high.max(rate)));
-        low.is_finite() && high <= RATE_DRIFT * low
-    }
-
-    /// Whether it is the one divided by the other: as it is, in percent, or per thousand.
-    pub fn is_ratio_of(&self, above: &Self, below: &Self) -> bool {
-        let rows = || {
-            let rows = self.values.iter().zip(above.beside(below));
-            let rows = rows.filter(|(own, (above, below))| **own > 0.0 && above * below > 0.0);
-            rows.map(|(&own, (above, below))| [own, above / below, below])
-        };
-        let varies = |place: usize| rows().zip(rows().skip(1)).any(|(a, b)| a[place] != b[place]);
-        let is_close = |own: f64, ratio: f64| (own - ratio).abs() <= RATIO_ROUNDING.0.max(RATIO_ROUNDING.1 * ratio);
-        [1.0, 100.0, 1000.0].iter().any(|factor| rows().all(|[own, ratio, _]| is_close(own, factor * ratio)))
-            && rows().count() >= LEAST_ROWS
-            && varies(0)
-            && varies(2)
-    }
-}
+use crate::value::WrittenPeriod;
 
 /// The numbers of some columns, in the rows that are observations.
 pub(super) struct Figures {
@@ -180,6 +17,10 @@ pub(super) struct Figures {
     /// Each row with the one before it of the same unit, and with the one before it of the same period.
     moves: Vec<(usize, usize)>,
     neighbours: Vec<(usize, usize)>,
+}
+
+fn product(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Each place with the last one before it that has the same key.
@@ -229,15 +70,40 @@ impl Figures {
         (self.moves.len() >= LEAST_MOVES).then(|| mean / self.columns[&column].mean())
     }
 
+    /// The changes without their trend: two columns that only both rise do not move together.
+    fn swings(&self, column: usize) -> Vec<f64> {
+        let trend = self.changes(column).sum::<f64>() / self.moves.len() as f64;
+        self.changes(column).map(|change| change - trend).collect()
+    }
+
     /// The correlation of two columns' changes, if there are periods enough to tell.
     pub fn correlation(&self, a: usize, b: usize) -> Option<f64> {
-        // Two columns that only both rise do not move together.
-        let swings = |column: usize| {
-            let trend = self.changes(column).sum::<f64>() / self.moves.len() as f64;
-            self.changes(column).map(move |change| change - trend)
-        };
-        let product = |a: usize, b: usize| swings(a).zip(swings(b)).map(|(a, b)| a * b).sum::<f64>();
-        (self.moves.len() >= LEAST_MOVES).then(|| product(a, b) / (product(a, a) * product(b, b)).sqrt())
+        let (a, b) = (self.swings(a), self.swings(b));
+        (self.moves.len() >= LEAST_MOVES).then(|| product(&a, &b) / (product(&a, &a) * product(&b, &b)).sqrt())
+    }
+
+    /// The t-value of each cause, in one regression of the outcome's changes on theirs. NaN where they cannot tell.
+    pub fn effects(&self, causes: &[usize], outcome: usize) -> Vec<f64> {
+        let swings = Vec::from_iter(causes.iter().chain([&outcome]).map(|&column| self.swings(column)));
+        let mut sums = Vec::from_iter(swings.iter().map(|a| Vec::from_iter(swings.iter().map(|b| product(a, b)))));
+        let (last, mut is_solved) = (causes.len(), vec![false; causes.len()]);
+        // Gauss-Jordan in place, which leaves the inverse where the causes were, and their slopes in the last column.
+        for cause in 0..last {
+            let pivot = sums[cause][cause];
+            is_solved[cause] = pivot > 1e-9 * product(&swings[cause], &swings[cause]);
+            if is_solved[cause] {
+                sums[cause][cause] = 1.0;
+                let row = Vec::from_iter(sums[cause].iter().map(|sum| sum / pivot));
+                for other in &mut sums {
+                    let factor = std::mem::take(&mut other[cause]);
+                    other.iter_mut().zip(&row).for_each(|(sum, own)| *sum -= factor * own);
+                }
+                sums[cause] = row;
+            }
+        }
+        let freedom = self.moves.len().saturating_sub(last);
+        let t = |cause: usize| sums[cause][last] / (sums[last][last] / freedom as f64 * sums[cause][cause]).sqrt();
+        (0..last).map(|cause| if is_solved[cause] && freedom >= LEAST_MOVES { t(cause) } else { f64::NAN }).collect()
     }
 
     /// Whether the units of a period all show one amount, which changes over time.

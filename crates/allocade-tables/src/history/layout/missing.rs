@@ -1,10 +1,9 @@
 //! One refusal for all that a table lacks, with the columns that could serve and a command to try.
 
 use super::long::Found;
-use super::roles::{Keys, Kind, Roles, Verdict};
-use super::scales::Part;
-use super::{Candidate, PeriodColumns};
-use crate::cell::joined_name;
+use super::roles::{Kind, Roles, Verdict};
+use super::{Candidate, Layout, Part, PeriodColumns};
+use crate::cell::different_names;
 use crate::error::{Error, ErrorKind};
 use crate::header::{Role, listed, matching};
 use crate::text::shell_word;
@@ -29,11 +28,10 @@ struct Gap {
 }
 
 impl Candidate<'_> {
-    pub(super) fn missing(&self) -> Error {
-        let found = self.found();
-        self.not_a_table(&found).unwrap_or_else(|| {
-            let (gaps, roles) = self.gaps(&found);
-            self.refusal(&gaps, &found, &roles)
+    pub(super) fn missing(&self, found: &Found) -> Error {
+        self.not_a_table(found).unwrap_or_else(|| {
+            let (gaps, roles) = self.gaps(found);
+            self.refusal(&gaps, found, &roles)
         })
     }
 
@@ -49,11 +47,22 @@ impl Candidate<'_> {
                     .advise(remedy)
                     .settled_by("separator"),
             )
-        } else if found.period.is_none() && self.with_role(Role::PivotRows).next().is_some() {
+        } else if found.layout.period.is_none() && self.with_role(Role::PivotRows).next().is_some() {
             let remedy = "In the pivot table's design, choose the report layout in tabular form; or give the rows that it was made from.";
             Some(Error::input("this pivot table has its units and periods in one column").advise(remedy))
         } else {
-            None
+            let lacks_both = found.needs_spend && found.needs_sales;
+            let has_one_value = found.layout.period.is_none() || self.with_role(Role::Amount).next().is_some();
+            let lines =
+                self.columns_of_lines().find(|&own| lacks_both && has_one_value && !self.headers[own].is_known())?;
+            let lines = listed([&self.headers[lines]]);
+            let cause =
+                format!("{lines} names its lines, but there is no column of units, or no line of spend or of sales");
+            Some(
+                Error::input(cause)
+                    .advise("Add what it lacks, or name the lines with --spend and --sales.")
+                    .settled_by("spend"),
+            )
         }
     }
 
@@ -66,19 +75,22 @@ impl Candidate<'_> {
                 || header.text.is_empty()
                 || header.is(Role::RowNumber))
         });
-        let period_gap = found.period.is_none().then(|| self.period_gap(free.clone()));
-        let period =
-            found.period.or(period_gap.iter().flat_map(|gap| &gap.guess).map(|&c| PeriodColumns::plain(c)).next());
+        let period_gap = found.layout.period.is_none().then(|| self.period_gap(free.clone()));
+        let period = found.layout.period.or(period_gap
+            .iter()
+            .flat_map(|gap| &gap.guess)
+            .map(|&c| PeriodColumns::plain(c))
+            .next());
         let repeats = period.is_none_or(|period| self.repeats_periods(period));
         let free = free.filter(|&column| period.is_none_or(|period| period.column != column));
         let unit_gap = (!found.has_unit() && repeats).then(|| self.unit_gap(free, period));
-        let unit = unit_gap.as_ref().map_or(&found.unit, |gap| &gap.guess).clone();
-
-        let keys = Keys { period, unit: &unit, sales: &found.sales.columns };
-        let mut roles = Roles::of(self, keys);
+        let unit = unit_gap.as_ref().map_or(&found.layout.unit, |gap| &gap.guess).clone();
+        let mut guessed = Layout { period, unit, ..found.layout.clone() };
+        let mut roles = Roles::of(self, &guessed);
         let sales_gap = found.needs_sales.then(|| self.amount_gap(Part::Sales, found, &roles));
         if let Some(gap) = sales_gap.as_ref().filter(|gap| !gap.guess.is_empty()) {
-            roles = Roles::of(self, Keys { sales: &gap.guess, ..keys });
+            guessed.blocks[0].sales.clone_from(&gap.guess);
+            roles = Roles::of(self, &guessed);
         }
         let is_total = !found.has_unit() && !repeats;
         let spend_gap = self.channel_gap(found, &roles, is_total);
@@ -112,9 +124,7 @@ impl Candidate<'_> {
 
     /// `period` is given if some period has several rows.
     fn unit_gap(&self, free: impl Iterator<Item = usize>, period: Option<PeriodColumns>) -> Gap {
-        let count = |columns: &[usize]| {
-            self.below().iter().map(|row| joined_name(&row.cells, columns)).collect::<foldhash::HashSet<_>>().len()
-        };
+        let count = |columns: &[usize]| different_names(self.below().iter(), columns);
         let rows = self.below().len();
         // The units tell apart the rows of a period, and come back in the next.
         let can_name = |&column: &usize| match period {
@@ -148,18 +158,18 @@ impl Candidate<'_> {
         let is_distinct = spend.iter().all(|&column| matching(&self.headers, &self.headers[column].text).len() == 1);
         let is_wanted = match spend.len() {
             0 => false,
-            1 => is_total && !found.needs_sales || found.needs_spend && (is_total || self.context.side.is_some()),
+            1 => is_total && !found.needs_sales || found.needs_spend && (is_total || self.context.purpose.is_join()),
             _ => is_total || found.needs_spend,
         };
-        let (cause, otherwise) = match self.context.side {
+        let (cause, otherwise) = match self.context.purpose.is_join() {
             _ if is_total => ("there is one total outcome per period, and no outcome per unit", ""),
-            Some(_) => ("its columns of spend are not plain to see", ""),
-            None => (
+            true => ("its columns of spend are not plain to see", ""),
+            false => (
                 "there is more than one column of spend",
                 "To add the columns up instead, name each with --spend; to use one, name that.",
             ),
         };
-        let has_outcome = roles.outcome.is_some() || self.context.side.is_some();
+        let has_outcome = roles.outcome.is_some() || self.context.purpose.is_join();
         let is_named = !self.context.options.channel.is_empty() && !found.spend.columns.is_empty();
         (is_distinct && is_wanted && has_outcome && !is_named)
             .then(|| Gap { guess: spend.clone(), ..Gap::new("channel", cause, spend, otherwise) })
@@ -246,32 +256,28 @@ impl Candidate<'_> {
         if channels.is_some() && !possible.is_empty() {
             remedy.push(format!("There may be more spend in {possible}; if so, name that too."));
         }
+        let doubts =
+            found.layout.remarks.0.iter().filter(|remark| remark.code == "column_in_doubt" && channels.is_some());
+        remedy.extend(doubts.filter(|doubt| doubt.text.contains("--sales")).map(|doubt| format!("{}.", doubt.text)));
         let mut settings = Vec::new();
         if gaps.iter().all(|gap| !gap.guess.is_empty()) {
             let guesses = gaps.iter().flat_map(|gap| gap.guess.iter().map(|&column| (gap.flag, column)));
             settings.extend(guesses.map(|(flag, column)| (flag, self.headers[column].text.clone())));
-            settings.extend(channels.into_iter().flat_map(|channels| self.beside_channels(channels, found, roles)));
-            remedy.push(format!("If these are the right columns, run: {}", self.command(&settings)));
+            let is_free = |column: usize| !found.used.contains(&column);
+            settings.extend(channels.into_iter().flat_map(|channels| roles.further_flags(channels, is_free)));
+            let lacks_owner = |&column: &usize| roles.verdicts.get(column).is_some_and(Verdict::lacks_owner);
+            let condition = match roles.scales.names(channels.into_iter().flatten().copied().filter(lacks_owner)) {
+                names if names.is_empty() => "If these are the right columns".to_owned(),
+                names => format!(
+                    "Nothing shows that the figures in {names} are your own spend: a competitor's would look the same, \
+                     and needs --control in place of --channel. Only if they are yours"
+                ),
+            };
+            remedy.push(format!("{condition}, run: {}", self.command(&settings)));
         }
         let kind = if gaps.iter().all(|gap| gap.is_tie) { ErrorKind::Ambiguous } else { ErrorKind::Input };
         let error = Error::new(kind, cause).advise(remedy.join(" ")).settled_by(gaps[0].flag);
         error.suggesting(if channels.is_some() { roles.table() } else { Vec::new() }, settings)
-    }
-
-    /// The flags that carry out the other roles, as far as the user has not given them.
-    fn beside_channels(&self, channels: &[usize], found: &Found, roles: &Roles) -> Vec<(&'static str, String)> {
-        let (options, text) = (self.context.options, |column: usize| self.headers[column].text.clone());
-        let is_free =
-            |column: &usize| !found.used.contains(column) && matching(&self.headers, &text(*column)).len() == 1;
-        let exposure = |&channel: &usize| {
-            let exposure =
-                roles.exposure_of(channel).filter(|_| options.exposure.is_empty() && !text(channel).contains('='));
-            Some(("exposure", format!("{}={}", text(channel), text(exposure.filter(is_free)?))))
-        };
-        let national = roles.verdicts.iter().filter(|one| one.is_national && channels.contains(&one.column));
-        let national = national.filter(|_| options.national.is_empty()).map(|one| ("national", text(one.column)));
-        let controls = roles.verdicts.iter().filter(|one| Roles::is_control(one)).map(|one| one.column).filter(is_free);
-        channels.iter().filter_map(exposure).chain(national).chain(controls.map(|c| ("control", text(c)))).collect()
     }
 
     fn command(&self, settings: &[(&'static str, String)]) -> String {
@@ -279,7 +285,8 @@ impl Candidate<'_> {
         let is_wanted = |(flag, name): &(&str, String)| {
             let is_here = !crate::control::ControlColumn::is_absent(&self.headers, name);
             let names_column = self.context.options.columns().iter().any(|(own, _)| own == flag);
-            !(has_channels && *flag == "spend" && is_here) && (is_here || !names_column || self.context.side.is_some())
+            !(has_channels && *flag == "spend" && is_here)
+                && (is_here || !names_column || self.context.purpose.is_join())
         };
         let given = self.context.options.given().into_iter().filter(is_wanted);
         let flags = given.chain(settings.iter().cloned()).map(|(flag, value)| {

@@ -1,8 +1,7 @@
 //! Holds the columns that are read against their roles: spend that is left out, and what is added up but is no spend.
 
-use super::roles::{Keys, Kind, Roles, Verdict};
-use super::scales::Part;
-use super::{Candidate, Layout};
+use super::roles::{Kind, Roles, Verdict};
+use super::{Candidate, Layout, Part, Purpose};
 use crate::header::Role;
 use crate::text::{shell_word, some_of};
 
@@ -13,14 +12,26 @@ impl Candidate<'_> {
         let (spend, left) = (&block.spend, layout.other_columns());
         let has_spare = || left.iter().any(|&column| !self.headers[column].is_known() && self.holds_numbers(column));
         let is_plain = spend.len() < 2 && (layout.is_export() && self.context.options.spend.is_empty() || !has_spare());
-        if layout.is_wide() || self.context.side == Some(Part::Sales) || is_plain && !is_mix {
+        let is_needed = match self.context.purpose {
+            Purpose::Experiment => !left.is_empty(),
+            Purpose::Join(Part::Sales) => false,
+            _ => is_mix || !is_plain,
+        };
+        if layout.is_wide() || !is_needed {
             return;
         }
-        let roles = Roles::of(self, Keys { period: layout.period, unit: &layout.unit, sales: &block.sales });
+        let roles = Roles::of(self, layout);
         let names = |verdicts: &[&Verdict]| roles.scales.names(verdicts.iter().map(|one| one.column));
         let left = Vec::from_iter(left.iter().filter_map(|&column| roles.verdicts.get(column)));
         let used = Vec::from_iter(spend.iter().filter_map(|&column| roles.verdicts.get(column)));
         let remarks = &mut layout.remarks;
+        if self.context.purpose == Purpose::Experiment {
+            if left.iter().any(|one| one.may_be_spend()) {
+                let remedy = "for the cost and the return, name it with --spend, or each with --channel";
+                remarks.warn("spend_not_named", format!("no column was taken as the spend; {remedy}"));
+            }
+            return;
+        }
 
         // Beside a column that is plainly the spend, only a header can speak for more of it.
         let is_whole = !is_mix && used.iter().all(|one| self.headers[one.column].is(Role::Spend));
@@ -77,16 +88,10 @@ impl Candidate<'_> {
         }
 
         if is_mix {
-            let word = |column: usize| &self.headers[column].text;
-            let is_left = |column: &usize| left.iter().any(|one| one.column == *column);
-            let has_none = |channel: &&usize| layout.details.exposures.iter().all(|one| !one.is_of(word(**channel)));
-            let exposures = spend.iter().filter(has_none).filter_map(|&channel| {
-                let exposure = roles.exposure_of(channel).filter(is_left)?;
-                Some(format!("--exposure {}", shell_word(&format!("{}={}", word(channel), word(exposure)))))
-            });
-            let controls = left.iter().filter(|one| Roles::is_control(one) && !word(one.column).is_empty());
-            let controls = controls.map(|one| format!("--control {}", shell_word(word(one.column))));
-            let flags = some_of(exposures.chain(controls), 8);
+            let flags = roles.further_flags(spend, |column| left.iter().any(|one| one.column == column));
+            // A channel that looks national gets a warning once all rows are read.
+            let flags = flags.into_iter().filter(|(flag, _)| *flag != "national");
+            let flags = some_of(flags.map(|(flag, value)| format!("--{flag} {}", shell_word(&value))), 8);
             if !flags.is_empty() {
                 remarks.note("columns_could_help", format!("more columns could help to explain the sales: {flags}"));
             }

@@ -47,12 +47,17 @@ fn few_units_move_far_at_once_and_hardly_any_is_turned_straight_back() {
 #[test]
 fn a_test_that_is_running_is_not_pushed_further() {
     let (mut luck, mut weeks) = (Luck::new(2), Vec::<Vec<Row>>::new());
-    let (mut split, mut least) = (vec![100.0; 8], f64::MAX);
+    let (mut split, mut cuts, mut running) = (vec![100.0; 8], vec![false; 8], 0);
     for _ in 0..6 {
         weeks.push(split.iter().map(|&spend: &f64| row(spend, 150.0 * spend.powf(0.3) * luck.factor(0.15))).collect());
-        split = spends(&next_plan(&simulate(&[], weeks.len(), |week| weeks[week].clone()), &Request::new()).unwrap());
-        least = split.iter().copied().fold(least, f64::min);
+        let plan = next_plan(&simulate(&[], weeks.len(), |week| weeks[week].clone()), &Request::new()).unwrap();
+        for ((row, last), was_cut) in plan.units.iter().zip(&split).zip(&mut cuts) {
+            let best_guess = row.test.map_or(row.spend, |test| test.best_guess);
+            assert!(!*was_cut || row.spend > 0.9 * best_guess.min(*last), "{last}, then {row:?}");
+            running += usize::from(*was_cut);
+            *was_cut = row.spend < 0.8 * last;
+        }
+        split = spends(&plan);
     }
-    // The units are alike, so all that a move can be is a test. Two halvings in a row would reach 25.
-    assert!((30.0..80.0).contains(&least), "{least}");
+    assert!(running > 3, "{running}");
 }

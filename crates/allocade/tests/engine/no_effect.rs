@@ -108,6 +108,27 @@ fn a_budget_that_followed_the_season_is_not_credited_in_the_units_that_feel_it_m
 }
 
 #[test]
+fn many_units_do_not_make_the_unseen_part_of_their_curves_certain() {
+    for (power, spread) in [(0.4, 0.0), (0.4, 0.2), (0.7, 0.2)] {
+        let (mut luck, mut caused, mut history) = (Luck::new(3), 0.0, History::builder());
+        let sizes = Vec::from_iter((0..100).map(|_| 200.0 * luck.factor(spread)));
+        for week in 0..80 {
+            let spends = Vec::from_iter(sizes.iter().map(|_| luck.factor(0.2)));
+            let mean = spends.iter().sum::<f64>() / 100.0;
+            for (unit, (spend, size)) in spends.iter().zip(&sizes).enumerate() {
+                let own = size * (spend / mean).powf(power);
+                let sales = (500.0 - size + own) * luck.factor(0.05);
+                history.record(Period::Number(week), &unit.to_string(), 100.0 * spend / mean, sales).unwrap();
+                caused += own;
+            }
+        }
+        let total = effects(&history.build().unwrap(), &Request::new().sales_are_money(true)).unwrap().total.contribution;
+        assert_holds(total, caused);
+        assert!(total.low > 0.5 * caused, "{total:?}");
+    }
+}
+
+#[test]
 fn straight_returns_in_many_units_are_not_taken_for_demand() {
     let (mut rows, mut luck) = (History::builder(), Luck::new(6));
     for (period, unit) in (0..300).flat_map(|period| (0..100).map(move |unit| (period, unit))) {

@@ -81,6 +81,8 @@ pub(super) struct Lever {
     pub total_spend: f64,
     /// The most that it has had, in multiples of the usual.
     pub reach: f64,
+    /// The spread of the factor on all that it causes, which its draws lack: no history shows a curve below the least spend.
+    pub discrepancy: f64,
     /// The outcome of its own unit.
     pub outcome: usize,
     /// Each outcome that it moves, with the index of its term there.
@@ -180,6 +182,8 @@ pub(super) struct Beliefs {
     pub synergies: Vec<Option<f64>>,
     /// For each draw, the share by which all levers' curves are off far beyond their reach.
     pub far_misfits: Vec<f32>,
+    /// For each draw, the standard normal value behind all levers' discrepancies.
+    pub discrepancies: Vec<f64>,
     /// For each draw, the elasticity of every unit's quantity in the level of all prices.
     pub cross_elasticities: Vec<f64>,
     /// The factor that all units share in each period, against the planned one.

@@ -10,7 +10,7 @@ use super::events::Event;
 use super::panel::{Column, Panel, Point, Spending};
 use super::priors::{
     CROSS_ELASTICITY, FAR_MISFIT, LARGEST_SURPRISE, LASTING_VARIANCE, LEAST_FALL, PASSING_KEEP, TELLING_ERROR,
-    TELLING_PRICE_ERROR,
+    TELLING_PRICE_ERROR, UNIT_DISCREPANCY,
 };
 use super::regression::Normal;
 use super::regressors::{Regressor, log_spend};
@@ -101,6 +101,7 @@ impl<'a> Conclusion<'a> {
                 .series
                 .map_or(0.0, |series| series.of_channel(channel).iter().map(|row| row.spend).sum()),
             reach: spending.flow.values.iter().copied().fold(1.0, f64::max),
+            discrepancy: self.discrepancy(track.index, spending),
             outcome: track.index,
             terms: Vec::with_capacity(1),
             delivery: spending.delivery.clone(),
@@ -108,6 +109,16 @@ impl<'a> Conclusion<'a> {
             is_informed: from_data[channel] >= MOSTLY_DATA && self.has_varied(unit, channel),
         };
         (outcome, track.levers.iter().enumerate().map(lever).collect())
+    }
+
+    /// A channel's draws have theirs already. About the root of the least spend is the unseen share of a usual curve.
+    fn discrepancy(&self, member: usize, spending: &Spending) -> f64 {
+        let (inputs, name) = (self.panel.inputs, self.panel.members[member].name);
+        let is_tested = inputs.account.tests.iter().any(|test| test.unit.as_deref().is_none_or(|unit| unit == name));
+        if is_tested || spending.returns.or(inputs.returns).is_some() || !inputs.history.channels().is_empty() {
+            return 0.0;
+        }
+        UNIT_DISCREPANCY * spending.flow.values.iter().copied().fold(1.0, f64::min).sqrt()
     }
 
     /// Pacing, spikes and unplanned spend explain the past, but their coming values are not known.
@@ -318,6 +329,7 @@ impl<'a> Conclusion<'a> {
             outcomes,
             synergies: Vec::new(),
             far_misfits: normals(usize::MAX / 2, self.draws).iter().map(|z| (FAR_MISFIT * z) as f32).collect(),
+            discrepancies: normals(usize::MAX / 5, self.draws),
             cross_elasticities: self.cross_elasticities(),
             demand: series.values.iter().map(|log| (log - series.outlook[0]).exp()).collect(),
             demand_variance: series.variance,

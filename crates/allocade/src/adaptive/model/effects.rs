@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::Model;
 use crate::adaptive::beliefs::{Beliefs, Contrast, Outcome, Term};
-use crate::adaptive::interval::{Moments, summary};
+use crate::adaptive::interval::{Moments, of_draws, summary};
+use crate::algebra::add_to;
 use crate::effects::{Causes, Effect, Effects, LinkEffect, PriceEffect};
 use crate::finding::Finding;
 use crate::remark::Level;
@@ -20,7 +21,9 @@ const FOUND: f64 = 0.5;
 /// What one term caused.
 #[derive(Debug, Clone, Default)]
 struct Caused {
+    /// With its lever's discrepancy, which leaves the mean alone.
     draws: Vec<f64>,
+    mean: f64,
     /// The mean in each period that its outcome was observed in.
     by_row: Vec<f64>,
     /// What more spend would have added in each draw, for each share more.
@@ -33,12 +36,17 @@ fn caused(beliefs: &Beliefs, outcome: &Outcome, shares: &[f64]) -> Vec<Caused> {
     };
     let empty = Caused {
         draws: vec![0.0; beliefs.draws],
+        mean: 0.0,
         by_row: vec![0.0; outcome.past.seen.len()],
         nudged: vec![0.0; beliefs.draws],
     };
     let (mut terms, share) = (vec![empty; outcome.terms.len()], 1.0 / beliefs.draws as f64);
     beliefs.caused(outcome, (|_| true, &Contrast::throughout(0.0)), |term, draw, caused| {
-        terms[term].draws[draw] = within(caused);
+        let (own, all) = (&outcome.terms[term], within(caused));
+        // No lever causes more than all of the sales.
+        let most = f64::from(outcome.levels[draw] / own.draws[draw].size.abs()).max(1.0);
+        let factor = (beliefs.levers[own.lever].discrepancy * beliefs.discrepancies[draw]).exp().min(most);
+        (terms[term].draws[draw], terms[term].mean) = (factor * all, terms[term].mean + share * all);
         terms[term].by_row.iter_mut().zip(caused).for_each(|(mean, caused)| *mean += share * caused);
     });
     beliefs.caused(outcome, (|_| true, &Contrast::throughout(1.0 + NUDGE)), |term, draw, lost| {
@@ -60,17 +68,19 @@ impl Model {
         let outcomes = beliefs.planned_outcomes(self.units.len());
         let all: Vec<Vec<Caused>> = outcomes.par_iter().map(|outcome| caused(beliefs, outcome, shares)).collect();
         let effect = |levers: &mut dyn Iterator<Item = usize>, unit: Option<&str>, channel: Option<&str>| {
-            let ([mut draws, mut nudged], mut spend, mut from_data) =
-                ([(); 2].map(|()| vec![0.0; beliefs.draws]), 0.0, Vec::new());
+            let [mut draws, mut nudged] = [(); 2].map(|()| vec![0.0; beliefs.draws]);
+            let (mut mean, mut spend, mut from_data) = (0.0, 0.0, Vec::new());
             for (lever, own) in levers.map(|lever| (&beliefs.levers[lever], spends[lever])) {
                 spend += own;
                 from_data.push((lever.from_data, lever.total_spend));
                 for caused in lever.terms.iter().filter_map(|&(outcome, term)| Some(&all.get(outcome)?[term])) {
-                    draws.iter_mut().zip(&caused.draws).for_each(|(sum, value)| *sum += value);
-                    nudged.iter_mut().zip(&caused.nudged).for_each(|(sum, value)| *sum += value);
+                    mean += caused.mean;
+                    add_to(&mut draws, 1.0, &caused.draws);
+                    add_to(&mut nudged, 1.0, &caused.nudged);
                 }
             }
-            let [contribution, marginal] = [draws, nudged].map(|draws| self.estimate(Moments::of(&draws).mean, &draws));
+            let (contribution, marginal) =
+                (self.estimate(mean, &draws), self.estimate(Moments::of(&nudged).mean, &nudged));
             let per_spend = |sales: f64| (spend > 0.0).then(|| sales / spend);
             Effect {
                 unit: unit.map(str::to_owned),
@@ -163,7 +173,8 @@ impl Model {
             let foreign = outcome.terms.iter().zip(terms).filter(|(term, _)| is_foreign(term.lever));
             for (term, caused) in foreign.filter(|(term, _)| term.is_named || chance(term) >= FOUND) {
                 let Some(from) = self.units.get(term.lever) else { continue };
-                let (contribution, to) = (summary(&caused.draws), self.units[outcome.levers.start].name().to_owned());
+                let (contribution, to) =
+                    (of_draws(caused.mean, &caused.draws), self.units[outcome.levers.start].name().to_owned());
                 links.push(LinkEffect { from: from.label(), to, contribution, chance: chance(term) });
             }
         }

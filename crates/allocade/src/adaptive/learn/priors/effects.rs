@@ -154,6 +154,10 @@ pub const CURVE_MISFIT: f64 = 0.08;
 /// any model (Kennedy and O'Hagan 2001). Neighbouring candidates that fit alike differ this much in what they cause.
 pub const DISCREPANCY: f64 = 0.12;
 
+/// Below the least that a unit has spent, its curve is assumed, and all units' may be off together. What spend up to there
+/// causes has a factor with this spread: half the gap between a usual and a nearly straight curve of the same slope.
+pub const UNIT_DISCREPANCY: f64 = 0.2;
+
 /// Beyond the most that a lever has had, all of an account's curves may be too steep or too flat together. Far out,
 /// this is the standard deviation of the factor on what more spend adds.
 pub const FAR_MISFIT: f64 = 0.3;

@@ -122,7 +122,8 @@ fn many_units_do_not_make_the_unseen_part_of_their_curves_certain() {
                 caused += own;
             }
         }
-        let total = effects(&history.build().unwrap(), &Request::new().sales_are_money(true)).unwrap().total.contribution;
+        let total =
+            effects(&history.build().unwrap(), &Request::new().sales_are_money(true)).unwrap().total.contribution;
         assert_holds(total, caused);
         assert!(total.low > 0.5 * caused, "{total:?}");
     }

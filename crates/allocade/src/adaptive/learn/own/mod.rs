@@ -42,7 +42,8 @@ fn hints_at_other_adstock(panel: &Panel, unit: &UnitFit) -> bool {
 pub(super) fn learn(panel: &Panel, conditions: &Conditions, unit_fits: &[UnitFit], lifts: &Lifts) -> Result<Beliefs> {
     let levels = Levels::learn(panel, unit_fits);
     let least_share = levels.spend_per_revenue.map_or(LEAST_SHARE, |ratio| (0.1 * ratio).clamp(1e-6, LEAST_SHARE));
-    let grid = Grid::new(&LevelPrior::new(levels.spend_per_revenue, 1), least_share, panel.inputs.returns.is_some());
+    let prior = LevelPrior::new(levels.spend_per_revenue, 1);
+    let grid = Grid::new(&prior, least_share, panel.inputs.returns.is_some(), unit_fits.len());
     let shares = grid.shares;
     let case = |unit: &UnitFit, portfolio: Option<&Portfolio>| {
         let is_hinted = portfolio.is_none() || hints_at_other_adstock(panel, unit);

@@ -8,12 +8,12 @@ use std::sync::OnceLock;
 use super::shapes::{IDLE, PerShape, PerShare, SHAPES, SHARES, Shares};
 use crate::adaptive::curves::{CURVES, LIBRARY, PerCurve};
 use crate::adaptive::learn::priors::{
-    CURVE_KINDS, FEW_UNITS, GRID_DRAWS, IDLE_SHARES, LevelPrior, NOTHING_WORKS, POWERS, SPREADS, TAIL,
-    chance_of_credited, nominal_elasticity, stated_idle_chance, with_tail,
+    CURVE_KINDS, GRID_DRAWS, IDLE_SHARES, LevelPrior, NOTHING_WORKS, POWERS, SPREADS, TAIL, chance_of_credited,
+    nominal_elasticity, stated_idle_chance, with_tail,
 };
 use crate::adaptive::learn::regression::Normal;
 use crate::adaptive::simd::{dot, each, exp, ln, sum, vectorised};
-use crate::statistics::spread_over;
+use crate::statistics::{normalise_logs, spread_over};
 
 /// Each is also a level that an account may have.
 pub(super) const BINS: usize = 32;
@@ -25,15 +25,6 @@ const RECIPES: usize = ORGANICS * CURVE_KINDS.len();
 const KERNELS: usize = SPREADS.len() * POWERS.len();
 /// The levels come last, and after all of them the kind in which nothing works.
 pub(super) const KINDS: usize = RECIPES * KERNELS * IDLE_SHARES.len() * BINS + 1;
-
-/// The first shares lie close together. Each of the others stands for a wide stretch, which blurs its elasticity by about this
-/// much. The first get as much from their kernel, or many units that are alike would prove that their shares are large. A
-/// few prove little, and are pooled better without it.
-const FINE_SHARES: usize = 4;
-const BLUR: f32 = 0.3;
-
-/// For the fine shares, and for the others.
-type ByFineness<T> = [T; 2];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Kind(pub usize);
@@ -91,25 +82,23 @@ fn stated_shares(share: Normal, range: (f64, f64), level: Option<usize>) -> PerS
     std::array::from_fn(|index| if index == IDLE { idle } else { (1.0 - idle) * weights[index] / total })
 }
 
-/// A unit's weight for each bin at each level. Only their distance matters, so those are short arrays.
+/// A unit's weight for each bin at each level. Only their distance matters, so it is one short array.
 #[derive(Debug, Clone, Copy)]
-struct Kernel(ByFineness<[f32; 2 * BINS]>);
+struct Kernel([f32; 2 * BINS]);
 
 impl Kernel {
     #[inline(always)]
-    fn at(&self, level: usize) -> ByFineness<PerBin> {
-        self.0.map(|weights| each(|bin| weights[level + BINS - 1 - bin]))
+    fn at(&self, level: usize, bin: usize) -> f32 {
+        self.0[level + BINS - 1 - bin]
     }
 
     /// The weighted sum of the bins, at each level.
     #[inline(always)]
-    fn apply(&self, bins: &ByFineness<PerBin>) -> PerBin {
+    fn apply(&self, bins: &PerBin) -> PerBin {
         let mut sums = [0.0; BINS];
-        for (weights, bins) in self.0.iter().zip(bins) {
-            for (bin, value) in bins.iter().enumerate().filter(|(_, value)| **value > 0.0) {
-                let weights = &weights[BINS - 1 - bin..][..BINS];
-                sums = each(|level| sums[level] + value * weights[level]);
-            }
+        for (bin, value) in bins.iter().enumerate() {
+            let weights = &self.0[BINS - 1 - bin..][..BINS];
+            sums = each(|level| sums[level] + value * weights[level]);
         }
         sums
     }
@@ -121,10 +110,9 @@ pub(super) struct Grid {
     pub order: Vec<usize>,
     pub log_priors: Vec<f32>,
     bin_width: f32,
-    blur: f32,
     bin_of: [u8; SHAPES],
     /// Each recipe's weights of the shares above zero and of the curves, and of the bins that they make.
-    recipes: Vec<(PerShare, PerCurve, ByFineness<PerBin>)>,
+    recipes: Vec<(PerShare, PerCurve, PerBin)>,
     /// The same weights shape by shape, with the recipes side by side.
     weights: Vec<[f32; RECIPES + 1]>,
     /// Equally likely kinds, before any data.
@@ -147,7 +135,7 @@ fn recipe(shares: &Shares, index: usize) -> (PerShare, PerCurve) {
 
 impl Grid {
     /// `least_share` is the smallest that matters. `is_all_stated` says that one range stands for all units' returns.
-    pub fn new(prior: &LevelPrior, least_share: f64, is_all_stated: bool, units: usize) -> Self {
+    pub fn new(prior: &LevelPrior, least_share: f64, is_all_stated: bool) -> Self {
         let shares = Shares::down_to(least_share);
         let (lowest, of_curves) = (
             (0.3 * least_share).ln(),
@@ -162,13 +150,12 @@ impl Grid {
             order,
             log_priors: Vec::new(),
             bin_width: bin_width as f32,
-            blur: if units > FEW_UNITS { BLUR } else { 0.0 },
             bin_of: std::array::from_fn(|shape| {
                 (((log(shape) - lowest) / bin_width).round() as u8).min(BINS as u8 - 1)
             }),
             recipes: (0..RECIPES)
                 .map(|index| recipe(&shares, index))
-                .map(|(shares, curves)| (shares, curves, [[0.0; BINS]; 2]))
+                .map(|(shares, curves)| (shares, curves, [0.0; BINS]))
                 .collect(),
             weights: Vec::new(),
             typical_kinds: Vec::new(),
@@ -205,29 +192,24 @@ impl Grid {
 
     /// For each recipe, the weighted sum of the likelihoods in each bin.
     #[inline(always)]
-    fn binned(&self, likelihoods: &PerShape) -> [ByFineness<PerBin>; RECIPES] {
-        let mut sums = [[[0.0; RECIPES + 1]; BINS]; 2];
-        for (shape, ((weights, likelihood), &bin)) in self.weights.iter().zip(likelihoods).zip(&self.bin_of).enumerate()
-        {
-            let sums = &mut sums[usize::from(shape >= FINE_SHARES * CURVES)][usize::from(bin) % BINS];
+    fn binned(&self, likelihoods: &PerShape) -> [PerBin; RECIPES] {
+        let mut sums = [[0.0; RECIPES + 1]; BINS];
+        for ((weights, likelihood), &bin) in self.weights.iter().zip(likelihoods).zip(&self.bin_of) {
+            let sums = &mut sums[usize::from(bin) % BINS];
             *sums = each(|recipe| sums[recipe] + likelihood * weights[recipe]);
         }
-        std::array::from_fn(|recipe| [each(|bin| sums[0][bin][recipe]), each(|bin| sums[1][bin][recipe])])
+        std::array::from_fn(|recipe| each(|bin| sums[bin][recipe]))
     }
 
     #[inline(always)]
     fn kernel(&self, index: usize, intensity: f32) -> Kernel {
         let (spread, shift) =
             (SPREADS[index / POWERS.len()].value as f32, POWERS[index % POWERS.len()] as f32 * intensity);
-        let mut kernel = Kernel([[0.0; 2 * BINS]; 2]);
-        for (weights, spread) in kernel.0.iter_mut().zip([spread.hypot(self.blur), spread]) {
-            let (wide, tail) = (spread.hypot(TAIL.value as f32), TAIL.chance as f32);
-            *weights = each(|offset| {
-                let half = -0.5 * (((BINS - 1) as f32 - offset as f32) * self.bin_width - shift).powi(2);
-                (1.0 - tail) / spread * exp(half / (spread * spread)) + tail / wide * exp(half / (wide * wide))
-            });
-        }
-        kernel
+        let (wide, tail) = (spread.hypot(TAIL.value as f32), TAIL.chance as f32);
+        Kernel(each(|offset| {
+            let half = -0.5 * (((BINS - 1) as f32 - offset as f32) * self.bin_width - shift).powi(2);
+            (1.0 - tail) / spread * exp(half / (spread * spread)) + tail / wide * exp(half / (wide * wide))
+        }))
     }
 
     /// Adds a unit's log likelihood of every kind to `logs`, for each of several likelihoods of its shapes.
@@ -257,7 +239,7 @@ impl Grid {
                 return;
             }
         };
-        let (mut kernels, mut scales) = ([Kernel([[0.0; 2 * BINS]; 2]); KERNELS], [[[0.0; BINS]; KERNELS]; RECIPES]);
+        let (mut kernels, mut scales) = ([Kernel([0.0; 2 * BINS]); KERNELS], [[[0.0; BINS]; KERNELS]; RECIPES]);
         for (index, kernel) in kernels.iter_mut().enumerate() {
             *kernel = self.kernel(index, intensity);
             for (scales, recipe) in scales.iter_mut().zip(&self.recipes) {
@@ -281,25 +263,40 @@ impl Grid {
         }
     }
 
+    /// Raises each recipe's evidence to this power, and leaves the posterior within it alone (Miller and Dunson 2019).
+    pub fn temper(&self, tables: &mut [Vec<f32>], power: f64) {
+        let mass =
+            |logs: &mut dyn Iterator<Item = &f32>| normalise_logs(&mut Vec::from_iter(logs.map(|&log| log.into())));
+        let (length, mut evidence) = (KINDS / RECIPES, Vec::new());
+        // The kind in which nothing works comes last, as a recipe of its own.
+        for (recipe, priors) in self.log_priors.chunks(length).enumerate() {
+            let own = || tables.iter().flat_map(|logs| &logs[recipe * length..][..priors.len()]);
+            evidence.push(mass(&mut own()) - mass(&mut priors.iter()));
+        }
+        for (logs, evidence) in tables.iter_mut().flat_map(|logs| logs.chunks_mut(length).zip(&evidence)) {
+            logs.iter_mut().for_each(|log| *log -= ((1.0 - power) * evidence) as f32);
+        }
+    }
+
     /// The chance of each shape in an account of this kind.
     pub fn shape_prior(&self, kind: Kind, standing: Standing) -> PerShape {
         vectorised!({
             let (shares, curves, bins) = &self.recipes[kind.recipe()];
             let (mut prior, of_curves) = ([0.0; SHAPES], sum(curves).recip());
-            let (shares, kernel): (PerShare, ByFineness<PerBin>) = match standing {
+            let (shares, kernel): (PerShare, PerBin) = match standing {
                 Standing::Stated { share, range, is_shared } => {
-                    (stated_shares(share, range, is_shared.then_some(kind.level())), [[of_curves; BINS]; 2])
+                    (stated_shares(share, range, is_shared.then_some(kind.level())), [of_curves; BINS])
                 }
                 Standing::Pooled { intensity } => {
                     let idle = if kind.works() { IDLE_SHARES[kind.idle()].value } else { 1.0 };
-                    let kernel = self.kernel(kind.kernel(), intensity).at(kind.level());
-                    let scale = (1.0 - idle) / f64::from(dot(&kernel[0], &bins[0]) + dot(&kernel[1], &bins[1]));
+                    let kernel = self.kernel(kind.kernel(), intensity);
+                    let kernel: PerBin = each(|bin| kernel.at(kind.level(), bin));
+                    let scale = (1.0 - idle) / f64::from(dot(&kernel, bins));
                     (std::array::from_fn(|share| if share == IDLE { idle } else { scale * shares[share] }), kernel)
                 }
             };
             let rows = prior.as_chunks_mut::<CURVES>().0.iter_mut().zip(self.bin_of.as_chunks::<CURVES>().0);
             for (share, (row, bin_of)) in rows.enumerate() {
-                let kernel = &kernel[usize::from(share >= FINE_SHARES)];
                 let weight =
                     |curve: usize| if share == IDLE { of_curves } else { kernel[usize::from(bin_of[curve]) % BINS] };
                 *row = each(|curve| shares[share] as f32 * curves[curve] * weight(curve));

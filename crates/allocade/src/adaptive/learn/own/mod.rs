@@ -21,12 +21,13 @@ use super::endogeneity;
 use super::frame::log_factors;
 use super::lifts::Lifts;
 use super::panel::Panel;
-use super::priors::{ADSTOCK_HINT, LIKELY, LevelPrior, UNHINTED_ADSTOCK};
-use super::regressors::Regressor;
+use super::priors::{ADSTOCK_HINT, LIKELY, LevelPrior, MOST_TELLING, UNHINTED_ADSTOCK, WELL_MEASURED};
+use super::regressors::{Regressor, log_spend};
 use crate::adaptive::beliefs::Beliefs;
 use crate::adaptive::simd::vectorised;
 use crate::error::Result;
 use crate::finding::Finding;
+use crate::statistics::{canonical, variance};
 
 /// The grid reaches down to this share of sales, or to a return of a tenth if that is less.
 const LEAST_SHARE: f64 = 0.001;
@@ -39,11 +40,17 @@ fn hints_at_other_adstock(panel: &Panel, unit: &UnitFit) -> bool {
     })
 }
 
+/// From 0 to 1, how well the unit's own data show its slope.
+fn telling(panel: &Panel, unit: &UnitFit) -> f64 {
+    let logs = unit.track.points.iter().map(|point| log_spend(point.spend));
+    let signal = unit.slope(panel, 0).powi(2) * variance(logs) * unit.track.points.len() as f64;
+    canonical(signal / (signal + WELL_MEASURED.powi(2) * unit.noise.relative_variance()))
+}
+
 pub(super) fn learn(panel: &Panel, conditions: &Conditions, unit_fits: &[UnitFit], lifts: &Lifts) -> Result<Beliefs> {
     let levels = Levels::learn(panel, unit_fits);
     let least_share = levels.spend_per_revenue.map_or(LEAST_SHARE, |ratio| (0.1 * ratio).clamp(1e-6, LEAST_SHARE));
-    let prior = LevelPrior::new(levels.spend_per_revenue, 1);
-    let grid = Grid::new(&prior, least_share, panel.inputs.returns.is_some(), unit_fits.len());
+    let grid = Grid::new(&LevelPrior::new(levels.spend_per_revenue, 1), least_share, panel.inputs.returns.is_some());
     let shares = grid.shares;
     let case = |unit: &UnitFit, portfolio: Option<&Portfolio>| {
         let is_hinted = portfolio.is_none() || hints_at_other_adstock(panel, unit);
@@ -56,7 +63,8 @@ pub(super) fn learn(panel: &Panel, conditions: &Conditions, unit_fits: &[UnitFit
         Case::new(panel, unit, evidence, &levels, shares)
     };
     let cases: Vec<Case> = unit_fits.par_iter().map(|unit| case(unit, None)).collect();
-    let portfolio = Portfolio::learn(grid, &cases, &endogeneity::prior(panel, unit_fits, 0));
+    let power = (MOST_TELLING / unit_fits.iter().map(|unit| telling(panel, unit)).sum::<f64>()).min(1.0);
+    let portfolio = Portfolio::learn(grid, &cases, &endogeneity::prior(panel, unit_fits, 0), power);
 
     let conclusion = Conclusion::new(panel, conditions, unit_fits, portfolio.draws, portfolio.chance_of_endogeneity());
     let conclude = |unit: &UnitFit, case: &Case| {

@@ -53,8 +53,8 @@ fn log_likelihoods(grid: &Grid, cases: &[Case], bias: Normal, carries: &[PerCarr
 }
 
 impl Portfolio {
-    /// `biases` is the prior on the endogeneity.
-    pub fn learn(grid: Grid, cases: &[Case], biases: &[Choice<Normal>]) -> Self {
+    /// `biases` is the prior on the endogeneity. The evidence on shares and curves is raised to `power`.
+    pub fn learn(grid: Grid, cases: &[Case], biases: &[Choice<Normal>], power: f64) -> Self {
         let carries =
             MEAN_WAITS.map(|wait| adstock_chances(wait.value, std::array::from_fn(Adstock::decaying), UNLIKE_UNITS));
         let (mut tables, mut best, mut first) = (Vec::<Vec<f32>>::new(), f64::MIN, None);
@@ -73,6 +73,9 @@ impl Portfolio {
             if evidence < best - HOPELESS {
                 break;
             }
+        }
+        if power < 1.0 {
+            grid.temper(&mut tables, power);
         }
         let count = if cases.len() <= FEW_UNITS { DRAWS_FOR_FEW } else { GRID_DRAWS };
         let draws = stratified(&Vec::from_iter(tables.iter().map(Vec::as_slice)), count);

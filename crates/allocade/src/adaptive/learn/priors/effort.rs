@@ -24,6 +24,11 @@ pub const GRID_DRAWS: usize = 64;
 /// An interval's end then rests on three draws. A portfolio of up to this many units can afford more.
 pub const FEW_UNITS: usize = 50;
 pub const DRAWS_FOR_FEW: usize = 128;
+/// In the choice of its shares and curves, a portfolio counts for at most this many well-measured units. The grid is coarse, and many
+/// would prove whichever happens to lie nearest to them, such as credited sales for regions that are alike.
+pub const MOST_TELLING: f64 = 16.0;
+/// A unit counts half as such if its slope is this many standard errors.
+pub const WELL_MEASURED: f64 = 4.0;
 /// An endogeneity whose log odds have fallen this far ends the search for stronger ones.
 pub const HOPELESS: f64 = 6.0;
 /// A share, an adstock or an endogeneity with a lower chance than this is left out.

@@ -30,6 +30,7 @@ const WEIGHTY: &[&str] = &[
     "under_budget",
     "not_in_latest_period",
     "flights",
+    "sales_come_anyway",
     "cannot_tell",
 ];
 

@@ -110,6 +110,8 @@ pub(crate) enum Finding {
     PriceNeverTold,
     OtherBudget,
     GainUncertain,
+    /// With the share of sales that spend causes.
+    SalesComeAnyway(f64),
     LimitsCostSales,
     TestsCostSales,
     SuddenChange {
@@ -446,6 +448,12 @@ impl Finding {
                 note!("outliers", "{} set aside as outliers or outages, in {names}.", count(values, "value"))
             }
             Self::Drift => note!("drift", "Sales drift over time, so recent periods count for more: {names}."),
+            Self::SalesComeAnyway(caused) => note!(
+                "sales_come_anyway",
+                "Spend seems to cause about {} of these sales, and the rest would come anyway. The ROAS or CPA counts them \
+                 all, so go by the marginal one.",
+                percent(caused)
+            ),
             Self::CarryOver => {
                 note!(
                     "carry_over",

@@ -49,6 +49,16 @@ fn regions_that_were_switched_off_to_no_effect_show_a_return_near_zero() {
 }
 
 #[test]
+fn a_roas_of_sales_that_would_come_anyway_is_said_to_be_one() {
+    assert_mentions(
+        &shell().run("next switched-off.csv").err,
+        &["the rest would come anyway", "go by the marginal one"],
+    );
+    // Here spend causes nearly half of the sales.
+    assert!(!shell().run("next false-link.csv --spillover --verbose").err.contains("would come anyway"));
+}
+
+#[test]
 fn spend_that_was_raised_for_yearly_peaks_is_not_credited_with_them() {
     assert!(credited("unnamed-holidays.csv", &format!("{CHANNELS} --channel mail")) < 0.15);
 }

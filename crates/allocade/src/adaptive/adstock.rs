@@ -10,7 +10,7 @@ pub(super) const LARGEST_RATIO: f64 = 1e4;
 /// evenly in their logarithm.
 pub(super) const CARRIES: [f64; 9] = [0.0, 0.2, 0.38, 0.54, 0.68, 0.79, 0.865, 0.915, 0.96];
 
-/// The mean number of periods before spend begins to work, in steps of this. It lets an effect peak late.
+/// A delay is a multiple of this many periods. It lets an effect peak late.
 const WAIT_STEP: f64 = 0.75;
 
 /// A lever's spend in each period from its first to the history's last, in multiples of the usual.
@@ -44,25 +44,8 @@ impl Flow {
 
 pub(super) const ADSTOCKS: usize = 16;
 
-/// Each adstock's index in [`CARRIES`], and its number of steps of waiting.
-const PARTS: [(usize, u8); ADSTOCKS] = [
-    (0, 0),
-    (1, 0),
-    (2, 0),
-    (3, 0),
-    (4, 0),
-    (5, 0),
-    (6, 0),
-    (7, 0),
-    (8, 0),
-    (1, 1),
-    (3, 1),
-    (4, 1),
-    (1, 2),
-    (3, 2),
-    (1, 3),
-    (3, 3),
-];
+/// The first adstocks are the decays alone. Each of the rest has a decay's index, and a number of steps of waiting.
+const DELAYED: [(usize, u8); ADSTOCKS - CARRIES.len()] = [(1, 1), (3, 1), (4, 1), (1, 2), (3, 2), (1, 3), (3, 3)];
 
 /// A wait of up to three periods, and then a geometric decay. Spend that is kept up comes wholly into effect.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -83,22 +66,27 @@ impl Adstock {
         usize::from(self.0) % ADSTOCKS
     }
 
-    pub fn carry(self) -> f64 {
-        CARRIES[PARTS[self.index()].0]
+    pub fn is_delayed(self) -> bool {
+        self.index() >= CARRIES.len()
     }
 
-    pub fn is_delayed(self) -> bool {
-        PARTS[self.index()].1 > 0
+    pub fn carry(self) -> f64 {
+        CARRIES[if self.is_delayed() { DELAYED[self.index() - CARRIES.len()].0 } else { self.index() }]
+    }
+
+    /// The mean number of periods before spend begins to work.
+    fn delay(self) -> f64 {
+        if self.is_delayed() { f64::from(DELAYED[self.index() - CARRIES.len()].1) * WAIT_STEP } else { 0.0 }
     }
 
     /// The periods from spend to its effect, on average.
     pub fn mean_wait(self) -> f64 {
-        self.carry() / (1.0 - self.carry()) + f64::from(PARTS[self.index()].1) * WAIT_STEP
+        self.carry() / (1.0 - self.carry()) + self.delay()
     }
 
     /// The binomial shares that begin to work after 0 to 3 periods.
     fn onset(self) -> [f64; 4] {
-        let late = f64::from(PARTS[self.index()].1) * WAIT_STEP / 3.0;
+        let late = self.delay() / 3.0;
         let soon = 1.0 - late;
         [soon.powi(3), 3.0 * soon * soon * late, 3.0 * soon * late * late, late.powi(3)]
     }

@@ -30,21 +30,10 @@ pub(super) fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
 /// The lengths must be multiples of eight.
 #[inline(always)]
 pub(super) fn dot_slices(a: &[f32], b: &[f32]) -> f32 {
-    total(products(a, b))
-}
-
-/// The same before its lanes are added up.
-#[inline(always)]
-pub(super) fn products(a: &[f32], b: &[f32]) -> [f32; WIDTH] {
     let mut sums = [0.0; WIDTH];
     for (a, b) in a.as_chunks::<WIDTH>().0.iter().zip(b.as_chunks::<WIDTH>().0) {
         sums = each(|slot| sums[slot] + a[slot] * b[slot]);
     }
-    sums
-}
-
-#[inline(always)]
-pub(super) fn total(sums: [f32; WIDTH]) -> f32 {
     // Hiding the sums keeps the compiler from shaping the loop around the scalar additions below.
     let sums = std::hint::black_box(sums);
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))

@@ -28,6 +28,11 @@ use crate::statistics::mean;
 /// From here on, the data and not the assumptions decide a figure.
 pub(super) const MOSTLY_DATA: f64 = 0.5;
 
+/// Looks up a planned lever's amount, or a planned outcome's worth. Those that are not planned have none.
+pub(super) fn or_zero(values: &[f64]) -> impl Fn(usize) -> f64 + Copy {
+    |index| values.get(index).map_or(0.0, |value| value.max(0.0))
+}
+
 /// One draw of what a lever does to an outcome, in the outcome's scale. Most of the beliefs' memory goes to these.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Response {
@@ -312,7 +317,7 @@ impl Beliefs {
         let mut parts = vec![vec![Combined::default(); self.draws]; amounts.len()];
         for term in &outcome.terms {
             let (lever, mut stocks) = (&self.levers[term.lever], HashMap::<Adstock, Flow>::new());
-            let amounts = || amounts.iter().map(|split| split.get(term.lever).copied().unwrap_or(0.0));
+            let amounts = || amounts.iter().map(|split| or_zero(split)(term.lever));
             let (mut flow, next) = (lever.flow.clone(), lever.flow.first + lever.flow.values.len());
             flow.values.extend(amounts().map(|amount| self.expected_spend(term.lever, amount) / lever.usual_spend));
             for (place, (parts, amount)) in parts.iter_mut().zip(amounts()).enumerate() {

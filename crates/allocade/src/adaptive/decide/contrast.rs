@@ -9,7 +9,7 @@ use super::calm::SHORTEST_HOLD;
 use super::market::Market;
 use super::objective::Objective;
 use super::table::Table;
-use crate::adaptive::beliefs::{Kept, Outcome};
+use crate::adaptive::beliefs::{Kept, Outcome, or_zero};
 use crate::adaptive::simd::{dot_slices, vectorised};
 use crate::region::Bounds;
 use crate::solve::Response;
@@ -78,8 +78,7 @@ fn questions(objective: &Objective<'_>, markets: &[Market], best: &[f64]) -> Vec
     let money_price = markets.iter().map(|market| market.price.abs()).fold(f64::MIN_POSITIVE, f64::max);
     let slope = |lever: usize| {
         let amount = best[lever].max(0.3 * beliefs.levers[lever].usual_spend);
-        let slopes =
-            beliefs.slope(lever, amount, best, |outcome| objective.worths.get(outcome).copied().unwrap_or(0.0));
+        let slopes = beliefs.slope(lever, amount, best, or_zero(objective.worths));
         let can_move = markets[lever].allowed.1 > markets[lever].allowed.0;
         (
             Vec::from_iter(slopes.iter().map(|slope| slope / money_price)),
@@ -107,7 +106,7 @@ pub(super) fn with_tests(objective: &Objective<'_>, bounds: &[Bounds], markets: 
     let (beliefs, problem, tables) = (objective.beliefs, objective.problem, objective.tables(bounds));
     let step = problem.step;
     let best: Vec<f64> = markets.iter().map(|market| market.best).collect();
-    let (amount, kept) = (|lever: usize| best.get(lever).copied().unwrap_or(0.0), Kept::For(SHORTEST_HOLD));
+    let (amount, kept) = (or_zero(&best), Kept::For(SHORTEST_HOLD));
     let questions = questions(objective, markets, &best);
     let money_price = markets.iter().map(|market| market.price.abs()).fold(0.0, f64::max);
     let weight = weight * money_price * problem.budget() / (objective.worths.len() as f64).powf(OVERLAP);

@@ -8,7 +8,7 @@ use super::calm::Hold;
 use super::objective::{Objective, kept_split};
 use super::restraint::LARGEST_MOVE;
 use super::{AdaptiveDecision, solve};
-use crate::adaptive::beliefs::{Beliefs, Outcome};
+use crate::adaptive::beliefs::{Beliefs, Outcome, or_zero};
 use crate::adaptive::interval::Moments;
 use crate::adaptive::model::{Demand, UnitModel};
 use crate::basis::Basis;
@@ -105,10 +105,6 @@ pub(super) fn is_full(beliefs: &Beliefs, lever: usize, amount: f64) -> bool {
 }
 
 impl AdaptiveDecision {
-    pub(super) fn worth(&self, outcome: usize) -> f64 {
-        self.worths.get(outcome).copied().unwrap_or(0.0)
-    }
-
     /// `last` is the lever's latest amount, if the budget has changed since.
     fn describe(
         &self,
@@ -128,7 +124,7 @@ impl AdaptiveDecision {
         } else {
             kept[lever]
         };
-        let gain = Moments::of(&beliefs.difference(lever, [from, best], kept, |outcome| self.worth(outcome)));
+        let gain = Moments::of(&beliefs.difference(lever, [from, best], kept, or_zero(&self.worths)));
         let is_clear = gain.mean - self.money_price * (best - from) > CONVINCING * gain.variance.sqrt()
             && (best > from) == (best > kept[lever]);
         Move {
@@ -147,7 +143,7 @@ impl AdaptiveDecision {
 
     fn fill_in_figures(&self, beliefs: &Beliefs, lever: usize, planned: &[f64], row: &mut UnitPlan) {
         let index = beliefs.levers[lever].outcome;
-        let (outcome, amount) = (&beliefs.outcomes[index], |lever: usize| planned.get(lever).copied().unwrap_or(0.0));
+        let (outcome, amount) = (&beliefs.outcomes[index], or_zero(planned));
         let moved = if beliefs.levers[lever].is_national {
             beliefs.planned_outcomes(planned.len())
         } else {

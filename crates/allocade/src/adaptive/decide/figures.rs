@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::AdaptiveDecision;
 use super::calm::{hold_length, is_large};
-use crate::adaptive::beliefs::Beliefs;
+use crate::adaptive::beliefs::{Beliefs, or_zero};
 use crate::adaptive::interval::Moments;
 use crate::basis::Basis;
 use crate::plan::{Plan, PlannedTest, Trade};
@@ -13,7 +13,7 @@ use crate::problem::Problem;
 impl AdaptiveDecision {
     /// What going from one amount to another is expected to add to the contribution per period.
     fn expected_change(&self, beliefs: &Beliefs, lever: usize, amounts: [f64; 2], others: &[f64]) -> f64 {
-        Moments::of(&beliefs.difference(lever, amounts, others, |outcome| self.worth(outcome))).mean
+        Moments::of(&beliefs.difference(lever, amounts, others, or_zero(&self.worths))).mean
     }
 
     /// Sets each move's return beside that of all the moves the other way, which pay for it or take its money.

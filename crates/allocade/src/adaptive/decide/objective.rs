@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::table::Table;
-use crate::adaptive::beliefs::Beliefs;
+use crate::adaptive::beliefs::{Beliefs, or_zero};
 use crate::adaptive::curves::Blend;
 use crate::adaptive::interval::Moments;
 use crate::adaptive::model::{Model, UnitModel};
@@ -82,9 +82,10 @@ impl<'a> Curve<'a> {
         for &(index, place) in terms {
             let (outcome, share) = (&beliefs.outcomes[index], (weight(index) / size) as f32);
             let term = &outcome.terms[place];
-            let leverage = beliefs.leverage(outcome, place, |other| others.get(other).copied().unwrap_or(0.0));
             let sizes = term.draws.iter().map(|draw| f64::from(draw.size.abs()));
-            blend.add(share * weighted_mean(leverage.into_iter().zip(sizes)).unwrap_or(1.0) as f32, &term.mean);
+            let leverage = (!beliefs.synergies.is_empty()).then(|| beliefs.leverage(outcome, place, or_zero(others)));
+            let leverage = weighted_mean(leverage.into_iter().flatten().zip(sizes)).unwrap_or(1.0);
+            blend.add(share * leverage as f32, &term.mean);
         }
         Self { beliefs, lever, blend, size }
     }
@@ -130,9 +131,7 @@ impl<'a> Objective<'a> {
         let around = around.unwrap_or(kept);
         let earned = |lever: usize| {
             let spend = if reaches[lever].kept > 0.0 { reaches[lever].kept } else { 0.1 * levers[lever].usual_spend };
-            let slope = Moments::of(
-                &beliefs.slope(lever, spend, &around, |outcome| worths.get(outcome).copied().unwrap_or(0.0)),
-            );
+            let slope = Moments::of(&beliefs.slope(lever, spend, &around, or_zero(worths)));
             spend * slope.mean.hypot(slope.variance.sqrt())
         };
         let earned: f64 = (0..levers.len()).into_par_iter().map(earned).collect::<Vec<f64>>().iter().sum();

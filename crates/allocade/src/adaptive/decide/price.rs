@@ -2,7 +2,7 @@
 
 use super::calm::SHORTEST_HOLD;
 use super::objective::kept_split;
-use crate::adaptive::beliefs::{Beliefs, Outcome, PriceList};
+use crate::adaptive::beliefs::{Beliefs, Outcome, PriceList, or_zero};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::statistics::{mean, variance};
@@ -73,10 +73,7 @@ pub(super) fn worths(beliefs: &Beliefs, problem: &Problem<'_>, weight: f64) -> (
     let outcomes =
         || beliefs.outcomes[..margins.len()].iter().map(|outcome| (outcome, &problem.units[outcome.levers.start]));
     let quantity = |(outcome, _): (&Outcome, _)| {
-        outcome
-            .pricing
-            .as_ref()
-            .map_or(0.0, |_| beliefs.expected_sales(outcome, |lever| kept.get(lever).copied().unwrap_or(0.0)))
+        outcome.pricing.as_ref().map_or(0.0, |_| beliefs.expected_sales(outcome, or_zero(&kept)))
     };
     let quantities = Vec::from_iter(outcomes().map(quantity));
     let total: f64 = quantities.iter().zip(&margins).map(|(quantity, margin)| quantity * margin).sum();

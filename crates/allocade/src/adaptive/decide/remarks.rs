@@ -17,6 +17,8 @@ use crate::usual::runs_in_flights;
 const RECENT: usize = 8;
 /// This many changes get a warning each.
 const MOST_CHANGES: usize = 5;
+/// Below this share of sales, the average return is over three times what spend causes.
+const FEW_CAUSED: f64 = 1.0 / 3.0;
 
 /// Says what the gain is measured against, where that is not the latest period.
 pub(super) fn note_on_flights(problem: &Problem<'_>) -> Option<Remark> {
@@ -35,6 +37,14 @@ impl AdaptiveDecision {
         let of_tests = self.model.gain(&problem.amounts(&self.best), &problem.amounts(&self.split));
         let is_forced = of_tests.mean > 0.5 * gain.mean;
         Some(if is_forced { Finding::LimitsCostSales } else { Finding::TestsCostSales })
+    }
+
+    /// A unit's ROAS counts all of its sales, which misleads where few are caused. A channel's counts only those.
+    fn finding_on_cause(&self, problem: &Problem<'_>, plan: &Plan) -> Option<Finding> {
+        let has_rates = problem.history.channels().is_empty() && plan.units.iter().any(|row| row.elasticity.is_some());
+        let amounts = (has_rates && plan.budget > 0.0).then(|| problem.amounts(&self.split))?;
+        let share = 1.0 - self.model.expected_sales(&[]) / self.model.expected_sales(&amounts);
+        (share < FEW_CAUSED && !self.model.is_mostly_assumed()).then_some(Finding::SalesComeAnyway(share.max(0.0)))
     }
 
     fn remarks_on_sales(&self, beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<Option<Remark>> {
@@ -86,6 +96,7 @@ impl AdaptiveDecision {
             (last_total > 0.0 && differs(last_total, plan.budget)).then(|| Finding::OtherBudget.remark()),
             plan.gain_over_usual.and_then(|gain| self.finding_on_gain(gain, problem)).map(Finding::remark),
             plan.gain_over_usual.and_then(|_| note_on_flights(problem)),
+            self.finding_on_cause(problem, plan).map(Finding::remark),
         ];
         let last = [
             // Where spend does nothing, any carry-over fits.

@@ -64,13 +64,8 @@ impl Frame {
             variances.push(std::mem::take(&mut first.shock[1]));
             let (ahead, mut left) = (PASSING_KEEP.powf(points[0].gap.min(60.0)), 1.0);
             let share = |(row, step): (usize, &Step)| {
-                left = if row == 0 {
-                    1.0
-                } else if left < 1e-9 {
-                    0.0
-                } else {
-                    left * step.keep[0]
-                };
+                // Subnormal numbers are slow.
+                left *= if row == 0 { 1.0 } else { f64::from(left >= 1e-9) * step.keep[0] };
                 step.load[0] * (left - ahead)
             };
             columns.push(steps.iter().enumerate().map(share).collect());

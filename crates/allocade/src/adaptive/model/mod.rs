@@ -48,13 +48,6 @@ struct Known {
     latest: Vec<f64>,
 }
 
-impl Known {
-    /// Levers that are not planned get nothing.
-    fn amount(split: &[f64]) -> impl Fn(usize) -> f64 + Copy {
-        |lever| split.get(lever).map_or(0.0, |amount| amount.max(0.0))
-    }
-}
-
 /// Turns the planned period into the average of this many coming ones.
 fn average_over(beliefs: &mut Beliefs, span: usize) {
     let mut variances = Vec::new();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::{Known, Model, UnitModel};
-use crate::adaptive::beliefs::{Beliefs, Kept, Outcome, PriceList, Term};
+use crate::adaptive::beliefs::{Beliefs, Kept, Outcome, PriceList, Term, or_zero};
 use crate::adaptive::interval::{Moments, Z_95, positive, summary};
 use crate::estimate::Estimate;
 use crate::statistics::mean;
@@ -55,7 +55,7 @@ impl Model {
     pub fn total_forecast(&self, split: &[f64]) -> Estimate {
         let Some(beliefs) = self.beliefs() else { return Estimate::default() };
         let with_noise = |(outcome, _): (&Outcome, _)| {
-            let sales = beliefs.sales(outcome, Known::amount(split), Kept::For(1));
+            let sales = beliefs.sales(outcome, or_zero(split), Kept::For(1));
             let level = Moments::of(&sales).mean / outcome.scale;
             (sales, outcome.scale.powi(2) * (outcome.scatter.variance(level) + outcome.unforeseen * level * level))
         };
@@ -69,7 +69,7 @@ impl Model {
         let Some((beliefs, outcome)) = self.beliefs().map(|beliefs| (beliefs, &beliefs.outcomes[index])) else {
             return Estimate::default();
         };
-        let mut sales = beliefs.sales(outcome, Known::amount(split), Kept::For(1));
+        let mut sales = beliefs.sales(outcome, or_zero(split), Kept::For(1));
         sales.iter_mut().enumerate().for_each(|(draw, sales)| *sales *= beliefs.price_factor(index, prices, draw));
         beliefs.observed(outcome, &sales, 0.0)
     }
@@ -103,9 +103,8 @@ impl Model {
 
     fn expected_total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> f64 {
         let Some(beliefs) = self.beliefs() else { return 0.0 };
-        let sales = |(outcome, unit): (&Outcome, &UnitModel)| {
-            weight(unit) * beliefs.expected_sales(outcome, Known::amount(split))
-        };
+        let sales =
+            |(outcome, unit): (&Outcome, &UnitModel)| weight(unit) * beliefs.expected_sales(outcome, or_zero(split));
         self.outcomes(beliefs).map(sales).collect::<Vec<f64>>().iter().sum::<f64>().max(0.0)
     }
 
@@ -124,7 +123,7 @@ impl Model {
     ) -> Estimate {
         let excess = |beliefs: &Beliefs, _: &Outcome, term: &Term| {
             [from, to]
-                .map(|split| Known::amount(split)(term.lever))
+                .map(|split| or_zero(split)(term.lever))
                 .map(|amount| [beliefs.excess(term, amount, Kept::Up), beliefs.centred_excess(term, amount, Kept::Up)])
         };
         self.gain_of(excess, worth, demand)
@@ -165,7 +164,7 @@ impl Model {
     fn total(&self, split: &[f64], weight: impl Fn(&UnitModel) -> f64 + Sync) -> Estimate {
         let Some(beliefs) = self.beliefs() else { return Estimate::default() };
         let sales = |(outcome, unit): (&Outcome, &UnitModel)| {
-            let sales = beliefs.sales(outcome, Known::amount(split), Kept::Up);
+            let sales = beliefs.sales(outcome, or_zero(split), Kept::Up);
             (sales.into_iter().map(|sales| weight(unit) * sales).collect(), 0.0)
         };
         let total = Moments::of(&add_up(beliefs.draws, self.outcomes(beliefs).map(sales)).0);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Known;
-use crate::adaptive::beliefs::{Beliefs, Change, Kept, Outcome};
+use crate::adaptive::beliefs::{Beliefs, Change, Kept, Outcome, or_zero};
 use crate::adaptive::interval::{Moments, Z_95, positive, summary, within_draws};
 use crate::estimate::Estimate;
 use crate::history::Period;
@@ -59,7 +59,7 @@ impl Beliefs {
             let [before, after] = [from, to].map(|amount| self.expected_effect(lever, &term.mean, amount.max(0.0)));
             let error = after - before - Moments::of(&changes).mean;
             let usual = mean(term.draws.iter().map(|draw| f64::from(draw.size.abs()))).unwrap_or(0.0);
-            let leverage = self.leverage(outcome, place, Known::amount(others));
+            let leverage = self.leverage(outcome, place, or_zero(others));
             for (draw, response) in term.draws.iter().enumerate() {
                 let share = if usual > 0.0 { f64::from(response.size.abs()) / usual } else { 1.0 };
                 draws[draw] += weight(index) * outcome.scale * leverage[draw] * (changes[draw] + share * error);
@@ -130,7 +130,7 @@ impl UnitModel {
     fn draws(&self, known: &Known, outcome: &Outcome, spend: f64, kept: Kept) -> Vec<f64> {
         known.beliefs.sales(
             outcome,
-            |lever| if lever == self.lever { spend } else { Known::amount(&known.latest)(lever) },
+            |lever| if lever == self.lever { spend } else { or_zero(&known.latest)(lever) },
             kept,
         )
     }

@@ -81,7 +81,8 @@ impl Conditions {
             demand: self.demand_of(&unit.track),
             priors: self.coefficients.priors(place),
             rates: self.rates,
-            noise: (self.noise.variance(&unit.track, &unit.noise), self.noise.worth),
+            variance: self.noise.variance(&unit.track, &unit.noise),
+            worth: self.noise.worth,
             power: self.noise.power,
             dynamics: self.noise.dynamics.prior(report.map(|report| &report.noise.dynamics)),
         }

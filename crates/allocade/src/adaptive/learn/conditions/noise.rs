@@ -3,10 +3,11 @@
 use crate::adaptive::beliefs::Scatter;
 use crate::adaptive::learn::panel::Track;
 use crate::adaptive::learn::priors::{
-    DYNAMICS, LEAST_NOISE, Motion, NOISE_FLOOR, NOISE_POWERS, PASSING_KEEP, USUAL_NOISE, dynamics_kinds,
+    DYNAMICS, LEAST_NOISE, Motion, NOISE_FLOOR, NOISE_POWERS, NOISE_SLOPE, NOISE_SPREAD, PASSING_KEEP, USUAL_NOISE,
+    USUAL_NOISE_PRECISION, dynamics_kinds,
 };
 use crate::adaptive::learn::regression::Normal;
-use crate::statistics::{Mixture, mean, median, normalise_logs, variance_from_changes, weighted_mean};
+use crate::statistics::{Mixture, canonical, mean, median, normalise_logs, variance_from_changes, weighted_mean};
 
 /// Shares of a unit's noise, such that the changes between periods have the same size whatever they are.
 #[derive(Debug, Clone, Copy)]
@@ -98,7 +99,8 @@ pub(super) struct NoisePool {
     /// The logarithm of relative variance over the usual one is `centre + slope · (size − middle)`.
     centre: f64,
     slope: f64,
-    middle: f64,
+    /// `None` until two units show how sizes differ.
+    middle: Option<f64>,
     /// The number of observations that this suggestion is worth.
     pub worth: f64,
     pub power: f64,
@@ -129,29 +131,34 @@ impl NoisePool {
             )
         }));
         let middle = mean(logs.iter().map(|log| log.0)).unwrap_or(0.0);
-        let (mut centre, mut slope, mut between) = (0.0, 0.0, 0.4);
+        let (mut centre, mut slope, mut between) = (0.0, 0.0, NOISE_SPREAD.value);
         for _ in 0..3 {
-            let weighted = || {
-                logs.iter().map(|(size, log)| (f64::from((size - middle) as f32), log, 1.0 / (log.variance + between)))
-            };
-            centre = weighted_mean(weighted().map(|(x, log, w)| (log.mean - slope * x, w)).chain([(0.0, 0.5)]))
-                .unwrap_or(0.0);
+            let weighted =
+                || logs.iter().map(|(size, log)| (canonical(size - middle), log, 1.0 / (log.variance + between)));
+            centre = weighted_mean(
+                weighted().map(|(x, log, w)| (log.mean - slope * x, w)).chain([(0.0, USUAL_NOISE_PRECISION)]),
+            )
+            .unwrap_or(0.0);
             let (moment, spread) = weighted()
-                .fold((-0.3 * 3.0, 3.0), |(m, s), (x, log, w)| (m + w * x * (log.mean - centre), s + w * x * x));
+                .fold((NOISE_SLOPE.value * NOISE_SLOPE.precision, NOISE_SLOPE.precision), |(m, s), (x, log, w)| {
+                    (m + w * x * (log.mean - centre), s + w * x * x)
+                });
             slope = moment / spread;
             let excess = weighted().map(|(x, log, w)| ((log.mean - centre - slope * x).powi(2) - log.variance, w * w));
-            between = weighted_mean(excess.chain([(0.4, 8.0)])).unwrap_or(0.4).clamp(0.08, 1.5);
+            let assumed = (NOISE_SPREAD.value, NOISE_SPREAD.precision);
+            between = weighted_mean(excess.chain([assumed])).unwrap_or(between).clamp(0.08, 1.5);
         }
         let mut powers = NOISE_POWERS.map(|power| power.chance.ln());
         units
             .iter()
             .for_each(|(_, _, evidence)| powers.iter_mut().zip(evidence.powers).for_each(|(sum, log)| *sum += log));
         normalise_logs(&mut powers);
-        let known: f64 = 0.5 + logs.iter().map(|(_, log)| 1.0 / (log.variance + between)).sum::<f64>();
+        let known: f64 =
+            USUAL_NOISE_PRECISION + logs.iter().map(|(_, log)| 1.0 / (log.variance + between)).sum::<f64>();
         Self {
             centre,
             slope,
-            middle,
+            middle: (logs.len() > 1).then_some(middle),
             worth: 2.0 / (between + 1.0 / known) + 1.0,
             power: powers.iter().zip(NOISE_POWERS).map(|(chance, power)| chance * power.value).sum(),
             dynamics: Mixture::learn(
@@ -164,11 +171,7 @@ impl NoisePool {
 
     /// The variance suggested for this unit, in its scale.
     pub fn variance(&self, track: &Track, noise: &Noise) -> f64 {
-        let size = if self.slope == -0.3 {
-            0.0
-        } else {
-            f64::from((size(track, noise) - self.middle) as f32).clamp(-4.0, 4.0)
-        };
+        let size = self.middle.map_or(0.0, |middle| canonical(size(track, noise) - middle).clamp(-4.0, 4.0));
         let relative = usual_variance(track, noise, self.has_counts) * (self.centre + self.slope * size).exp();
         relative.min(20.0) * noise.typical_sales * noise.typical_sales
     }

@@ -24,8 +24,9 @@ pub(super) struct Context {
     pub demand: Column,
     pub priors: Vec<Normal>,
     pub rates: Rates,
-    /// The variance suggested, and the number of observations that it is worth.
-    pub noise: (f64, f64),
+    /// The variance of the noise, and the number of observations that this suggestion is worth.
+    pub variance: f64,
+    pub worth: f64,
     pub power: f64,
     pub dynamics: [f64; DYNAMICS.len()],
 }
@@ -244,7 +245,7 @@ impl UnitFit {
             relative_variance,
             count,
             dynamics,
-            powers: self.weigh_powers(&regression, &fit, context.noise.1),
+            powers: self.weigh_powers(&regression, &fit, context.worth),
         };
         let report = Report {
             site: self.site(&regression, &fit),
@@ -273,7 +274,7 @@ impl UnitFit {
                 fitted_away += (1.0 - found.variance / prior.variance).clamp(0.0, 1.0);
             }
         }
-        let (suggested, worth) = (context.noise.0 / self.noise.variance, context.noise.1);
+        let (suggested, worth) = (context.variance / self.noise.variance, context.worth);
         let (mut logs, mut misfits, mut count) = ([f64::NEG_INFINITY; DYNAMICS.len()], [0.0; DYNAMICS.len()], 0.0);
         for kind in (0..DYNAMICS.len()).filter(|&kind| context.dynamics[kind] > UNLIKELY_DYNAMICS) {
             let steps =

@@ -111,9 +111,8 @@ pub(super) struct Grid {
     pub log_priors: Vec<f32>,
     bin_width: f32,
     bin_of: [u8; SHAPES],
-    /// Each recipe's weights of the shares above zero and of the curves, and of the bins that they make.
-    recipes: Vec<(PerShare, PerCurve, PerBin)>,
-    /// The same weights shape by shape, with the recipes side by side.
+    recipes: Vec<Recipe>,
+    /// Their weights shape by shape, with the recipes side by side.
     weights: Vec<[f32; RECIPES + 1]>,
     /// Equally likely kinds, before any data.
     typical_kinds: Vec<(usize, Kind)>,
@@ -121,7 +120,15 @@ pub(super) struct Grid {
     marginals: [OnceLock<PerShare>; 17],
 }
 
-fn recipe(shares: &Shares, index: usize) -> (PerShare, PerCurve) {
+/// One kind's weights of the shares above zero, of the curves, and of the bins that they make.
+struct Recipe {
+    shares: PerShare,
+    curves: PerCurve,
+    bins: PerBin,
+}
+
+/// The bins are left for the grid to fill.
+fn recipe(shares: &Shares, index: usize) -> Recipe {
     let (organic, kind) = (index / CURVE_KINDS.len(), CURVE_KINDS[index % CURVE_KINDS.len()].value);
     let of_share = |index: usize| {
         let (share, width) = (shares.values[index], Shares::log_width(&shares.values, index.min(IDLE - 1)));
@@ -130,7 +137,7 @@ fn recipe(shares: &Shares, index: usize) -> (PerShare, PerCurve) {
         f64::from(index != IDLE) * width * credited
     };
     let of_curves = kind.weights(&LIBRARY.curves, organic > 0);
-    (std::array::from_fn(of_share), each(|curve| of_curves[curve] as f32))
+    Recipe { shares: std::array::from_fn(of_share), curves: each(|curve| of_curves[curve] as f32), bins: [0.0; BINS] }
 }
 
 impl Grid {
@@ -153,19 +160,16 @@ impl Grid {
             bin_of: std::array::from_fn(|shape| {
                 (((log(shape) - lowest) / bin_width).round() as u8).min(BINS as u8 - 1)
             }),
-            recipes: (0..RECIPES)
-                .map(|index| recipe(&shares, index))
-                .map(|(shares, curves)| (shares, curves, [0.0; BINS]))
-                .collect(),
+            recipes: (0..RECIPES).map(|index| recipe(&shares, index)).collect(),
             weights: Vec::new(),
             typical_kinds: Vec::new(),
             marginals: Default::default(),
         };
-        let weight = |shape: usize, own: &(PerShare, PerCurve, _)| own.0[shape / CURVES] as f32 * own.1[shape % CURVES];
+        let weight = |shape: usize, own: &Recipe| own.shares[shape / CURVES] as f32 * own.curves[shape % CURVES];
         let weights = |shape| each(|recipe| grid.recipes.get(recipe).map_or(0.0, |own| weight(shape, own)));
         grid.weights = (0..IDLE * CURVES).map(weights).collect();
         let bins = grid.binned(&[1.0; SHAPES]);
-        grid.recipes.iter_mut().zip(bins).for_each(|(recipe, bins)| recipe.2 = bins);
+        grid.recipes.iter_mut().zip(bins).for_each(|(recipe, bins)| recipe.bins = bins);
 
         let levels: [f64; BINS] = std::array::from_fn(|level| lowest + bin_width * level as f64);
         let density = |level: usize| match is_all_stated {
@@ -216,7 +220,7 @@ impl Grid {
     #[inline(always)]
     pub fn add_log_likelihoods(&self, standing: Standing, likelihoods: &[PerShape], logs: &mut [Vec<f32>]) {
         let of_share = |likelihoods: &PerShape, recipe: usize, share: usize| {
-            let curves = &self.recipes[recipe].1;
+            let curves = &self.recipes[recipe].curves;
             dot(curves, &likelihoods.as_chunks::<CURVES>().0[share]) / sum(curves)
         };
         let intensity = match standing {
@@ -243,7 +247,7 @@ impl Grid {
         for (index, kernel) in kernels.iter_mut().enumerate() {
             *kernel = self.kernel(index, intensity);
             for (scales, recipe) in scales.iter_mut().zip(&self.recipes) {
-                let totals = kernel.apply(&recipe.2);
+                let totals = kernel.apply(&recipe.bins);
                 scales[index] = each(|level| totals[level].recip());
             }
         }
@@ -281,7 +285,7 @@ impl Grid {
     /// The chance of each shape in an account of this kind.
     pub fn shape_prior(&self, kind: Kind, standing: Standing) -> PerShape {
         vectorised!({
-            let (shares, curves, bins) = &self.recipes[kind.recipe()];
+            let Recipe { shares, curves, bins } = &self.recipes[kind.recipe()];
             let (mut prior, of_curves) = ([0.0; SHAPES], sum(curves).recip());
             let (shares, kernel): (PerShare, PerBin) = match standing {
                 Standing::Stated { share, range, is_shared } => {

@@ -8,6 +8,19 @@ use crate::adaptive::learn::regressors::Regressor;
 
 /// A period's sales scatter by about this much, beyond what counting explains.
 pub const USUAL_NOISE: f64 = 0.13;
+/// An account's may be half or twice that. This is the precision of the logarithm of its variance.
+pub const USUAL_NOISE_PRECISION: f64 = 0.5;
+
+/// A first guess, and one over its variance.
+pub struct Guess {
+    pub value: f64,
+    pub precision: f64,
+}
+
+/// The slope of that logarithm in the logarithm of a unit's size: 0 if all are as noisy, and −1 for independent buyers.
+pub const NOISE_SLOPE: Guess = Guess { value: -0.3, precision: 3.0 };
+/// Its variance between units of one size, whose noise then differs by about a third.
+pub const NOISE_SPREAD: Guess = Guess { value: 0.4, precision: 8.0 };
 /// No tabulated curve fits closer than this, so data without noise must not be trusted further.
 pub const LEAST_NOISE: f64 = 0.012;
 /// Noise that grows with sales keeps this share of its size where no sales are expected.

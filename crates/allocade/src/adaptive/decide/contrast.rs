@@ -22,8 +22,9 @@ const MOST_QUESTIONS: usize = 48;
 const PASSES: usize = 3;
 /// A lever's marginal return is taken to fall by at least this share when its amount doubles.
 const LEAST_CURVATURE: f64 = 0.5;
-/// What several outcomes teach overlaps, so their worths add up to less: by this power of their number.
-const OVERLAP: f64 = 0.33;
+/// Outcomes answer much the same questions, so their worths are averaged and not added, over at most this many. Adding
+/// more of them made tests in ten regions cost a point more regret than they won.
+const MOST_OVERLAP: usize = 6;
 
 /// One outcome's departures in each draw, followed by their covariances with the questions.
 type Signal = Vec<f32>;
@@ -109,7 +110,7 @@ pub(super) fn with_tests(objective: &Objective<'_>, bounds: &[Bounds], markets: 
     let (amount, kept) = (or_zero(&best), Kept::For(SHORTEST_HOLD));
     let questions = questions(objective, markets, &best);
     let money_price = markets.iter().map(|market| market.price.abs()).fold(0.0, f64::max);
-    let weight = weight * money_price * problem.budget() / (objective.worths.len() as f64).powf(OVERLAP);
+    let weight = weight * money_price * problem.budget() / objective.worths.len().min(MOST_OVERLAP) as f64;
     let signal = |draws: &[f64]| {
         let mut signal = departures(draws);
         let shared: Vec<f32> = vectorised!(questions.iter().map(|question| dot_slices(question, &signal)).collect());

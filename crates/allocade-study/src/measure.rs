@@ -56,6 +56,15 @@ impl<T> PerMeasure<T> {
         Self { sales: value(Measure::Sales), optimality: value(Measure::Optimality) }
     }
 
+    /// The same for long work, side by side.
+    pub(crate) fn in_parallel(value: impl Fn(Measure) -> T + Sync) -> Self
+    where
+        T: Send,
+    {
+        let (sales, optimality) = rayon::join(|| value(Measure::Sales), || value(Measure::Optimality));
+        Self { sales, optimality }
+    }
+
     /// The value for a measure.
     pub fn get(&self, measure: Measure) -> &T {
         match measure {

@@ -69,7 +69,7 @@ fn carry_out(design: Design, observer: &Observer<'_>) -> Result<Outcome> {
         Scores::from_fn(|measure| by_procedure.iter().flat_map(|scores| scores.get(measure)).copied().collect());
     let factors = factors(&design);
     Ok(Outcome {
-        analyses: PerMeasure::from_fn(|measure| Analysis::new(&factors, replications, scores.get(measure))),
+        analyses: PerMeasure::in_parallel(|measure| Analysis::new(&factors, replications, scores.get(measure))),
         optimality_by_period: batches().map(|batch| main.optimality_by_period(&results, batch)).collect(),
         switch_sweep: switch_sweep.finish(&main, &results),
         beta_sweep: beta_sweep.finish(&main, &results),

@@ -134,8 +134,9 @@ impl<'a> Rows<'a> {
         Ok(Self(all))
     }
 
+    #[inline]
     pub fn of(&self, key: Key<'_>) -> Stated<'a> {
-        self.over(Stated::default(), key)
+        if self.0.is_empty() { Stated::default() } else { self.over(Stated::default(), key) }
     }
 
     fn over(&self, stated: Stated<'a>, key: Key<'_>) -> Stated<'a> {
@@ -205,7 +206,8 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
     let has_channels = !history.channels().is_empty();
     let is_unit = |name: &&str| !has_channels || !name.is_empty();
     let listed = rows.0.iter().map(|((name, _), _)| *name).filter(is_unit);
-    let mut names = Vec::from_iter(listed.map(|name| (name, history.unit(name))));
+    let mut names = Vec::with_capacity(history.units().len());
+    names.extend(listed.map(|name| (name, history.unit(name))));
     if !lists_units(history, limits) {
         let is_current = |series: &&Series| {
             history.latest(series.observations()).is_some()
@@ -221,28 +223,29 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
     if names.is_empty() {
         return Err(Error::Setting("there is no unit to plan; give a history or a list of units".into()));
     }
-    let is_unfinished = history.is_unfinished();
-    let mut units = Vec::with_capacity(names.len() * history.channels().len().max(1));
+    let (is_unfinished, width) = (history.is_unfinished(), history.channels().len().max(1));
+    let mut units = Vec::with_capacity(names.len() * width);
     for (name, series) in history.nation().map(|nation| ("", Some(nation))).into_iter().chain(names) {
-        let (is_nation, whole) = (name.is_empty() && history.nation().is_some(), rows.of((name, None)));
+        let is_nation = name.is_empty() && history.nation().is_some();
         let last_price = series.and_then(Series::last_price);
-        let unit = |channel: Option<(usize, &'a str)>| {
-            let index = channel.map_or(0, |(index, _)| index);
+        for index in (0..width).filter(|&index| history.nation_of(index).is_some() == is_nation) {
+            let channel = history.channels().get(index).map(|channel| (index, channel.as_str()));
             let observations = series.map_or(&[][..], |series| series.of_channel(index));
             let last_spend = history.latest(observations).map(|latest| latest.spend);
             let last_planned = last_spend.and_then(|_| series?.planned(observations.len() - 1, index));
-            let stated = channel.map_or(whole, |(_, channel)| {
+            let mut stated = rows.of((name, None));
+            let least = stated.min;
+            if let Some((_, channel)) = channel {
                 let of_channel = rows.of(("", Some(channel)));
                 let (elasticity, returns) =
-                    (of_channel.elasticity.or(whole.elasticity), of_channel.returns.or(whole.returns));
-                rows.over(Stated { elasticity, returns, ..whole.without_bounds() }, (name, Some(channel)))
-            });
+                    (of_channel.elasticity.or(stated.elasticity), of_channel.returns.or(stated.returns));
+                stated = rows.over(Stated { elasticity, returns, ..stated.without_bounds() }, (name, Some(channel)));
+            }
             // A minimum is the user's own word that the unit is to run again.
-            let ended =
-                series.and_then(Series::ended).filter(|_| stated.min.or(whole.min).is_none_or(|min| min == 0.0));
+            let ended = series.and_then(Series::ended).filter(|_| stated.min.or(least).is_none_or(|min| min == 0.0));
             let usual_spend = last_spend.filter(|_| is_unfinished).and_then(|_| usual_spend(observations));
             let current = series.and_then(Series::current);
-            Unit {
+            units.push(Unit {
                 name,
                 channel,
                 observations,
@@ -253,11 +256,8 @@ pub(crate) fn planned_units<'a>(history: &'a History, limits: &'a Limits) -> Res
                 last_price,
                 ended,
                 stated,
-            }
-        };
-        let is_own = |(index, _): &(usize, &str)| history.nation_of(*index).is_some() == is_nation;
-        let channels = history.channels().iter().map(String::as_str).enumerate().filter(is_own).map(Some);
-        units.extend(channels.chain((!has_channels).then_some(None)).map(unit));
+            });
+        }
     }
     Ok(units)
 }

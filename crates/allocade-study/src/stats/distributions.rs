@@ -66,19 +66,17 @@ fn range_tail(width: f64, groups: usize) -> f64 {
     groups as f64 * sum * STEP / TAU.sqrt()
 }
 
-/// The positive x at which a falling `tail` equals `probability`.
+/// The positive x at which a falling `tail` equals `probability`. Each tail is an integral, so this uses the Illinois
+/// method on its logarithm, which needs a fifth as many as bisection.
 fn invert_tail(probability: f64, tail: impl Fn(f64) -> f64) -> f64 {
-    let (mut low, mut high) = (0.0, 4.0);
-    while tail(high) > probability {
-        (low, high) = (high, 2.0 * high);
+    let point = |x: f64| (x, (tail(x) / probability).ln().max(-50.0));
+    let (mut other, mut latest) = (point(0.0), point(4.0));
+    while latest.1 > 0.0 {
+        (other, latest) = (latest, point(2.0 * latest.0));
     }
-    while high - low > 1e-10 * high {
-        let middle = (low + high) / 2.0;
-        if tail(middle) > probability {
-            low = middle;
-        } else {
-            high = middle;
-        }
+    while latest.1.abs() > 1e-12 && (latest.0 - other.0).abs() > 1e-10 * latest.0 {
+        let next = point((other.0 * latest.1 - latest.0 * other.1) / (latest.1 - other.1));
+        (other, latest) = (if next.1 * latest.1 < 0.0 { latest } else { (other.0, other.1 / 2.0) }, next);
     }
-    (low + high) / 2.0
+    latest.0
 }

@@ -24,10 +24,11 @@ impl History {
     /// Whether the latest period was evidently still under way: nearly every unit is short of spend and of sales.
     pub(crate) fn is_unfinished(&self) -> bool {
         // Nearly every history ends here, and the study asks millions of times.
-        if self.cadence != Cadence::Days(1)
-            && let [latest, before] = self.latest_totals(2)[..]
-            && latest.0 >= SHORT * before.0
-        {
+        let spent = |back: usize| {
+            let rows = self.units.iter().flat_map(|series| series.observations.iter().rev().take(back));
+            rows.filter(|row| row.period + back == self.periods.len()).map(|row| row.spend).sum::<f64>()
+        };
+        if self.cadence != Cadence::Days(1) && spent(1) >= SHORT * spent(2) {
             return false;
         }
         let totals = self.latest_totals(15);

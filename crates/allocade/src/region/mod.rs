@@ -154,9 +154,10 @@ impl Region {
     pub fn of_sets(budget: i64, units: Vec<Bounds>, sets: Vec<Group>) -> Self {
         let scope = sets.first().map(|first| first.scope);
         let (groups, crossing): (Vec<Group>, Vec<Group>) = sets.into_iter().partition(|set| Some(set.scope) == scope);
-        let mut is_grouped = vec![false; units.len()];
-        groups.iter().flat_map(|group| &group.members).for_each(|&unit| is_grouped[unit] = true);
-        let ungrouped = (0..units.len()).filter(|&unit| !is_grouped[unit]).collect();
+        let (mut ungrouped, mut grouped) =
+            (Vec::from_iter(0..units.len()), Vec::from_iter(groups.iter().flat_map(|group| &group.members).copied()));
+        grouped.sort_unstable();
+        ungrouped.retain(|unit| grouped.binary_search(unit).is_err());
         Self { budget, budgets: Bounds::OPEN, units, groups, crossing, ungrouped }
     }
 

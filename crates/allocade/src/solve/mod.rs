@@ -14,6 +14,15 @@ use crate::region::{Bounds, Region};
 pub(crate) trait Demand {
     /// The steps within `bounds` at which value less `price` per step is greatest. Never rises with the price.
     fn best(&self, price: f64, bounds: Bounds) -> i64;
+
+    /// Two prices between which these units probably ask for `total`. A search tries them first, and finds the same
+    /// split whatever they are.
+    fn likely_prices(_all: &[Self], _total: i64) -> Option<[f64; 2]>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }
 
 /// A unit's part of a separable objective.

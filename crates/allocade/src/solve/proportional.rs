@@ -10,6 +10,11 @@ impl Demand for Weight {
     fn best(&self, price: f64, bounds: Bounds) -> i64 {
         if price > 0.0 { bounds.clamp((self.0 * (1.0 / price) + 0.5) as i64) } else { bounds.high }
     }
+
+    fn likely_prices(all: &[Self], total: i64) -> Option<[f64; 2]> {
+        let (weights, rounding) = (all.iter().map(|weight| weight.0).sum::<f64>(), all.len() as f64);
+        Some([total as f64 + rounding, total as f64 - rounding].map(|steps| weights / steps))
+    }
 }
 
 /// Units at a limit stay there and the others share the rest by weight.

@@ -3,6 +3,8 @@
 //! Platforms relearn after a large change, and advice that flips loses its reader. None of this needs a state: the
 //! history shows which moves are running.
 
+use rayon::prelude::*;
+
 use super::market::Market;
 use super::table::Table;
 use crate::adaptive::beliefs::Beliefs;
@@ -77,7 +79,7 @@ fn hold(beliefs: &Beliefs, problem: &Problem<'_>, totals: &[f64], lever: usize) 
 pub(super) fn holds(beliefs: &Beliefs, problem: &Problem<'_>) -> Vec<Option<Hold>> {
     let mut totals = vec![0.0; problem.history.periods().len()];
     problem.units.iter().flat_map(|unit| unit.observations).for_each(|row| totals[row.period] += row.spend);
-    (0..problem.units.len()).map(|lever| hold(beliefs, problem, &totals, lever)).collect()
+    (0..problem.units.len()).into_par_iter().map(|lever| hold(beliefs, problem, &totals, lever)).collect()
 }
 
 /// The amounts that are no large move from this one. One step is always allowed.

@@ -8,6 +8,7 @@ mod usual;
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 pub(super) use totals::Demand;
 pub use unit::UnitModel;
 pub(super) use usual::excess_over_cycle;
@@ -91,7 +92,11 @@ impl Model {
         let misfit = beliefs.and_then(check::misfit);
         let learnt = beliefs.into_iter().flat_map(|beliefs| beliefs.remarks.clone());
         Ok(Self {
-            units: units.iter().enumerate().map(|(lever, unit)| UnitModel::new(unit, lever, known.clone())).collect(),
+            units: units
+                .par_iter()
+                .enumerate()
+                .map(|(lever, unit)| UnitModel::new(unit, lever, known.clone()))
+                .collect(),
             periods: history.periods().to_vec(),
             demand: beliefs.map_or_else(|| vec![1.0; history.periods().len()], |beliefs| beliefs.demand.clone()),
             losses: Finding::NegativeSales.about(units.iter().filter(|unit| unit.often_loses()).map(Unit::label)),

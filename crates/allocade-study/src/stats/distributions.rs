@@ -67,7 +67,7 @@ fn range_tail(width: f64, groups: usize) -> f64 {
 }
 
 /// The positive x at which a falling `tail` equals `probability`. Each tail is an integral, so this uses the Illinois
-/// method on its logarithm, which needs a fifth as many as bisection.
+/// method on its logarithm, which needs far fewer of them than bisection.
 fn invert_tail(probability: f64, tail: impl Fn(f64) -> f64) -> f64 {
     let point = |x: f64| (x, (tail(x) / probability).ln().max(-50.0));
     let (mut other, mut latest) = (point(0.0), point(4.0));
